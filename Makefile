@@ -1,0 +1,71 @@
+# `make` builds build/sojourn. `make demo` and `make test` also install what they need.
+VERSION := 0.1.0
+BUILD   ?= build
+CFLAGS  ?= -O2 -g
+PYTHON  ?= $(firstword $(wildcard /usr/bin/python3) python3)
+JOBS    ?= $(shell getconf _NPROCESSORS_ONLN)
+PROGRAM := $(BUILD)/sojourn
+SUBMAKE  = $(MAKE) --no-print-directory $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+# Contraction is off so that a result's bits follow from the source alone.
+LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -D_DARWIN_C_SOURCE -Isrc \
+            -DSOJOURN_VERSION='"$(VERSION)"' -ffp-contract=off -fno-math-errno -pthread
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes $(if $(WERROR),-Werror)
+COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
+LIBRARIES := -lsqlite3 -lgsl -lgslcblas -lcsv -lsleef -lutf8proc -lnlopt -lxlsxwriter -lamd \
+             -lm -pthread
+
+# One source gives a set of vector kernels for each instruction set.
+KERNELS      := $(wildcard src/core/vector/kernels.c)
+VECTOR_PATHS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2 avx512)
+FLAGS_avx2   := -mavx2 -mfma
+FLAGS_avx512 := -mavx512f -mfma
+
+SOURCES     := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
+LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% $(KERNELS),$(SOURCES))) \
+               $(if $(KERNELS),$(VECTOR_PATHS:%=$(BUILD)/kernels/%.o)) $(BUILD)/embedded.o
+LIBRARY     := $(BUILD)/libsojourn.a
+EMBEDDED    := $(sort $(wildcard schema/*.sql schema/*/*.sql studies/models/*.model \
+                                 src/report/*.css))
+
+.PHONY: all clean need-build
+.SECONDARY:
+.DELETE_ON_ERROR:
+
+all: need-build
+	@$(SUBMAKE) $(PROGRAM)
+
+need-build:
+	@CC='$(CC)' CPPFLAGS='$(CPPFLAGS)' tools/packages.sh check build
+
+$(PROGRAM): $(CLI_OBJECTS) $(LIBRARY)
+	@echo "link    $@"
+	@$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBRARIES)
+
+$(LIBRARY): $(LIB_OBJECTS)
+	@rm -f $@
+	@$(AR) qcs $@ $^
+
+$(BUILD)/%.o: %.c
+	@mkdir -p $(@D)
+	@echo "compile $<"
+	@$(COMPILE) -c -o $@ $<
+
+$(VECTOR_PATHS:%=$(BUILD)/kernels/%.o): $(BUILD)/kernels/%.o: $(KERNELS)
+	@mkdir -p $(@D)
+	@echo "compile $< for $*"
+	@$(COMPILE) $(FLAGS_$*) -DVECTOR_PATH=$* -c -o $@ $<
+
+$(BUILD)/embedded.c: tools/embed.sh $(EMBEDDED) $(sort $(dir $(EMBEDDED)))
+	@mkdir -p $(@D)
+	@tools/embed.sh $(EMBEDDED) > $@
+
+$(BUILD)/embedded.o: $(BUILD)/embedded.c
+	@$(COMPILE) -c -o $@ $<
+
+clean:
+	rm -rf $(BUILD)
+
+include $(sort $(wildcard tools/make/*.mk))
+-include $(shell find $(BUILD)/src $(BUILD)/tests $(BUILD)/kernels -name '*.d' 2>/dev/null)

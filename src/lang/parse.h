@@ -1,0 +1,14 @@
+// Text to syntax tree. Each returns NULL on failure; the tree lives in the arena.
+#pragma once
+
+#include "base/arena.h"
+#include "lang/syntax.h"
+
+// A model or a study, as its first statement says.
+const Syntax *parse_file(Arena *arena, const Source *source, Error *error);
+
+// NAME=EXPR or CLOCK~DIST, as on the command line.
+const Setting *parse_setting(Arena *arena, const Source *source, Error *error);
+
+// A source that holds one expression and nothing else.
+const Expr *parse_expression(Arena *arena, const Source *source, Error *error);

@@ -1,0 +1,82 @@
+// The states and moves of a system, for one shape. Diagrams and rules both become a chain.
+// Its numbers are nodes of one formula over the system's inputs; with `values`, the value of
+// every node at a point (see chain_evaluate), it is a fully numerical model.
+#pragma once
+
+#include "model/check.h"
+#include "model/system.h"
+
+enum { CHAIN_STATE_LIMIT = 2000000, CHAIN_MOVE_LIMIT = 50000000 };
+
+typedef struct {
+    uint32_t to;
+    uint32_t rule; // in system->rules, which gives the clock, the tag and the restarts
+    Node weight;   // the rate, or the probability if the move is on a clock; may be 0 at a point
+} Move;
+
+typedef struct {
+    uint32_t first_move, move_count;
+    uint64_t clocks; // a bit for each clock that runs here, exponential ones too
+    bool expanded;   // until then it has no moves and no clocks
+    bool up;
+} State;
+
+typedef struct {
+    ARRAY(Node) reward; // X in each state; empty if the query has no X
+    ARRAY(bool) holds;  // C in each state; empty if the query has no C
+    Node time;
+} ChainQuery;
+
+typedef struct {
+    Node parameters[DISTRIBUTION_PARAMETERS];
+} ChainClock;
+
+typedef struct Chain {
+    const System *system;
+    Formula formula;
+    ARRAY(State) states; // state 0 is the start; all can be reached from it
+    ARRAY(Move) moves;
+    ChainClock *clocks;  // one for each of the system's
+    ChainQuery *queries; // likewise
+    Node *columns;       // likewise; measures depend on OP_QUERY nodes
+    Node feasible;       // 1 or 0
+    Checks checks;       // on parameters, clocks, rates and probabilities; none uses a query
+    struct ChainBuilder *builder; // private to model/
+} Chain;
+
+// Starts a chain with only its first state, not yet expanded. Whatever shapes the chain takes
+// its value from `inputs`, which is one point (NULL if the system has no inputs).
+// An ERROR_POINT means that the point's parameters are out of range.
+Chain *chain_new(const System *system, const double *inputs, Error *error);
+void chain_free(Chain *chain);
+
+// Generates the moves of one state, adding the states that they reach. It may add nodes and
+// checks, and may move the arrays.
+bool chain_expand(Chain *chain, uint32_t state, Error *error);
+
+// Expands every state. Warns of declared states that cannot be reached.
+bool chain_explore(Chain *chain, Notes *notes, Error *error);
+
+// Fills values[node] for all chain->formula.nodes.count nodes, leaving queries NaN, and makes
+// the checks. Fails with ERROR_POINT.
+bool chain_evaluate(const Chain *chain, const double *inputs, double *values, Error *error);
+
+Distribution chain_distribution(const Chain *chain, size_t clock, const double *values);
+
+// The declared name, or the variables' values as in "failed=2, job=0". Returns `text`.
+const char *chain_state_name(const Chain *chain, uint32_t state, char *text, size_t size);
+
+// The declaration of a diagram's state; NULL in a rule model.
+const StateSyntax *chain_state_syntax(const Chain *chain, uint32_t state);
+
+static inline const Rule *chain_rule(const Chain *chain, const Move *move) {
+    return &chain->system->rules.items[move->rule];
+}
+
+// The clocks that keep their age over a move out of `from`. Both states must be expanded.
+static inline uint64_t chain_kept_clocks(const Chain *chain, uint32_t from, const Move *move) {
+    const Rule *rule = chain_rule(chain, move);
+    uint64_t fired = rule->clock < 0 ? 0 : (uint64_t)1 << rule->clock;
+    return chain->states.items[from].clocks & chain->states.items[move->to].clocks &
+           ~(rule->restarts | fired);
+}

@@ -1,0 +1,21 @@
+// One column of numbers from a CSV file, such as observed repair times.
+#pragma once
+
+#include "base/arena.h"
+
+typedef enum { DECIMAL_DETECT, DECIMAL_POINT, DECIMAL_COMMA } DecimalMark;
+
+typedef struct {
+    const char *path;
+    const char *header; // matched as parameters are; NULL if the file has just one column
+    DecimalMark decimal;
+    double least;   // a smaller or infinite value is refused, by line and column
+    Place named_at; // where the path was written
+} ColumnRequest;
+
+typedef struct {
+    double *values; // in the arena, in the file's order; empty cells are passed over
+    size_t count;   // at least 1
+} Column;
+
+bool column_read(Arena *arena, const ColumnRequest *request, Column *column, Error *error);

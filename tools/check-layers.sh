@@ -1,0 +1,31 @@
+#!/bin/sh
+# Fails if a folder of src/ includes one above it, or does a job that belongs to another.
+set -eu
+
+status=0
+complain() {
+    echo "$1" >&2
+    status=1
+}
+
+above=
+for folder in cli report study store core sim model lang table base; do
+    [ -d "src/$folder" ] || continue
+    for higher in $above; do
+        if grep -rn "#include \"$higher/" "src/$folder"; then
+            complain "src/$folder must not include src/$higher"
+        fi
+    done
+    above="$above $folder"
+done
+if grep -rn '#include "sim/' src/core; then
+    complain "the core and the simulator share no code"
+fi
+if grep -rn --exclude-dir=store '#include <sqlite3' src; then
+    complain "only src/store knows SQLite"
+fi
+if grep -rnE --exclude-dir=cli '\b(printf|puts|exit|abort)\(|\b(stdout|stderr)\b' \
+    --include='*.c' src | grep -v '"[^"]*printf('; then
+    complain "only src/cli prints or exits"
+fi
+exit "$status"

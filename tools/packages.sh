@@ -1,0 +1,50 @@
+#!/bin/sh
+# usage: packages.sh check|install GROUP...
+# Looks for the packages of those groups in packages.tsv. `check` names the missing ones;
+# `install` also installs them where apt-get exists.
+set -eu
+
+action=$1
+shift
+table=$(dirname "$0")/packages.tsv
+python=${PYTHON:-$(command -v /usr/bin/python3 || echo python3)}
+
+present() {
+    case $1 in
+    header)
+        # shellcheck disable=SC2086 # CC and CPPFLAGS hold several words.
+        echo "#include <$2>" | ${CC:-cc} ${CPPFLAGS:-} -E -x c - ;;
+    command) command -v "$2" ;;
+    python) "$python" -c "import importlib.util as u, sys; sys.exit(not u.find_spec('$2'))" ;;
+    debian) dpkg-query -W -f '${Status}' "$2" | grep 'ok installed' || ! command -v dpkg-query ;;
+    esac >/dev/null 2>&1
+}
+
+debian='' fedora='' homebrew=''
+while read -r group kind name in_debian in_fedora in_homebrew; do
+    case " $* " in *" $group "*) ;; *) continue ;; esac
+    present "$kind" "$name" && continue
+    debian="$debian $in_debian"
+    [ "$in_fedora" = - ] || fedora="$fedora $in_fedora"
+    [ "$in_homebrew" = - ] || homebrew="$homebrew $in_homebrew"
+done <"$table"
+[ -n "$debian" ] || exit 0
+
+if [ "$action" = install ] && command -v apt-get >/dev/null; then
+    as_root=
+    [ "$(id -u)" = 0 ] || as_root=sudo
+    echo "Installing missing packages${as_root:+ with sudo}:$debian"
+    $as_root apt-get update -qq || echo "The package lists could not be refreshed; trying anyway."
+    # shellcheck disable=SC2086 # One word a package.
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
+        $debian </dev/null >/dev/null
+    exit
+fi
+cat >&2 <<END
+Some packages are missing. Install them with one of:
+  Debian, Ubuntu:  sudo apt-get install$debian
+  Fedora:          sudo dnf install$fedora
+  Homebrew:        brew install$homebrew
+On Debian and Ubuntu, \`make demo\` and \`make test\` install them for you.
+END
+exit 1
