@@ -4,6 +4,8 @@
 #include "base/arena.h"
 #include "base/place.h"
 
+enum { SOURCE_SIZE_LIMIT = 16 << 20, SOURCE_LINE_LIMIT = 1 << 20 }; // in bytes
+
 // `named_at` is where the path was written, for the message if the file cannot be read.
 const Source *source_read(Arena *arena, const char *path, Place named_at, Error *error);
 
