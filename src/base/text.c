@@ -55,7 +55,7 @@ size_t text_width(const char *text, size_t length) {
     return width;
 }
 
-static bool is_unsafe(int32_t code) {
+bool text_is_unsafe(int32_t code) {
     return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
            (code >= 0x2066 && code <= 0x2069);
 }
@@ -68,7 +68,7 @@ static size_t safe_run(const char *text, size_t length, bool keep_lines, size_t 
         int32_t code;
         *replaced = text_character(text + at, length - at, &code);
         bool is_layout = code == '\n' || code == '\t';
-        if (!is_unsafe(code) || (is_layout && keep_lines))
+        if (!text_is_unsafe(code) || (is_layout && keep_lines))
             continue;
         if (is_layout || code == '\r')
             snprintf(escape, ESCAPE_SIZE, "\\%c", code == '\n' ? 'n' : code == '\t' ? 't' : 'r');

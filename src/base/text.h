@@ -20,8 +20,11 @@ size_t text_count_lines(const char *text, size_t length); // the LFs
 // The columns that a terminal gives to safe text.
 size_t text_width(const char *text, size_t length);
 
-// Adds text in a form that is safe on a terminal: control characters, overrides of the writing
-// direction and invalid bytes become escapes such as \x1b. With `keep_lines`, LF and tab stay.
+// Control characters, overrides of the writing direction, and invalid bytes.
+bool text_is_unsafe(int32_t code);
+
+// Adds text in a form that is safe on a terminal, with escapes such as \x1b for what is not.
+// With `keep_lines`, LF and tab stay.
 void text_add_safe(Buffer *buffer, const char *text, size_t length, bool keep_lines);
 
 // Writes a message in that form, keeping its lines. It allocates nothing.
