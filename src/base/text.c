@@ -45,6 +45,35 @@ size_t text_count_lines(const char *text, size_t length) {
     return count;
 }
 
+bool text_is_space(int32_t code) {
+    if (code < 0x80)
+        return code == ' ' || (code >= '\t' && code <= '\r');
+    return utf8proc_category(code) == UTF8PROC_CATEGORY_ZS || code == 0x200B || code == 0x200E ||
+           code == 0x200F || code == 0x2060 || code == 0xFEFF;
+}
+
+// The length of the space that `text` starts with, or 0.
+static size_t space_length(const char *text, size_t length) {
+    if (*text > ' ' && *text < 0x7F)
+        return 0;
+    int32_t code;
+    size_t size = text_character(text, length, &code);
+    return text_is_space(code) ? size : 0;
+}
+
+void text_trim(const char **text, size_t *length) {
+    for (size_t size; *length > 0 && (size = space_length(*text, *length)); *length -= size)
+        *text += size;
+    while (*length > 0) {
+        size_t last = *length - 1;
+        while (last > 0 && ((unsigned char)(*text)[last] & 0xC0) == 0x80)
+            last--;
+        if (space_length(*text + last, *length - last) != *length - last)
+            break;
+        *length = last;
+    }
+}
+
 size_t text_width(const char *text, size_t length) {
     size_t width = text_ascii_length(text, length);
     for (size_t at = width; at < length;) {

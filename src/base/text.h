@@ -17,6 +17,10 @@ size_t text_valid_length(const char *text, size_t length);
 
 size_t text_count_lines(const char *text, size_t length); // the LFs
 
+// Spaces of every kind, the invisible ones included, and line ends.
+bool text_is_space(int32_t code);
+void text_trim(const char **text, size_t *length);
+
 // The columns that a terminal gives to safe text.
 size_t text_width(const char *text, size_t length);
 

@@ -1,0 +1,68 @@
+#include "table/column.h"
+
+#include "base/array.h"
+#include "base/number.h"
+#include "table/decimal.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_VALUES = 10000000 };
+
+static const char REMEDY[] =
+    "write it without a thousands separator, or with a fourth decimal such as a last 0";
+
+typedef ARRAY(double) Values;
+
+static bool check_value(const Sheet *sheet, size_t at, double value, double least, Error *error) {
+    if (value >= least && isfinite(value))
+        return true;
+    char quoted[SHEET_QUOTED_SIZE];
+    char bound[NUMBER_TEXT_SIZE];
+    number_format_exact(least, bound);
+    return sheet_error(sheet, at, error, "%s is out of range: it must be finite and at least %s",
+                       sheet_quote(sheet->row.fields[at].text, quoted), bound);
+}
+
+static bool read_values(Sheet *sheet, double least, Values *values, Error *error) {
+    size_t at = 0;
+    while (sheet->columns[at].match == NO_MATCH)
+        at++;
+    while (sheet_next(sheet, error)) {
+        if (sheet->row.count == 0)
+            return values->count > 0 ||
+                   error_set(error, ERROR_INPUT,
+                             "%s:%zu:%zu: there are no values under this header", sheet->name,
+                             sheet->dialect.header_line, at + 1);
+        double value;
+        if (!decimal_read(sheet, at, &value, error))
+            return false;
+        if (isnan(value))
+            continue;
+        if (!check_value(sheet, at, value, least, error))
+            return false;
+        if (values->count == MOST_VALUES)
+            return sheet_error(sheet, at, error, "there may be at most %d values", MOST_VALUES);
+        if (!ARRAY_PUSH(values, value))
+            return error_memory(error);
+    }
+    return false;
+}
+
+bool column_read(Arena *arena, const ColumnRequest *request, Column *column, Error *error) {
+    Sheet sheet;
+    Values values = {0};
+    bool ok = sheet_open(&sheet, request->path, request->named_at, &request->header,
+                         request->header != NULL, error) &&
+              sheet_require_match(&sheet, "the column asked for", error) &&
+              decimal_settle(&sheet, request->decimal, REMEDY, error) &&
+              read_values(&sheet, request->least, &values, error);
+    if (ok) {
+        *column =
+            (Column){arena_copy(arena, values.items, values.count, sizeof(double)), values.count};
+        ok = column->values || error_memory(error);
+    }
+    free(values.items);
+    sheet_close(&sheet);
+    return ok;
+}

@@ -1,0 +1,137 @@
+// A file has one decimal mark. The first number in a matched column that has just one reading
+// shows it, and every other number must then agree. Failing that, another column of numbers may
+// show it. Such a column could hold versions or dates, so it counts only if its mark is the usual
+// one for the separator.
+#include "table/decimal.h"
+
+#include "base/number.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+// What an unmatched column has shown so far.
+typedef struct {
+    bool fails_point, fails_comma;
+} Witness;
+
+// In plain CSV, 1.125 is what it seems. Beside semicolons or tabs it may be 1125.
+static bool is_plain(const Sheet *sheet, Field field) {
+    return (sheet->dialect.separator == ',' || sheet->column_count == 1) &&
+           !memchr(field.text, ',', field.size);
+}
+
+bool decimal_try(const Sheet *sheet, size_t column, double *value) {
+    Field field = sheet->row.fields[column];
+    bool by_default = sheet->decimal == DECIMAL_DETECT && is_plain(sheet, field);
+    return numeral_read(field, by_default ? DECIMAL_POINT : sheet->decimal, value);
+}
+
+static const char *advice(const Sheet *sheet, size_t column) {
+    Field field = sheet->row.fields[column];
+    size_t match = sheet->columns[column].match;
+    double value;
+    if (header_match(&sheet->names, field.text) == match)
+        return "; the header is repeated here";
+    if (number_parse(field.text, field.size, &value))
+        return " that a double can hold";
+    if (*field.text == '#')
+        return "; mend the spreadsheet's formula, or leave the cell empty";
+    if (*field.text == '=')
+        return "; save the formula's value instead";
+    if (header_is_one_of(field.text, " na n/a n.a. nan null none ? ") || !strcmp(field.text, "-"))
+        return "; leave the cell empty if it has no value";
+    return "";
+}
+
+bool decimal_read(const Sheet *sheet, size_t column, double *value, Error *error) {
+    Field field = sheet->row.fields[column];
+    *value = NAN;
+    if (field.size == 0 || decimal_try(sheet, column, value))
+        return true;
+    char quoted[SHEET_QUOTED_SIZE];
+    sheet_quote(field.text, quoted);
+    if (numeral_readings(field) == READS_NOT)
+        return sheet_error(sheet, column, error, "%s is not a number%s", quoted,
+                           advice(sheet, column));
+    return sheet_error(sheet, column, error, "%s is not a number with a decimal %s, which %s",
+                       quoted, sheet->decimal == DECIMAL_COMMA ? "comma" : "point",
+                       *sheet->mark_example ? sheet->mark_example : "was asked for");
+}
+
+static void adopt(Sheet *sheet, bool comma, const char *example) {
+    char quoted[SHEET_QUOTED_SIZE];
+    sheet->decimal = comma ? DECIMAL_COMMA : DECIMAL_POINT;
+    snprintf(sheet->mark_example, sizeof sheet->mark_example,
+             "the file uses at %s on line %zu; use one mark throughout",
+             sheet_quote(example, quoted), sheet->row.line);
+}
+
+static void note_ambiguity(const Sheet *sheet, size_t column, const char *remedy, Error *doubt) {
+    Field field = sheet->row.fields[column];
+    char texts[2][NUMBER_TEXT_SIZE];
+    for (int i = 0; i < 2; i++) {
+        double value = NAN;
+        numeral_read(field, i ? DECIMAL_COMMA : DECIMAL_POINT, &value);
+        number_format_exact(value, texts[i]);
+    }
+    char quoted[SHEET_QUOTED_SIZE];
+    sheet_write_error(sheet, column, doubt,
+                      "%s is ambiguous: %s with a decimal point, %s with a decimal comma; %s",
+                      sheet_quote(field.text, quoted), texts[0], texts[1], remedy);
+}
+
+static void survey_row(Sheet *sheet, Witness *witnesses, const char *remedy, Error *doubt) {
+    for (size_t i = 0; i < sheet->column_count && sheet->decimal == DECIMAL_DETECT; i++) {
+        Field field = sheet->row.fields[i];
+        Witness *witness = &witnesses[i];
+        bool matched = sheet->columns[i].match != NO_MATCH;
+        if (matched ? !strpbrk(field.text, ".,")
+                    : field.size == 0 || (witness->fails_point && witness->fails_comma))
+            continue;
+        Readings readings = numeral_readings(field);
+        if (!matched) {
+            witness->fails_point |= !(readings & READS_WITH_POINT);
+            witness->fails_comma |= !(readings & READS_WITH_COMMA);
+        } else if (readings == READS_WITH_POINT || readings == READS_WITH_COMMA) {
+            adopt(sheet, readings == READS_WITH_COMMA, field.text);
+        } else if (readings == READS_WITH_BOTH && !doubt->kind && !is_plain(sheet, field)) {
+            note_ambiguity(sheet, i, remedy, doubt);
+        }
+    }
+}
+
+static void hear_witnesses(Sheet *sheet, const Witness *witnesses) {
+    bool point = false;
+    bool comma = false;
+    for (size_t i = 0; i < sheet->column_count; i++) {
+        point |= witnesses[i].fails_comma && !witnesses[i].fails_point;
+        comma |= witnesses[i].fails_point && !witnesses[i].fails_comma;
+    }
+    if (point != comma && sheet->dialect.separator != (comma ? ',' : ';'))
+        sheet->decimal = comma ? DECIMAL_COMMA : DECIMAL_POINT;
+}
+
+bool decimal_settle(Sheet *sheet, DecimalMark given, const char *remedy, Error *error) {
+    sheet->decimal = given;
+    Witness *witnesses = ARENA_NEW(&sheet->arena, Witness, sheet->column_count);
+    if (!witnesses)
+        return error_memory(error);
+    if (!sheet_rewind(sheet, error))
+        return false;
+    Error doubt = {0};
+    while (sheet->decimal == DECIMAL_DETECT) {
+        if (!sheet_next(sheet, error))
+            return false;
+        if (sheet->row.count == 0) {
+            hear_witnesses(sheet, witnesses);
+            break;
+        }
+        survey_row(sheet, witnesses, remedy, &doubt);
+    }
+    if (sheet->decimal == DECIMAL_DETECT && doubt.kind) {
+        *error = doubt;
+        return false;
+    }
+    return sheet_rewind(sheet, error);
+}

@@ -1,0 +1,12 @@
+// Settles a sheet's decimal mark, and reads its cells as numbers.
+#pragma once
+
+#include "table/sheet.h"
+
+// Reads on until some number shows the mark, unless it is `given`, and then rewinds. A file whose
+// matched columns could be read in two ways is refused, with `remedy` as the way out.
+bool decimal_settle(Sheet *sheet, DecimalMark given, const char *remedy, Error *error);
+
+// A cell of the current row. The second gives NaN for an empty cell, and says why it fails.
+bool decimal_try(const Sheet *sheet, size_t column, double *value);
+bool decimal_read(const Sheet *sheet, size_t column, double *value, Error *error);

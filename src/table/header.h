@@ -1,0 +1,37 @@
+// Matches CSV headers to names, whatever their letter case, spacing and units.
+#pragma once
+
+#include "base/arena.h"
+#include "base/index.h"
+
+enum { HEADER_KEY_SIZE = 512 };
+
+#define NO_MATCH SIZE_MAX
+
+// A set of names. A zeroed one is empty.
+typedef struct {
+    const char **names, **keys;
+    size_t count;
+    Index index;
+} HeaderNames;
+
+// Makes room for `most` names; the arena holds all but the index.
+bool header_names_start(HeaderNames *set, Arena *arena, size_t most);
+bool header_names_add(HeaderNames *set, Arena *arena, const char *name); // both: false, no memory
+void header_names_free(HeaderNames *set);
+
+// Letter case is folded, and each run of spaces, hyphens and underscores becomes one underscore.
+// The key of a header too long to be a name is cut short.
+void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]);
+
+// The name that has the header's key, units and all.
+size_t header_find(const HeaderNames *set, const char *header);
+
+// The name that the header means: the one spelt alike, or else the only one with its key.
+size_t header_match(const HeaderNames *set, const char *header);
+
+// The name that the header seems to misspell, of those not `present` (which may be NULL).
+size_t header_misspelt(const HeaderNames *set, const bool *present, const char *header);
+
+// Whether a text is one of `words`, a list of keys with a space before and after each.
+bool header_is_one_of(const char *text, const char *words);

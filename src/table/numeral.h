@@ -1,0 +1,14 @@
+// Numbers as spreadsheets and people write them: 1.00E-03, 0,5, 1 250, 1,250.5, 2%, $40, inf.
+#pragma once
+
+#include "table/column.h"
+#include "table/records.h"
+
+// With DECIMAL_DETECT, a cell is read only if it has just one meaning, which 1,250 has not.
+// A number too large or too small for a double is not read.
+bool numeral_read(Field field, DecimalMark mark, double *value);
+
+typedef enum { READS_NOT, READS_WITH_POINT, READS_WITH_COMMA, READS_WITH_BOTH } Readings;
+
+// The marks with which the cell is a number; the values are bits.
+Readings numeral_readings(Field field);

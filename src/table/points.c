@@ -1,0 +1,218 @@
+#include "table/points.h"
+
+#include "base/buffer.h"
+#include "base/hash.h"
+#include "table/carried.h"
+#include "table/decimal.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const char REMEDY[] = "say which with --decimal point|comma, or in a study with "
+                             "'decimal point' or 'decimal comma' after the path";
+
+struct PointsFile {
+    Sheet sheet;
+    PointsLayout layout;
+    size_t *parameters, *parameter_places, *carried_places;
+    bool *has_empty;
+    CarriedColumn *carried;
+    CarriedSurvey *surveys; // for each column of the sheet
+    double *values;
+    Cell *cells;
+    uint64_t empty_count;
+    Error first_empty;
+};
+
+static bool allocate(PointsFile *points, Error *error) {
+    Sheet *sheet = &points->sheet;
+    Arena *arena = &sheet->arena;
+    size_t most = sheet->column_count;
+    if (!(points->parameters = ARENA_NEW(arena, size_t, most)) ||
+        !(points->parameter_places = ARENA_NEW(arena, size_t, most)) ||
+        !(points->carried_places = ARENA_NEW(arena, size_t, most)) ||
+        !(points->has_empty = ARENA_NEW(arena, bool, most)) ||
+        !(points->carried = ARENA_NEW(arena, CarriedColumn, most)) ||
+        !(points->surveys = ARENA_NEW(arena, CarriedSurvey, most)) ||
+        !(points->values = ARENA_NEW(arena, double, most)) ||
+        !(points->cells = ARENA_NEW(arena, Cell, most)))
+        return error_memory(error);
+    PointsLayout *layout = &points->layout;
+    *layout = (PointsLayout){.parameters = points->parameters,
+                             .has_empty = points->has_empty,
+                             .carried = points->carried};
+    for (size_t i = 0; i < most; i++) {
+        if (sheet->columns[i].match != NO_MATCH) {
+            points->parameters[layout->parameter_count] = sheet->columns[i].match;
+            points->parameter_places[layout->parameter_count++] = i;
+        }
+    }
+    return true;
+}
+
+static bool read_values(PointsFile *points, Error *error) {
+    for (size_t i = 0; i < points->layout.parameter_count; i++)
+        if (!decimal_read(&points->sheet, points->parameter_places[i], &points->values[i], error))
+            return false;
+    return true;
+}
+
+static bool survey_row(PointsFile *points, const PointsRequest *request, Error *error) {
+    const Sheet *sheet = &points->sheet;
+    PointsLayout *layout = &points->layout;
+    for (size_t i = 0; i < layout->parameter_count; i++) {
+        double value = points->values[i];
+        size_t place = points->parameter_places[i];
+        layout->fingerprint = hash_word(layout->fingerprint, double_bits(value));
+        if (isnan(value)) {
+            points->has_empty[i] = true;
+            if (points->empty_count++ == 0)
+                sheet_write_error(sheet, place, &points->first_empty,
+                                  "the cell is empty, so it takes the default");
+        } else if (request->check &&
+                   !request->check(request->context, points->parameters[i], value, error)) {
+            return error->kind != ERROR_SYSTEM &&
+                   sheet_error(sheet, place, error, "%s", error->message);
+        }
+    }
+    for (size_t i = 0; i < sheet->column_count; i++)
+        if (sheet->columns[i].match == NO_MATCH)
+            carried_survey(&points->surveys[i], sheet, i);
+    layout->row_count++;
+    return true;
+}
+
+static bool survey(PointsFile *points, const PointsRequest *request, Error *error) {
+    Sheet *sheet = &points->sheet;
+    while (sheet_next(sheet, error)) {
+        if (sheet->row.count == 0)
+            return points->layout.row_count > 0 ||
+                   error_set(error, ERROR_INPUT, "%s:%zu: there are no rows under the header",
+                             sheet->name, sheet->dialect.header_line);
+        if (!read_values(points, error) || !survey_row(points, request, error))
+            return false;
+    }
+    return false;
+}
+
+static void finish_fingerprint(PointsFile *points) {
+    PointsLayout *layout = &points->layout;
+    uint64_t hash = layout->fingerprint;
+    for (size_t i = 0; i < layout->parameter_count; i++) {
+        const char *name = points->sheet.names.names[layout->parameters[i]];
+        hash = hash_bytes(hash, name, strlen(name));
+    }
+    for (size_t i = 0; i < layout->carried_count; i++) {
+        const CarriedSurvey *seen = &points->surveys[points->carried_places[i]];
+        bool by_value = seen->kind != CELL_TEXT && !seen->has_long_integer;
+        hash = hash_bytes(hash, layout->carried[i].name, strlen(layout->carried[i].name));
+        hash = hash_word(hash, by_value ? seen->number_hash : seen->text_hash);
+    }
+    layout->fingerprint = hash;
+}
+
+static void note_carried(const PointsFile *points, Notes *notes) {
+    Buffer list = {0};
+    size_t count = points->layout.carried_count;
+    for (size_t i = 0; i < count; i++) {
+        const char *header = points->sheet.columns[points->carried_places[i]].header;
+        char quoted[SHEET_QUOTED_SIZE];
+        buffer_add(&list, i == 0 ? "" : i + 1 < count ? ", " : " and ");
+        if (*header && header != points->carried[i].name)
+            buffer_format(&list, "%s as ", sheet_quote(header, quoted));
+        buffer_add(&list, sheet_quote(points->carried[i].name, quoted));
+    }
+    if (count > 0)
+        notes_add(notes, NOTE_REMARK, (Place){0}, "%s: carried into the results, not as %s: %s",
+                  points->sheet.name, count > 1 ? "parameters" : "a parameter", buffer_text(&list));
+    buffer_free(&list);
+}
+
+// The sheet is at its first row.
+static void note_percentages(const PointsFile *points, Notes *notes) {
+    const Sheet *sheet = &points->sheet;
+    for (size_t i = 0; i < points->layout.parameter_count; i++) {
+        size_t place = points->parameter_places[i];
+        const char *header = sheet->columns[place].header;
+        if (strchr(header, '%') && !strchr(sheet->row.fields[place].text, '%'))
+            notes_add(notes, NOTE_WARNING, (Place){0},
+                      "%s: units in a header convert nothing, so 2 under '%s' is 2; write 2%% in "
+                      "the cell for 0.02",
+                      sheet->name, header);
+    }
+}
+
+static void add_notes(const PointsFile *points, Notes *notes) {
+    const Sheet *sheet = &points->sheet;
+    if (points->empty_count == 1)
+        notes_add(notes, NOTE_WARNING, (Place){0}, "%s", points->first_empty.message);
+    if (points->empty_count > 1)
+        notes_add(notes, NOTE_WARNING, (Place){0}, "%s; there are %llu such cells",
+                  points->first_empty.message, (unsigned long long)points->empty_count);
+    note_percentages(points, notes);
+    if (sheet->dialect.header_line > sheet->dialect.first_line)
+        notes_add(notes, NOTE_REMARK, (Place){0},
+                  "%s: the header is on line %zu; what is above it is passed over", sheet->name,
+                  sheet->dialect.header_line);
+    if (records_assumed_code_page(sheet->records) && points->layout.carried_count > 0)
+        notes_add(notes, NOTE_REMARK, (Place){0},
+                  "%s is not UTF-8 and is read as Windows-1252; if its text looks wrong, save it "
+                  "as UTF-8",
+                  sheet->name);
+    note_carried(points, notes);
+}
+
+static bool load(PointsFile *points, const PointsRequest *request, Notes *notes, Error *error) {
+    Sheet *sheet = &points->sheet;
+    if (request->parameter_count == 0)
+        return error_at(error, request->named_at, "there are no parameters for %s to set",
+                        request->path);
+    if (!sheet_open(sheet, request->path, request->named_at, request->parameters,
+                    request->parameter_count, error) ||
+        !sheet_require_match(sheet, "a parameter", error) || !allocate(points, error) ||
+        !decimal_settle(sheet, request->decimal, REMEDY, error) ||
+        !survey(points, request, error) || !sheet_rewind(sheet, error) ||
+        !carried_choose(sheet, request, points->surveys, points->carried, points->carried_places,
+                        &points->layout.carried_count, error) ||
+        !sheet_next(sheet, error))
+        return false;
+    finish_fingerprint(points);
+    add_notes(points, notes);
+    return sheet_rewind(sheet, error);
+}
+
+PointsFile *points_open(const PointsRequest *request, Notes *notes, Error *error) {
+    PointsFile *points = calloc(1, sizeof *points);
+    if (!points)
+        error_memory(error);
+    else if (load(points, request, notes, error))
+        return points;
+    points_close(points);
+    return NULL;
+}
+
+const PointsLayout *points_layout(const PointsFile *points) {
+    return &points->layout;
+}
+
+bool points_next(PointsFile *points, PointsRow *row, Error *error) {
+    Sheet *sheet = &points->sheet;
+    if (!sheet_next(sheet, error))
+        return false;
+    if (sheet->row.count == 0)
+        return error_set(error, ERROR_SYSTEM, "%s has no more rows", sheet->name);
+    for (size_t i = 0; i < points->layout.carried_count; i++)
+        points->cells[i] = carried_cell(sheet, points->carried_places[i], points->carried[i].kind);
+    *row = (PointsRow){points->values, points->cells, sheet->row.line};
+    return read_values(points, error);
+}
+
+bool points_rewind(PointsFile *points, Error *error) {
+    return sheet_rewind(&points->sheet, error);
+}
+
+void points_close(PointsFile *points) {
+    if (points)
+        sheet_close(&points->sheet);
+    free(points);
+}

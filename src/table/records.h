@@ -1,0 +1,38 @@
+// The lowest level of CSV input: a file, decoded and split into records of cells by libcsv.
+#pragma once
+
+#include "base/error.h"
+
+enum { RECORD_MOST_BYTES = 1 << 20, RECORD_MOST_CELLS = 16384 };
+
+typedef struct {
+    const char *text; // without quotes or the spaces around it; NUL-terminated
+    size_t size;
+} Field;
+
+// Valid until the next is read.
+typedef struct {
+    const Field *fields;
+    size_t count; // up to the last cell that is not empty; 0 at the end of the file
+    size_t width; // with the empty cells after it
+    size_t line;  // where it starts
+} Record;
+
+typedef struct Records Records;
+
+// A pipe is copied to a temporary file, so that it can be read again. "-" is standard input.
+Records *records_open(const char *path, Place named_at, Error *error);
+
+const char *records_name(const Records *records);
+bool records_assumed_code_page(const Records *records);
+
+// Goes to the start of a line, counted from 1. Call it before the first record.
+bool records_seek(Records *records, size_t line, char separator, Error *error);
+
+// The next record that is not all empty. Fails if the file has changed since it was opened.
+bool records_next(Records *records, Record *record, Error *error);
+
+// After a failure: true if only quotes were at fault, and reading can go on at the next line.
+bool records_recover(Records *records);
+
+void records_close(Records *records); // accepts NULL
