@@ -1,0 +1,20 @@
+#include "cli/command.h"
+
+// clang-format off
+#define EACH_COMMAND(X) \
+    X(run)              \
+    X(solve)            \
+    X(check)            \
+    X(models)           \
+    X(list)             \
+    X(drop)             \
+    X(merge)            \
+    /* end */
+// clang-format on
+
+#define DECLARE(name) extern const Command name##_command;
+#define ADDRESS(name) &name##_command,
+
+EACH_COMMAND(DECLARE)
+
+const Command *const commands[] = {EACH_COMMAND(ADDRESS) NULL};

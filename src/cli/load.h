@@ -1,0 +1,14 @@
+// Operands that name a model or a study, loaded into the invocation's arena.
+#pragma once
+
+#include "cli/command.h"
+#include "study/study.h"
+
+// The operands MODEL [SETTING...] and --decimal, as a spec with no inputs.
+bool load_spec(Invocation *call, SystemSpec *spec, Error *error);
+
+// The same, built.
+const System *load_system(Invocation *call, Error *error);
+
+// Loads and checks a study, with --decimal, and prints its warnings. Free it with study_free.
+Study *load_study(Invocation *call, const char *path, Error *error);

@@ -1,0 +1,35 @@
+// The command line: splitting it up, and reading the options' values.
+#pragma once
+
+#include "cli/command.h"
+#include "table/column.h"
+#include "table/writer.h"
+
+// Options that several commands share, for their tables.
+#define OPTION_DB                                                                                  \
+    { "--db", "FILE", "the database (sojourn.db by default)", NULL }
+#define OPTION_FORMAT                                                                              \
+    { "--format", "FORMAT", "table (the default), csv or json", NULL }
+#define OPTION_DECIMAL                                                                             \
+    { "--decimal", "MARK", "point or comma, for a CSV whose numbers are ambiguous", NULL }
+#define OPTION_JOBS                                                                                \
+    { "--jobs", "N", "threads that evaluate points (one a processor by default)", "-j" }
+#define OPTION_QUIET                                                                               \
+    { "--quiet", NULL, "show no progress and no summary", "-q" }
+
+// Fills in `call`, whose command is set, from the words after the command's name.
+bool options_parse(Invocation *call, char **words, size_t count, Error *error);
+
+bool option_given(const Invocation *call, const char *name);
+char *const *option_values(const Invocation *call, const char *name); // NULL if not given
+const char *option_text(const Invocation *call, const char *name, const char *otherwise);
+
+// These two leave `value` alone if the option is not given.
+bool option_number(const Invocation *call, const char *name, double *value, Error *error);
+bool option_count(const Invocation *call, const char *name, uint64_t least, uint64_t most,
+                  uint64_t *value, Error *error);
+
+const char *option_db(const Invocation *call);
+bool option_format(const Invocation *call, TableFormat *format, Error *error);
+bool option_decimal(const Invocation *call, DecimalMark *decimal, Error *error);
+bool option_jobs(const Invocation *call, size_t *jobs, Error *error); // 0 if not given

@@ -1,0 +1,14 @@
+// Running a study for a person: a progress bar on a terminal, and Ctrl-C handled with care.
+#pragma once
+
+#include "cli/command.h"
+#include "study/runner.h"
+
+// Makes SIGINT and SIGTERM set the returned flag to their number. A second one ends the process.
+const atomic_int *sweep_catch_signals(void);
+
+// Runs the study unless it is done, with --jobs and --quiet if the command has them. `options`
+// may be NULL. If a signal stops it, it fails with a message on how to resume, and sets the exit
+// status. Afterwards signals have their usual effect again.
+bool sweep_study(Invocation *call, Store *store, const Study *study, const RunOptions *options,
+                 RunOutcome *outcome, Error *error);

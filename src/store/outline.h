@@ -1,0 +1,81 @@
+// What the database knows of a study without parsing it again: its texts, its columns and axes,
+// and how its rows are ranked. All of it lives in one arena.
+#pragma once
+
+#include "lang/syntax.h"
+#include "table/cell.h"
+
+typedef enum {
+    ROLE_PARAMETER,
+    ROLE_MEASURE,
+    ROLE_DISTRIBUTION, // of a varied clock, as text
+    ROLE_CARRIED,      // from a CSV of points
+} ColumnRole;
+
+// A column of the view NAME, other than point, model, feasible and error.
+typedef struct {
+    const char *name;
+    const char *description; // or NULL
+    ColumnRole role;
+    CellKind type;     // CELL_INTEGER, CELL_NUMBER or CELL_TEXT
+    int axis;          // the axis that gives its values, or -1
+    size_t axis_model; // a model whose rows show the axis's value, not one fixed by `with`
+
+    // Its place in a stored row, or -1. A distribution or a carried column has one only if it is
+    // named by `per`, and then holds a code that is equal where the values are.
+    int slot;
+    const double *constants; // else, for a parameter: its value in each model, or NaN
+} OutlineColumn;
+
+// Point p, from 1, is at level (p - 1)/stride % count of an axis, from 0.
+typedef struct {
+    AxisKind kind;
+    const char *name; // of the parameter or clock, the CSV's path, or the way of sampling
+    uint64_t count, stride;
+    bool logarithmic;
+} OutlineAxis;
+
+typedef struct {
+    const char *name; // as in the `model` column
+    const char *path; // NULL for a shipped model
+    const char *text;
+} OutlineModel;
+
+typedef struct {
+    size_t column;
+    bool maximize;
+} Objective;
+
+typedef struct {
+    const char *name;
+    const char *title; // or NULL
+    const char *path;  // absolute, like the other paths here, as of the first run
+    const char *text;
+    uint64_t fingerprint; // of the study, its models and the contents of its files
+    LIST(OutlineModel) models;
+    LIST(char *const) files; // of points and of observed times
+    LIST(OutlineColumn) columns;
+    LIST(OutlineAxis) axes;
+    LIST(Objective) objectives;
+    LIST(size_t) per; // columns
+    bool per_model;
+    bool uncertain; // designs are judged by their means over the sample
+    Keep keep;
+    uint64_t keep_count;
+    uint64_t point_count; // each model is evaluated at every point
+    size_t slot_count;
+} Outline;
+
+int outline_find_column(const Outline *outline, const char *name); // -1 if there is none
+int outline_sample_axis(const Outline *outline);                   // likewise
+
+// "all", "feasible", "pareto" or "best".
+const char *outline_keep_name(Keep keep);
+
+static inline bool column_is_label(const OutlineColumn *column) {
+    return column->role == ROLE_DISTRIBUTION || column->role == ROLE_CARRIED;
+}
+
+static inline uint64_t axis_level(const OutlineAxis *axis, uint64_t point) {
+    return (point - 1) / axis->stride % axis->count;
+}

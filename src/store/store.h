@@ -1,0 +1,36 @@
+// A database of studies. One thread at a time may use a Store. docs/database.md has the format.
+#pragma once
+
+#include "base/error.h"
+
+#include <stdatomic.h>
+#include <stdint.h>
+
+typedef struct Store Store;
+
+typedef enum {
+    STORE_READ,
+    STORE_WRITE,  // waits a few seconds for another writer, then fails with ERROR_SYSTEM
+    STORE_CREATE, // the same, and makes the file if there is none
+} StoreMode;
+
+// Another program's file, or a database from a newer version, is an ERROR_INPUT and is left as it
+// was. A writer brings an older format up to date.
+Store *store_open(const char *path, StoreMode mode, Error *error);
+
+// Rolls back what is not committed. Accepts NULL.
+void store_close(Store *store);
+
+const char *store_path(const Store *store);
+
+// Once *stop is not zero, waits for other programs' locks end in failure.
+void store_watch(Store *store, const atomic_int *stop);
+
+// Beginning within a transaction, and ending outside one, do nothing. A reader's transaction
+// gives its queries one state of a database that a run is changing.
+bool store_begin(Store *store, Error *error);
+bool store_commit(Store *store, Error *error);
+void store_rollback(Store *store);
+
+// The bytes that the file may still grow by; UINT64_MAX if that is not known.
+uint64_t store_room(const Store *store);

@@ -1,0 +1,26 @@
+// The values of `vary NAME = ...`: the decimals that a person would write.
+#pragma once
+
+#include "model/system.h"
+
+__extension__ typedef __int128 Wide;
+
+typedef struct Grid {
+    const AxisSyntax *syntax;
+    uint64_t count;
+    const double *values; // NULL for a long range, whose values are computed as they are needed
+    double from, to;
+    // In units of 10^exponent, if `exact`: the start, and the step or (for a count) the end.
+    Wide start, other;
+    int exponent;
+    bool exact;
+    long double log_from, log_step;
+} Grid;
+
+const Grid *grid_new(Arena *arena, const AxisSyntax *syntax, const Syntax *study, Notes *notes,
+                     Error *error);
+
+double grid_value(const Grid *grid, uint64_t level);
+
+// Refuses values that the parameter cannot take.
+bool grid_check(const Grid *grid, const SystemColumn *parameter, Error *error);
