@@ -1,0 +1,33 @@
+// Carries a row of probabilities forward through moves at rates: p becomes p exp(Q t).
+// Only non-negative numbers are added and multiplied, so small entries keep their digits.
+#pragma once
+
+#include "base/array.h"
+#include "core/transient/work.h"
+
+#include <stdint.h>
+
+typedef struct {
+    uint32_t from, to;
+    double rate;
+} FlowMove;
+
+typedef struct {
+    size_t count; // of states
+    ARRAY(FlowMove) moves;
+    double neglect; // the probability that may be dropped in a tick
+
+    // Set by flow_prepare.
+    double pace; // ticks in unit time; no state is left faster
+    double *stay, *share, *scratch;
+    ARRAY(double *) ladder; // exp(Q 2^k / pace), built as it is needed
+} Flow;
+
+// The pace is `slack` times the least possible; slack is at least 1.
+bool flow_prepare(Flow *flow, double slack, Work *work);
+
+// Uses the cheaper of a Poisson series and the ladder, supposing that `calls` more will follow.
+bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work);
+
+// The effort of building a ladder that reaches so many ticks.
+double flow_ladder_effort(size_t states, size_t moves, double ticks);

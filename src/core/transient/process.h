@@ -1,0 +1,43 @@
+// A chain at one point, cut down to what one question needs. Every question becomes the mean of a
+// reward between 0 and 1, at a time or integrated up to it, so that nothing need be subtracted.
+#pragma once
+
+#include "model/chain.h"
+
+// Where an edge goes if no reward can follow. It is not a state.
+#define PROCESS_LOST UINT32_MAX
+
+typedef struct {
+    uint32_t to;
+    int16_t clock; // the general clock that fires, or -1 for a move at a rate
+    bool keeps;    // the clocks keep their age
+    double weight; // a probability or a rate, above zero
+} Edge;
+
+// State 0 is the start, and a reward can be reached from every state.
+typedef struct {
+    size_t count;  // 0 if no reward can be reached at all
+    size_t *first; // state i has edges first[i] to first[i + 1] - 1
+    Edge *edges;
+    uint64_t *clocks; // the general clocks that run in each state
+    uint64_t all_clocks;
+    const Distribution *distributions; // by clock
+    double *reward;
+    double unit;   // what a reward of 1 stands for
+    uint32_t goal; // for `ever`, the absorbing state that alone has a reward; else PROCESS_LOST
+    bool integrated;
+    double time;
+    double fastest; // the greatest total rate out of a state
+} Process;
+
+typedef struct {
+    const Chain *chain;
+    uint64_t general;
+    const double *values;
+    size_t query;
+    double time;
+    double sign; // 1 for the positive part of the reward, -1 for the negative part
+} Question;
+
+// False if memory runs out.
+bool process_build(Process *process, const Question *question, Arena *arena);

@@ -1,0 +1,99 @@
+#include "core/transient/transient.h"
+
+#include "core/transient/flow.h"
+#include "core/transient/methods.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double EFFORT_LIMIT = 20 * WORK_SECOND;
+
+struct Transient {
+    const Chain *chain;
+    uint64_t general;
+};
+
+Transient *transient_new(const Chain *chain, uint64_t general, Error *error) {
+    Transient *transient = calloc(1, sizeof *transient);
+    if (!transient) {
+        (void)error_memory(error);
+        return NULL;
+    }
+    transient->chain = chain;
+    transient->general = general;
+    return transient;
+}
+
+void transient_free(Transient *transient) {
+    free(transient);
+}
+
+// Uniformization goes first, for as long as it is the cheaper: the chain may settle early.
+static bool solve_exponential(const Process *process, Work *work, double *mean) {
+    size_t edges = process->first[process->count];
+    double ticks = process->fastest * process->time;
+    double squaring = 2 * flow_ladder_effort(process->count + 2, edges, ticks);
+    double walking = (ticks + 8 * sqrt(ticks) + 20) * (double)(process->count + edges + 20);
+    bool can_square = squaring < 0.8 * work->effort;
+    if (!can_square || walking < squaring || process->count > 50) {
+        Work inner = work_begin(work, !can_square || walking < squaring ? INFINITY : squaring / 4);
+        bool done = uniformize(process, &inner, mean);
+        work_end(work, &inner);
+        if (done)
+            return true;
+    }
+    return can_square && square(process, work, mean);
+}
+
+static bool solve(const Process *process, Work *work, double *mean) {
+    *mean = process->count ? process->reward[0] : 0;
+    if (!process->count || process->time == 0 || !process->first[1])
+        return true;
+    return !process->all_clocks && solve_exponential(process, work, mean);
+}
+
+static bool refuse(const Question *question, const Process *process, Error *error) {
+    static const char *const names[] = {"at", "total", "throughout", "ever"};
+    QueryKind kind = question->chain->system->queries.items[question->query].kind;
+    return error_set(error, ERROR_POINT,
+                     "`%s` at time %g cannot be computed to full accuracy with reasonable effort: "
+                     "%s; `sojourn simulate` can estimate it",
+                     names[kind - QUERY_AT], question->time,
+                     process->all_clocks
+                         ? "the chain is too large, or its clocks give it too much fine detail"
+                         : "the chain is large, and settles too slowly for so long a time");
+}
+
+// Adds the answer for the rewards of one sign.
+static bool add_part(const Question *question, Work *work, double *answer, Error *error) {
+    Work inner = work_begin(work, INFINITY);
+    Process process;
+    double mean = 0;
+    bool built = process_build(&process, question, &inner.arena);
+    bool done = built && isfinite(process.unit) && solve(&process, &inner, &mean);
+    work_end(work, &inner);
+    if (!built || (!done && work->out_of_memory))
+        return error_memory(error);
+    if (!isfinite(process.unit))
+        return error_set(error, ERROR_POINT, "the quantity in `at` or `total` is not finite");
+    if (!done)
+        return refuse(question, &process, error);
+    mean = fmin(fmax(mean, 0), 1) * process.unit;
+    *answer += question->sign * (process.integrated ? mean * process.time : mean);
+    return true;
+}
+
+bool transient_answer(Transient *transient, const double *values, size_t query, double time,
+                      double *answer, Error *error) {
+    Question question = {transient->chain, transient->general, values, query, time, 1};
+    const ChainQuery *asked = &transient->chain->queries[query];
+    bool negative = false;
+    for (size_t i = 0; i < asked->reward.count; i++)
+        negative |= values[asked->reward.items[i]] < 0;
+    Work work = {.effort = EFFORT_LIMIT};
+    *answer = 0;
+    if (!add_part(&question, &work, answer, error))
+        return false;
+    question.sign = -1;
+    return !negative || add_part(&question, &work, answer, error);
+}

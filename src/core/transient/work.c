@@ -1,0 +1,37 @@
+#include "core/transient/work.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double BYTE_LIMIT = 6e8;
+
+void *work_allocate(Work *work, size_t count, size_t size) {
+    work->bytes += (double)count * (double)size;
+    if (work->bytes > BYTE_LIMIT)
+        return NULL;
+    void *items = arena_allocate(&work->arena, count ? count : 1, size);
+    work->out_of_memory |= !items;
+    return items;
+}
+
+void *work_grow(Work *work, void *items, size_t *capacity, size_t size) {
+    size_t larger = *capacity ? 2 * *capacity : 8;
+    void *moved = work_allocate(work, larger, size);
+    if (!moved)
+        return NULL;
+    if (items)
+        memcpy(moved, items, *capacity * size);
+    *capacity = larger;
+    return moved;
+}
+
+Work work_begin(const Work *outer, double effort) {
+    double lent = fmin(effort, outer->effort);
+    return (Work){.effort = lent, .lent = lent, .bytes = outer->bytes};
+}
+
+void work_end(Work *outer, Work *inner) {
+    outer->effort -= inner->lent - fmax(inner->effort, 0);
+    outer->out_of_memory |= inner->out_of_memory;
+    arena_free(&inner->arena);
+}

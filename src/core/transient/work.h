@@ -1,0 +1,40 @@
+// The memory and the effort that one attempt at an answer may use. Effort is counted, never
+// timed, so that a point is answered or refused alike on every machine.
+#pragma once
+
+#include "base/arena.h"
+
+#define WORK_SECOND 1e9 // a unit of effort is about one multiplication and addition
+
+// Below this, in units of the largest reward, an answer is only absolutely accurate.
+#define WORK_UNDERFLOW 1e-280
+
+typedef struct {
+    Arena arena;
+    double effort; // what is left
+    double lent;   // by the outer attempt
+    double bytes;  // taken from the arena so far
+    bool out_of_memory;
+} Work;
+
+// False once the effort has run out.
+static inline bool work_spend(Work *work, double effort) {
+    work->effort -= effort;
+    return work->effort >= 0;
+}
+
+// Zeroed memory. NULL if there is none, or if the attempt has had its share.
+void *work_allocate(Work *work, size_t count, size_t size);
+#define WORK_NEW(work, Type, count) ((Type *)work_allocate(work, count, sizeof(Type)))
+
+// ARRAY_PUSH for an array that lives in the work's arena.
+void *work_grow(Work *work, void *items, size_t *capacity, size_t size);
+#define WORK_PUSH(work, array, ...)                                                                \
+    (((array)->count < (array)->capacity ||                                                        \
+      ((array)->items =                                                                            \
+           work_grow(work, (array)->items, &(array)->capacity, sizeof *(array)->items))) &&        \
+     ((array)->items[(array)->count] = (__VA_ARGS__), (array)->count++, true))
+
+// An attempt within another, with at most that much of its effort. Ending it frees its memory.
+Work work_begin(const Work *outer, double effort);
+void work_end(Work *outer, Work *inner);
