@@ -11,6 +11,7 @@ static const double EFFORT_LIMIT = 20 * WORK_SECOND;
 struct Transient {
     const Chain *chain;
     uint64_t general;
+    Basis basis; // only with general clocks
 };
 
 Transient *transient_new(const Chain *chain, uint64_t general, Error *error) {
@@ -21,6 +22,8 @@ Transient *transient_new(const Chain *chain, uint64_t general, Error *error) {
     }
     transient->chain = chain;
     transient->general = general;
+    if (general)
+        basis_build(&transient->basis);
     return transient;
 }
 
@@ -45,11 +48,21 @@ static bool solve_exponential(const Process *process, Work *work, double *mean) 
     return can_square && square(process, work, mean);
 }
 
-static bool solve(const Process *process, Work *work, double *mean) {
+static bool fires_at_once(const Process *process) {
+    for (size_t e = 0; e < process->first[1]; e++) {
+        int clock = process->edges[e].clock;
+        if (clock >= 0 && distribution_cdf(&process->distributions[clock], 0) > 0)
+            return true;
+    }
+    return false;
+}
+
+static bool solve(const Process *process, const Basis *basis, Work *work, double *mean) {
     *mean = process->count ? process->reward[0] : 0;
-    if (!process->count || process->time == 0 || !process->first[1])
+    if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
-    return !process->all_clocks && solve_exponential(process, work, mean);
+    return process->all_clocks ? renew(process, basis, work, mean)
+                               : solve_exponential(process, work, mean);
 }
 
 static bool refuse(const Question *question, const Process *process, Error *error) {
@@ -65,12 +78,13 @@ static bool refuse(const Question *question, const Process *process, Error *erro
 }
 
 // Adds the answer for the rewards of one sign.
-static bool add_part(const Question *question, Work *work, double *answer, Error *error) {
+static bool add_part(const Question *question, const Basis *basis, Work *work, double *answer,
+                     Error *error) {
     Work inner = work_begin(work, INFINITY);
     Process process;
     double mean = 0;
     bool built = process_build(&process, question, &inner.arena);
-    bool done = built && isfinite(process.unit) && solve(&process, &inner, &mean);
+    bool done = built && isfinite(process.unit) && solve(&process, basis, &inner, &mean);
     work_end(work, &inner);
     if (!built || (!done && work->out_of_memory))
         return error_memory(error);
@@ -92,8 +106,8 @@ bool transient_answer(Transient *transient, const double *values, size_t query, 
         negative |= values[asked->reward.items[i]] < 0;
     Work work = {.effort = EFFORT_LIMIT};
     *answer = 0;
-    if (!add_part(&question, &work, answer, error))
+    if (!add_part(&question, &transient->basis, &work, answer, error))
         return false;
     question.sign = -1;
-    return !negative || add_part(&question, &work, answer, error);
+    return !negative || add_part(&question, &transient->basis, &work, answer, error);
 }

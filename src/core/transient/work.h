@@ -14,13 +14,19 @@ typedef struct {
     double effort; // what is left
     double lent;   // by the outer attempt
     double bytes;  // taken from the arena so far
-    bool out_of_memory;
+    bool ran_short, out_of_memory;
 } Work;
+
+// Whether that much effort is left.
+static inline bool work_afford(Work *work, double effort) {
+    work->ran_short |= !(effort <= work->effort);
+    return effort <= work->effort;
+}
 
 // False once the effort has run out.
 static inline bool work_spend(Work *work, double effort) {
     work->effort -= effort;
-    return work->effort >= 0;
+    return work_afford(work, 0);
 }
 
 // Zeroed memory. NULL if there is none, or if the attempt has had its share.

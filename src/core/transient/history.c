@@ -1,0 +1,151 @@
+#include "core/transient/history.h"
+
+#include <math.h>
+#include <string.h>
+
+static double *weights_of(Equation *equation, size_t column) {
+    if (!equation->used[column])
+        memset(equation->weights[column], 0, sizeof *equation->weights);
+    equation->used[column] = true;
+    return equation->weights[column];
+}
+
+static double within(double x) {
+    return x < -1 ? -1 : x > 1 ? 1 : x;
+}
+
+// The time at which to choose between the two sides of a jump.
+static Instant nudged(Moment moment) {
+    return (moment.start + moment.offset) * (1 + moment.side * 2 * (Instant)MESH_SAME);
+}
+
+static void add_undisturbed(const Row *row, Moment moment, Equation *equation) {
+    Instant time = nudged(moment);
+    size_t low = 0;
+    for (size_t high = row->pieces.count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (row->pieces.items[middle].end <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    if (low == row->pieces.count)
+        return;
+    const Piece *piece = &row->pieces.items[low];
+    double along = (double)(moment.start - piece->start) + moment.offset, values[GAUSS];
+    legendre_values(within(2 * along / (piece->end - piece->start) - 1), GAUSS, values);
+    for (size_t k = 0; k < piece->count && piece->column[k] < COLUMN_LOST; k++) {
+        double *sum = piece->column[k] == COLUMN_REWARD ? &equation->known : &equation->mass;
+        *sum += dot(piece->terms[k], values, GAUSS);
+    }
+}
+
+static void add_atom(const Mesh *mesh, const Row *row, const Atom *atom, Moment moment,
+                     Equation *equation) {
+    Instant source = nudged(moment) - atom->time;
+    bool recent = atom->time == 0 || (moment.offset > 0 && source >= moment.start);
+    const Cell *cell = recent ? NULL : &mesh->cells.items[mesh_find(mesh, source)];
+    double along =
+        (double)(moment.start - (cell ? cell->start : moment.start) - atom->time + moment.offset);
+    double values[NODES];
+    legendre_values(within(2 * along / (cell ? cell->width : moment.width) - 1), NODES, values);
+    for (size_t k = 0; k < atom->count; k++) {
+        size_t column = atom->column[k];
+        equation->mass += column >= COLUMN_LOST ? atom->mass[k] : 0;
+        if (column < COLUMN_TARGETS)
+            continue;
+        if (cell) {
+            equation->known += atom->mass[k] * dot(cell->terms[row->target[column]], values, NODES);
+            continue;
+        }
+        double *weights = weights_of(equation, column);
+        for (size_t n = 0; n < NODES; n++)
+            weights[n] += atom->mass[k] * values[n];
+    }
+    mesh->work->effort -= 80 + 10 * (double)atom->count;
+}
+
+// The delays, from `low` to `high`, that lie in one piece and lead back into one cell.
+typedef struct {
+    const Piece *piece;
+    const Cell *cell; // NULL for the new one
+    double low, high;
+    double back, width; // the delay that leads to the cell's start, and the cell's width
+} Overlap;
+
+static void sum_terms(const double *restrict terms, size_t count, double (*restrict table)[GAUSS],
+                      double *restrict values) {
+    for (size_t q = 0; q < GAUSS; q++)
+        values[q] = terms[0];
+    for (size_t n = 1; n < count; n++)
+        for (size_t q = 0; q < GAUSS; q++)
+            values[q] += terms[n] * table[n][q];
+}
+
+// Both factors are polynomials, so Gauss's rule is exact.
+static void add_overlap(const Mesh *mesh, const Row *row, Overlap overlap, Equation *equation) {
+    const Basis *basis = mesh->kernel->basis;
+    const Piece *piece = overlap.piece;
+    double half = (overlap.high - overlap.low) / 2, in_piece[GAUSS], in_cell[GAUSS];
+    double per_piece = 2 / (piece->end - piece->start), per_cell = 2 / overlap.width;
+    for (size_t q = 0; q < GAUSS; q++) {
+        double along = half * (1 + basis->gauss[q]);
+        in_piece[q] = (overlap.low - piece->start + along) * per_piece - 1;
+        in_cell[q] = (overlap.back - overlap.low - along) * per_cell - 1;
+    }
+    double of_piece[GAUSS][GAUSS], of_cell[NODES][GAUSS], chance[GAUSS], values[GAUSS];
+    legendre_table(in_piece, piece->term_count, of_piece);
+    legendre_table(in_cell, NODES, of_cell);
+    for (size_t k = 0; k < piece->count; k++) {
+        size_t column = piece->column[k];
+        if (column < COLUMN_LOST)
+            continue;
+        sum_terms(piece->terms[k], piece->term_count, of_piece, chance);
+        for (size_t q = 0; q < GAUSS; q++)
+            chance[q] *= half * basis->gauss_weight[q];
+        equation->mass += dot(chance, of_cell[0], GAUSS);
+        if (column >= COLUMN_TARGETS && overlap.cell) {
+            sum_terms(overlap.cell->terms[row->target[column]], NODES, of_cell, values);
+            equation->known += dot(chance, values, GAUSS);
+        } else if (column >= COLUMN_TARGETS) {
+            double *weights = weights_of(equation, column);
+            for (size_t n = 0; n < NODES; n++)
+                weights[n] += dot(chance, of_cell[n], GAUSS);
+        }
+    }
+    mesh->work->effort -= 140 * (double)piece->count;
+}
+
+// Goes forward through the pieces and backward through the cells.
+static void add_densities(const Mesh *mesh, const Row *row, Moment moment, Equation *equation) {
+    Overlap overlap = {.back = moment.offset, .width = moment.width};
+    size_t earlier = mesh->cells.count;
+    for (size_t p = 0; p < row->pieces.count; p++) {
+        const Piece *piece = overlap.piece = &row->pieces.items[p];
+        mesh->work->effort -= 2;
+        if (!piece->count || piece->column[piece->count - 1] < COLUMN_LOST)
+            continue;
+        for (overlap.low = piece->start; overlap.low < piece->end; overlap.low = overlap.high) {
+            while (overlap.back <= overlap.low) {
+                if (!earlier)
+                    return;
+                overlap.cell = &mesh->cells.items[--earlier];
+                overlap.back = (double)(moment.start - overlap.cell->start) + moment.offset;
+                overlap.width = overlap.cell->width;
+                mesh->work->effort -= 3;
+            }
+            overlap.high = fmin(piece->end, overlap.back);
+            add_overlap(mesh, row, overlap, equation);
+        }
+    }
+}
+
+void history_equation(const Mesh *mesh, const Row *row, Moment moment, Equation *equation) {
+    equation->mass = equation->known = 0;
+    memset(equation->used, 0, row->column_count * sizeof *equation->used);
+    add_undisturbed(row, moment, equation);
+    Instant time = nudged(moment);
+    for (size_t a = 0; a < row->atoms.count && row->atoms.items[a].time <= time; a++)
+        add_atom(mesh, row, &row->atoms.items[a], moment, equation);
+    add_densities(mesh, row, moment, equation);
+}

@@ -1,0 +1,74 @@
+// The process seen from one fresh start to the next. With V(i, t) the mean reward at a time t
+// after a fresh start in state i, the Markov renewal equations are
+//
+//     V(i, t) = E(i, t) + sum over j of the integral of K(i, j, du) V(j, t - u),
+//
+// where K is the chance that the next fresh start comes in j at u, and E(i, t) is the mean reward
+// at t on the paths that have had none yet. A row of the kernel holds these for one i, as atoms
+// and piecewise polynomials. Pieces end at every kink, and are accurate relative to their values.
+#pragma once
+
+#include "core/transient/polynomial.h"
+#include "core/transient/scales.h"
+
+enum {
+    COLUMN_SURVIVAL, // the chance of no fresh start yet
+    COLUMN_REWARD,   // E
+    COLUMN_LOST,     // from here on a column is part of K
+    COLUMN_TARGETS,  // from here on it leads to a row
+};
+
+#define KERNEL_NOWHERE UINT32_MAX
+
+// Only the columns that are not negligible are listed, in order.
+typedef struct {
+    double start, end;
+    size_t count, term_count; // terms past term_count are negligible in all columns
+    uint32_t *column;
+    double (*terms)[GAUSS];
+} Piece;
+
+// The chance in each column of K, and the drop in the other two.
+typedef struct {
+    double time;
+    size_t count;
+    uint32_t *column;
+    double *mass;
+} Atom;
+
+typedef struct {
+    uint32_t state;
+    size_t column_count;
+    uint32_t *target; // by column: a row, or KERNEL_NOWHERE if nothing goes to one
+    size_t *slot;     // by column: its place in the kernel's pattern
+
+    // Where no general clock runs there is no table. The columns of K have rates,
+    // COLUMN_SURVIVAL has their sum, and COLUMN_REWARD has the reward.
+    double *rate;
+
+    ARRAY(Piece) pieces; // they run from 0, with no gaps, until all is negligible
+    ARRAY(Atom) atoms;   // in order of time
+    ARRAY(double) kinks; // the atoms' times too
+    bool *has_density;   // by column
+} Row;
+
+// Where Gaussian elimination of the rows, in order, makes entries.
+typedef struct {
+    size_t *first, *diagonal; // slots, by row
+    ARRAY(uint32_t) column;   // by slot; ascending within a row
+} Pattern;
+
+typedef struct {
+    const Process *process;
+    const Scales *scales;
+    const Basis *basis;
+    double tolerance; // relative, on the last terms of a fit
+    double level;     // the answer is supposed to be at least this
+
+    ARRAY(Row) rows; // in the order of elimination; the start is the last
+    size_t widest;   // the most columns in a row
+    Pattern pattern;
+} Kernel;
+
+// Fills in the rows and the pattern of a kernel that has the rest.
+bool kernel_build(Kernel *kernel, Work *work);

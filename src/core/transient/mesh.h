@@ -1,0 +1,34 @@
+// The cells of a marched solution, and where the next ones must end.
+#pragma once
+
+#include "core/transient/kernel.h"
+
+// Sums of many delays must still meet the time that the user wrote.
+typedef long double Instant;
+
+// Instants this close, relative to their size, are the same: 0.1 + 0.1 + 0.1 is 0.3.
+#define MESH_SAME 2e-15
+
+typedef struct {
+    Instant start;
+    double width;
+    bool tight;             // it is about as wide as accuracy allows
+    double (*terms)[NODES]; // by row
+} Cell;
+
+typedef struct {
+    const Kernel *kernel;
+    Work *work;
+    ARRAY(Cell) cells;
+    ARRAY(Instant) breaks; // a heap of the instants ahead at which the solution is not smooth
+    bool *rough;           // by row
+} Mesh;
+
+// The last cell that starts at or before the instant, or else the first.
+size_t mesh_find(const Mesh *mesh, Instant instant);
+
+// Where a cell of at most that width should end, and whether that is a break.
+Instant mesh_next_end(Mesh *mesh, Instant start, double width, bool *at_break);
+
+// After adding a cell that starts at a break, foresees the breaks that this one causes.
+bool mesh_foresee(Mesh *mesh);

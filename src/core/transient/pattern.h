@@ -1,0 +1,7 @@
+#pragma once
+
+#include "core/transient/kernel.h"
+
+// Puts the rows, which come with the start first, in the order of elimination. Then finds the
+// pattern, and each column's slot in it.
+bool pattern_build(Kernel *kernel, Work *work);

@@ -1,0 +1,43 @@
+// Polynomials on [-1, 1], held as sums of Legendre polynomials P(n).
+#pragma once
+
+#include <complex.h>
+#include <stddef.h>
+
+enum {
+    GAUSS = 16, // nodes of the quadrature rule, and terms in a piece of a kernel
+    NODES = 12, // of a cell of a marched solution: its start, then the Radau nodes
+};
+
+typedef struct {
+    double gauss[GAUSS], gauss_weight[GAUSS];
+    double gauss_to_terms[GAUSS][GAUSS]; // [term][node]
+    double node[NODES];                  // from 0 to 1
+    double node_to_terms[NODES][NODES];  // [term][node]
+    double slope[NODES][NODES];          // [at node][of node's value], per unit of `node`
+} Basis;
+
+void basis_build(Basis *basis);
+
+// values[n] = P(n)(x), for n below count, which is from 2 to GAUSS.
+void legendre_values(double x, size_t count, double *values);
+
+// The same at GAUSS places at once: values[n][q] = P(n)(x[q]).
+void legendre_table(const double *x, size_t count, double (*values)[GAUSS]);
+
+// moments[n] = half the integral of P(n)(x) exp(-z (1 + x)) over [-1, 1], times exp(-shift).
+void legendre_transform(double complex z, double complex shift, size_t count,
+                        double complex *moments);
+
+static inline double dot(const double *a, const double *b, size_t count) {
+    double sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += a[i] * b[i];
+    return sum;
+}
+
+// The product, without the library's slow care for infinities.
+static inline double complex times(double complex a, double complex b) {
+    return CMPLX(creal(a) * creal(b) - cimag(a) * cimag(b),
+                 creal(a) * cimag(b) + cimag(a) * creal(b));
+}

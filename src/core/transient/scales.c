@@ -1,0 +1,78 @@
+#include "core/transient/scales.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double SHARP = 0.25; // a standard deviation, in units of the mean
+
+static int compare_times(const void *a, const void *b) {
+    double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+size_t sort_times(double *times, size_t count) {
+    if (count > 1)
+        qsort(times, count, sizeof *times, compare_times);
+    size_t kept = 0;
+    for (size_t i = 0; i < count; i++)
+        if (!kept || times[i] != times[kept - 1])
+            times[kept++] = times[i];
+    return kept;
+}
+
+// The greatest common divisor, to within rounding. If there is none to speak of, sums of the
+// atoms fall irregularly, and the closest two atoms stand for it.
+static double lattice_of(const double *atoms, size_t count) {
+    double largest = atoms[count - 1], divisor = atoms[0], gap = atoms[0];
+    for (size_t i = 1; i < count; i++) {
+        gap = fmin(gap, atoms[i] - atoms[i - 1]);
+        double a = atoms[i], b = divisor;
+        while (b > 1e-7 * largest) {
+            double rest = fabs(remainder(a, b));
+            a = b;
+            b = rest;
+        }
+        divisor = atoms[0] / fmax(1, round(atoms[0] / a));
+    }
+    return divisor >= 1e-4 * largest ? divisor : fmin(atoms[0], fmax(gap, 1e-3 * largest));
+}
+
+static bool add_density(Scales *scales, const Distribution *clock, double horizon, Work *work) {
+    double mean = distribution_mean(clock), sd = distribution_sd(clock);
+    double kinks[DISTRIBUTION_PARAMETERS];
+    scales->rough |= distribution_kinks(clock, kinks) > 0;
+    scales->shortest = fmin(scales->shortest, fmin(distribution_quantile(clock, 0.5), sd));
+    return !(sd < SHARP * mean && mean <= horizon) ||
+           WORK_PUSH(work, &scales->echoes, (Echo){mean, sd});
+}
+
+bool scales_find(Scales *scales, const Process *process, Work *work) {
+    double horizon = fmax(2 * process->time, 1e-290);
+    *scales = (Scales){.horizon = horizon,
+                       .shortest = fmin(horizon / 2, 1 / process->fastest),
+                       .lattice = INFINITY};
+    ARRAY(double) atoms = {0};
+    for (size_t c = 0; c < CLOCK_LIMIT; c++) {
+        if (!(process->all_clocks >> c & 1))
+            continue;
+        const double *times = NULL;
+        size_t count = distribution_atoms(&process->distributions[c], &times);
+        scales->rough |= count > 0;
+        if (!count && !add_density(scales, &process->distributions[c], horizon, work))
+            return false;
+        for (size_t i = 0; i < count; i++)
+            if (times[i] > 0 && times[i] <= horizon && !WORK_PUSH(work, &atoms, times[i]))
+                return false;
+    }
+    atoms.count = sort_times(atoms.items, atoms.count);
+    for (size_t i = 0; i < atoms.count; i++)
+        if (!WORK_PUSH(work, &scales->echoes, (Echo){atoms.items[i], 0}))
+            return false;
+    if (atoms.count) {
+        scales->shortest = fmin(scales->shortest, atoms.items[0]);
+        scales->lattice = lattice_of(atoms.items, atoms.count);
+    }
+    for (size_t i = 0; i < scales->echoes.count; i++)
+        scales->longest_echo = fmax(scales->longest_echo, scales->echoes.items[i].time);
+    return scales->shortest > 0;
+}

@@ -1,0 +1,25 @@
+// The time scales of a process with general clocks, which say how fine its detail can be.
+#pragma once
+
+#include "base/array.h"
+#include "core/transient/process.h"
+#include "core/transient/work.h"
+
+// A clock that can repeat a narrow feature after this time, hardly blurred.
+typedef struct {
+    double time, spread;
+} Echo;
+
+typedef struct {
+    double horizon;      // twice the time, so that where the tables stop is far from it
+    double shortest;     // of the horizon, the rates, and the clocks' medians and spreads
+    double lattice;      // the spacing of sums of atoms, or of the atoms; infinite with none
+    double longest_echo; // 0 with none
+    ARRAY(Echo) echoes;
+    bool rough; // some clock has atoms or kinks
+} Scales;
+
+bool scales_find(Scales *scales, const Process *process, Work *work);
+
+// Sorts times and removes repeats. Returns how many are left.
+size_t sort_times(double *times, size_t count);
