@@ -86,7 +86,7 @@ size_t text_width(const char *text, size_t length) {
 
 bool text_is_unsafe(int32_t code) {
     return code < 0x20 || (code >= 0x7F && code < 0xA0) || (code >= 0x2028 && code <= 0x202E) ||
-           (code >= 0x2066 && code <= 0x2069);
+           (code >= 0x2066 && code <= 0x2069) || code == 0xFFFE || code == 0xFFFF;
 }
 
 // Returns the length of the safe run at the start. `escape` stands for the `*replaced` bytes

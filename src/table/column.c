@@ -9,8 +9,8 @@
 
 enum { MOST_VALUES = 10000000 };
 
-static const char REMEDY[] =
-    "write it without a thousands separator, or with a fourth decimal such as a last 0";
+static const char REMEDY[] = "say which with --decimal point|comma, or write it with no thousands "
+                             "separator or a fourth decimal";
 
 typedef ARRAY(double) Values;
 

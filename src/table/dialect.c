@@ -98,9 +98,9 @@ static bool splits_better(const Candidate *row, const Candidate *best) {
 }
 
 // With no header in sight, a bad quote that was passed over is the likely cause.
-static bool check_quotes(Records *records, const Dialect *dialect, Error *error) {
+static bool check_quotes(Records *records, const Dialect *dialect, char separator, Error *error) {
     Record record;
-    bool ok = records_seek(records, dialect->first_line, dialect->separator, error);
+    bool ok = records_seek(records, dialect->first_line, separator, error);
     do
         ok = ok && records_next(records, &record, error);
     while (ok && record.count > 0 && record.line < dialect->header_line);
@@ -125,5 +125,6 @@ bool dialect_find(Records *records, const HeaderNames *names, Dialect *dialect, 
         }
     }
     dialect->header_line = best.line ? best.line : dialect->first_line;
-    return best.matches > 0 || check_quotes(records, dialect, error);
+    return best.matches > 0 ||
+           check_quotes(records, dialect, (char)(best.width > 1 ? dialect->separator : ','), error);
 }

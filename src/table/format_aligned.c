@@ -62,19 +62,15 @@ static void hold(Writer *writer, const Cell *cell) {
         writer->out.failed = true;
 }
 
-// True if the column has grown.
-static bool measure(Extent *extent, const Entry *entry, size_t spare) {
-    Extent before = *extent;
+static void measure(Extent *extent, const Entry *entry) {
     if (entry->whole > 0) {
-        if (entry->whole > extent->whole)
-            extent->whole = entry->whole + spare;
+        extent->whole = greater(extent->whole, entry->whole);
         extent->fraction = greater(extent->fraction, entry->width - entry->whole);
     } else {
         extent->text =
             greater(extent->text, entry->width < WIDEST_TEXT ? entry->width : WIDEST_TEXT);
     }
     extent->width = greater(extent->width, greater(extent->text, extent->whole + extent->fraction));
-    return extent->width > before.width;
 }
 
 static bool is_numeric(const Extent *extent) {
@@ -124,13 +120,21 @@ static void add_header(Writer *writer) {
     buffer_add(&writer->out, "\n");
 }
 
+// True if a column has grown.
 static bool measure_batch(Writer *writer, size_t spare) {
     Aligned *table = writer->state;
     size_t columns = writer->column_count;
     bool grown = false;
-    for (size_t at = columns; at < table->entries.count; at += columns)
-        for (size_t i = 0; i < columns; i++)
-            grown |= measure(&table->extents[i], &table->entries.items[at + i], spare);
+    for (size_t i = 0; i < columns; i++) {
+        Extent *extent = &table->extents[i];
+        Extent before = *extent;
+        for (size_t at = columns + i; at < table->entries.count; at += columns)
+            measure(extent, &table->entries.items[at]);
+        if (extent->whole > before.whole)
+            measure(extent,
+                    &(Entry){.whole = extent->whole + spare, .width = extent->whole + spare});
+        grown |= extent->width > before.width;
+    }
     return grown;
 }
 
@@ -162,8 +166,8 @@ static void add_sideways(Writer *writer) {
     const Entry *values = names + writer->column_count;
     Extent extents[2] = {{0}, {.text = 1}};
     for (size_t i = 0; i < writer->column_count; i++) {
-        measure(&extents[0], &names[i], 0);
-        measure(&extents[1], &values[i], 0);
+        measure(&extents[0], &names[i]);
+        measure(&extents[1], &values[i]);
     }
     for (size_t i = 0; i < writer->column_count; i++)
         add_line(writer, (Entry[]){names[i], values[i]}, extents, 2);
