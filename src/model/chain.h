@@ -54,7 +54,7 @@ void chain_free(Chain *chain);
 // checks, and may move the arrays.
 bool chain_expand(Chain *chain, uint32_t state, Error *error);
 
-// Expands every state. Warns of declared states that cannot be reached.
+// Expands every state. Warns of rules that never apply.
 bool chain_explore(Chain *chain, Notes *notes, Error *error);
 
 // Fills values[node] for all chain->formula.nodes.count nodes, leaving queries NaN, and makes

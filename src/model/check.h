@@ -21,3 +21,13 @@ static inline bool check_holds(const Check *check, double value) {
 
 // An ERROR_POINT of one line. Returns false.
 bool check_fail(const Check *check, double shown, Error *error);
+bool check_fail_at(Place place, const char *cause, Error *error);
+
+// The same as an ERROR_INPUT that shows the line, for a value that was written out.
+bool check_refuse(const Check *check, double shown, Error *error);
+
+// Whether it fails at every point.
+bool check_is_broken(const Check *check, const Formula *formula);
+
+// Leaves out a check that always holds. A NULL text, like any lack of memory, fails the formula.
+void checks_add(Checks *checks, Formula *formula, Check check);

@@ -87,6 +87,9 @@ static inline double formula_value(const Formula *formula, Node node) {
     return formula->nodes.items[node].constant;
 }
 
+// Zero wherever it is a number at all, as failed*repair_rate is where `failed` is 0.
+bool formula_is_zero_product(const Formula *formula, Node node);
+
 size_t op_operand_count(Op op);
 double op_apply(Op op, double a, double b, double c); // from OP_NEGATE on
 

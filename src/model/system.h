@@ -122,6 +122,10 @@ int system_find_clock(const System *system, const char *name);
 // cause alone, for the caller to place.
 bool system_check_value(const SystemColumn *parameter, double value, Place place, Error *error);
 
+// The parameters' values at a point, whether or not they are in range.
+bool system_parameters(const System *system, const double *inputs, double *parameters,
+                       Error *error);
+
 // Judges a row of column values, which need not come from one point (they may be means).
 // margins[r] is how far requirement r is from failing, negative if it fails: the difference of
 // its two sides, or 1 and -1 if it is no comparison. met[r] says whether it holds.

@@ -1,0 +1,61 @@
+// What defines a family of distributions. To add one, add an entry to the table in families.c.
+#pragma once
+
+#include "model/distribution.h"
+
+// One way to write the arguments.
+typedef struct FamilyForm {
+    const char *arguments[DISTRIBUTION_PARAMETERS];
+    const char *standard[DISTRIBUTION_PARAMETERS]; // expressions over them; none: as they are
+} FamilyForm;
+
+typedef enum {
+    DOMAIN_POSITIVE, // and finite
+    DOMAIN_NOT_NEGATIVE,
+    DOMAIN_FINITE,
+    DOMAIN_TIME, // not negative for a clock; any finite number for a sampled input
+    DOMAIN_WHOLE,
+} Domain;
+
+// Families whose integrals the core knows a short cut for.
+typedef enum {
+    KERNEL_OTHER,
+    KERNEL_EXPONENTIAL,
+    KERNEL_DETERMINISTIC,
+    KERNEL_EMPIRICAL,
+    KERNEL_GAMMA,
+    KERNEL_WEIBULL,
+    KERNEL_LOGNORMAL,
+} FamilyKernel;
+
+enum { FAMILY_FORMS = 3 };
+
+typedef const double *Parameters;
+
+struct Family {
+    const char *name;
+    FamilyKernel kernel;
+    FamilyForm forms[FAMILY_FORMS];
+    struct {
+        const char *argument;
+        Domain domain;
+    } domains[DISTRIBUTION_PARAMETERS]; // arguments not listed here are positive
+    size_t bounded;   // this many parameters are ascending times that bound the density
+    size_t scale;     // one more than the number of a parameter that only stretches time; or 0
+    bool inputs_only; // no clock may have it
+
+    // The families that are all atoms leave these out.
+    double (*mean)(Parameters p);
+    double (*sd)(Parameters p);
+    double (*density)(Parameters p, double t);
+    double (*tail)(Parameters p, double t, bool upper); // P(T > t), or else P(T <= t)
+    double (*quantile)(Parameters p, double share);     // NULL: found from the tails
+    double (*sample)(Parameters p, gsl_rng *generator); // NULL: by the quantile
+};
+
+// The table ends with a NULL name.
+extern const Family families[];
+
+// Gives a distribution that has no spread, such as uniform(2, 2), as a deterministic one.
+Distribution distribution_make(const Family *family, Parameters p, const double *observed,
+                               size_t observed_count);

@@ -1,0 +1,97 @@
+#include "model/requirement.h"
+
+#include "model/lower.h"
+#include "model/resolve.h"
+
+#include <stdlib.h>
+
+// Lists the sides of each `and`; with `parts` NULL it only counts them.
+static size_t split(const Expr *condition, Requirement *parts, size_t count) {
+    if (condition->kind == EXPR_AND)
+        return split(condition->operands[1], parts, split(condition->operands[0], parts, count));
+    if (parts)
+        parts[count].condition = condition;
+    return count + 1;
+}
+
+static Term margin_of(Lowering *lowering, const Code *code) {
+    Formula *formula = lowering->formula;
+    bool equality = code->op == OP_EQUAL && code->kind == CODE_OPERATION;
+    if (!equality && code->op != OP_LESS && code->op != OP_AT_MOST)
+        return term_select(formula, lower(lowering, code), term_number(1), term_number(-1));
+    Term less = lower(lowering, code->operands[0]);
+    Term greater = lower(lowering, code->operands[1]);
+    Term gap = term_apply(formula, OP_SUBTRACT, greater, less);
+    if (equality)
+        gap = term_apply(formula, OP_NEGATE, term_apply(formula, OP_ABS, gap, gap), gap);
+    // Equal infinities have no difference.
+    return term_select(formula, term_apply(formula, OP_EQUAL, less, greater), term_number(0), gap);
+}
+
+static bool build_judge(const System *system, Scope *scope, Formula *formula, Error *error) {
+    size_t count = system->requirements.count;
+    Node *results = ARENA_NEW(scope->arena, Node, 2 * count);
+    Lowering lowering;
+    if (!results)
+        return error_memory(error);
+    if (!lowering_init(&lowering, scope, formula, scope->arena, NULL, error))
+        return false;
+    for (size_t i = 0; i < system->column_count; i++)
+        lowering.remembered[scope->columns[i]->id] =
+            (struct Remembered){term_of(formula, formula_input(formula, i)), UINT64_MAX};
+    for (size_t i = 0; i < count; i++) {
+        const Code *code = scope->requirements[i];
+        Term holds = lower(&lowering, code);
+        results[i] = term_node(formula, holds);
+        if (formula->nodes.items[results[i]].uses_query)
+            return error_at(error, system->requirements.items[i].condition->place,
+                            "a requirement is judged on columns; give functions such as `average` "
+                            "a name with `measure`, and require that");
+        results[count + i] = term_node(formula, margin_of(&lowering, code));
+    }
+    scope->judge = (FrozenFormula){.results = results, .result_count = 2 * count};
+    return frozen_keep(&scope->judge, scope->arena, formula, error);
+}
+
+bool requirements_build(System *system, Scope *scope, const Syntax *study, Error *error) {
+    Exprs written = study ? study->requirements : (Exprs){0};
+    size_t count = 0;
+    for (size_t i = 0; i < written.count; i++)
+        count = split(written.items[i], NULL, count);
+    Requirement *parts = ARENA_NEW(scope->arena, Requirement, count);
+    scope->requirements = ARENA_NEW(scope->arena, const Code *, count);
+    if (!parts || !scope->requirements)
+        return error_memory(error);
+    for (size_t i = 0, done = 0; i < written.count; i++)
+        done = split(written.items[i], parts, done);
+    for (size_t i = 0; i < count; i++) {
+        Place place = parts[i].condition->place;
+        parts[i].text = arena_string(scope->arena, place.source->text + place.offset, place.length);
+        if (!parts[i].text)
+            return error_memory(error);
+        scope->requirements[i] = resolve(scope, parts[i].condition, CONTEXT_MEASURES, error);
+        if (!scope->requirements[i])
+            return false;
+    }
+    system->requirements.items = parts;
+    system->requirements.count = count;
+    Formula formula;
+    bool ok = (formula_init(&formula) || error_memory(error)) &&
+              build_judge(system, scope, &formula, error);
+    formula_free(&formula);
+    return ok;
+}
+
+bool system_judge(const System *system, const double *columns, bool *met, double *margins,
+                  Error *error) {
+    size_t count = system->requirements.count;
+    double *results = calloc(2 * count + 1, sizeof *results);
+    bool ok = (results || error_memory(error)) &&
+              frozen_evaluate(&system->scope->judge, columns, results, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        met[i] = results[i] != 0 && !isnan(results[i]);
+        margins[i] = isnan(results[count + i]) ? -INFINITY : results[count + i];
+    }
+    free(results);
+    return ok;
+}

@@ -1,0 +1,101 @@
+// The functions that ask something of the solved model.
+#include "model/resolve.h"
+
+#include <string.h>
+
+// X is a reward, C a condition, t a time and T a tag.
+static const struct {
+    const char *name, *arguments, *usage;
+} functions[] = {
+    [QUERY_AVERAGE] = {"average", "X", "average(quantity)"},
+    [QUERY_ENTRIES] = {"entries", "C", "entries(condition)"},
+    [QUERY_FREQUENCY] = {"frequency", "T", "frequency(tag)"},
+    [QUERY_TIME_UNTIL] = {"time_until", "C", "time_until(condition)"},
+    [QUERY_TOTAL_UNTIL] = {"total_until", "XC", "total_until(quantity, condition)"},
+    [QUERY_AT] = {"at", "Xt", "at(quantity, time)"},
+    [QUERY_TOTAL] = {"total", "Xt", "total(quantity, time)"},
+    [QUERY_THROUGHOUT] = {"throughout", "Ct", "throughout(condition, time)"},
+    [QUERY_EVER] = {"ever", "Ct", "ever(condition, time)"},
+};
+
+const char *query_function_name(size_t kind) {
+    return kind < COUNT_OF(functions) ? functions[kind].name : NULL;
+}
+
+static bool same_code(const Code *a, const Code *b) {
+    if (!a || !b)
+        return a == b;
+    if (a->kind != b->kind || a->op != b->op || a->number != b->number || a->index != b->index ||
+        a->symbol != b->symbol)
+        return false;
+    for (size_t i = 0; i < COUNT_OF(a->operands); i++)
+        if (!same_code(a->operands[i], b->operands[i]))
+            return false;
+    return true;
+}
+
+static bool resolve_argument(Scope *scope, const Expr *argument, char role, Query *query,
+                             QueryCode *codes, Error *error) {
+    if (role == 'T') {
+        if (argument->kind != EXPR_NAME)
+            return error_at(error, argument->place, "frequency takes the name of a move's tag");
+        const Symbol *tag = scope_need(scope, argument->name, KIND(TAG), "tag", error);
+        query->tag = tag ? (int)tag->number : -1;
+        return tag;
+    }
+    const Code *code =
+        resolve(scope, argument, role == 't' ? CONTEXT_MEASURES : CONTEXT_STATE, error);
+    *(role == 'X' ? &query->reward : role == 'C' ? &query->condition : &query->time) = argument;
+    *(role == 'X' ? &codes->reward : role == 'C' ? &codes->condition : &codes->time) = code;
+    return code;
+}
+
+// A query that is asked twice is answered once.
+static bool register_query(Scope *scope, const Query *query, const QueryCode *codes, size_t *number,
+                           Error *error) {
+    for (*number = 0; *number < scope->query_count; ++*number) {
+        const QueryCode *old = &scope->query_codes[*number];
+        if (scope->queries[*number].kind == query->kind &&
+            scope->queries[*number].tag == query->tag && same_code(old->reward, codes->reward) &&
+            same_code(old->condition, codes->condition) && same_code(old->time, codes->time))
+            return true;
+    }
+    if (*number == QUERY_LIMIT)
+        return error_at(error, query->call->place,
+                        "measures may use functions such as this one %d times at most",
+                        QUERY_LIMIT);
+    if ((*number & (*number - 1)) == 0) { // full at each power of two
+        Query *queries = ARENA_NEW(scope->arena, Query, 2 * *number + 1);
+        QueryCode *query_codes = ARENA_NEW(scope->arena, QueryCode, 2 * *number + 1);
+        if (!queries || !query_codes)
+            return error_memory(error);
+        for (size_t i = 0; i < *number; i++) {
+            queries[i] = scope->queries[i];
+            query_codes[i] = scope->query_codes[i];
+        }
+        scope->queries = queries;
+        scope->query_codes = query_codes;
+    }
+    scope->queries[*number] = *query;
+    scope->query_codes[scope->query_count++] = *codes;
+    return true;
+}
+
+const Code *resolve_query(Scope *scope, const Expr *call, QueryKind kind, Error *error) {
+    const char *roles = functions[kind].arguments;
+    if (call->operand_count != strlen(roles)) {
+        error_write_at(error, call->place, "%s is written %s", call->name.text,
+                       functions[kind].usage);
+        return NULL;
+    }
+    Query query = {.kind = kind, .call = call, .tag = -1};
+    QueryCode codes = {0};
+    for (size_t i = 0; roles[i]; i++)
+        if (!resolve_argument(scope, call->operands[i], roles[i], &query, &codes, error))
+            return NULL;
+    Code code = {
+        .kind = CODE_QUERY, .operands = {codes.time}, .uses_measure = true, .has_names = true};
+    if (!register_query(scope, &query, &codes, &code.index, error))
+        return NULL;
+    return code_new(scope, code, error);
+}

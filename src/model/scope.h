@@ -1,0 +1,122 @@
+// The names of a system, and its expressions with those names resolved. Private to model/.
+#pragma once
+
+#include "model/check.h"
+#include "model/frozen.h"
+#include "model/system.h"
+
+typedef enum {
+    SYMBOL_PARAMETER,
+    SYMBOL_LET,
+    SYMBOL_VARIABLE,
+    SYMBOL_LABEL,       // defined by an expression
+    SYMBOL_STATE_LABEL, // written after a state's name
+    SYMBOL_STATE,
+    SYMBOL_MEASURE,
+    SYMBOL_CLOCK,
+    SYMBOL_TAG,
+} SymbolKind;
+
+#define KIND(kind) (1U << SYMBOL_##kind)
+#define STATE_KINDS (KIND(VARIABLE) | KIND(LABEL) | KIND(STATE_LABEL) | KIND(STATE))
+#define VALUE_KINDS (KIND(PARAMETER) | KIND(LET))
+
+typedef struct Symbol Symbol;
+
+typedef enum { CODE_NUMBER, CODE_INPUT, CODE_SYMBOL, CODE_QUERY, CODE_OPERATION } CodeKind;
+
+// A resolved expression. `and`, `or` and `if` have all become OP_SELECT.
+typedef struct Code {
+    CodeKind kind;
+    Op op;
+    double number;
+    size_t index; // of an input or a query
+    Symbol *symbol;
+    const struct Code *operands[3];
+
+    // What it depends on, through any symbols.
+    bool uses_state;
+    bool uses_measure;      // or a function such as `average`
+    size_t measures_needed; // one more than the number of the last measure it uses
+    uint64_t inputs;
+    bool has_names;
+    size_t depth;
+} Code;
+
+struct Symbol {
+    SymbolKind kind;
+    Name name;
+    size_t id;     // among all symbols
+    size_t number; // among those of its kind
+    const Definition *definition;
+    const Expr *value; // what gives it its value: the definition's, or a setting's
+    int input;         // that supplies a parameter, or -1
+    bool optional;
+    bool *carriers; // for a state label, whether each declared state has it
+
+    const Code *code;               // NULL for a variable, a state or a state label
+    const Code *low, *high, *start; // of a range; of a variable
+    bool resolving, referenced;
+    unsigned marks;
+};
+
+// The codes of a distribution's arguments, and of its standard parameters in terms of those.
+typedef struct {
+    SystemClock description;
+    const Code *arguments[DISTRIBUTION_PARAMETERS];
+    const Code *standard[DISTRIBUTION_PARAMETERS];
+    bool is_clock;
+} DistributionCode;
+
+typedef struct {
+    const Code *condition, *weight;
+    const Symbol **targets; // the variables that it assigns, and their new values
+    const Code **values;
+    size_t assignment_count;
+} RuleCode;
+
+typedef struct {
+    const Code *reward, *condition, *time;
+} QueryCode;
+
+enum { QUERY_LIMIT = 1000 };
+
+typedef struct Scope {
+    Arena *arena;
+    Symbol *symbols;
+    size_t symbol_count, symbol_capacity;
+    Symbol **table; // open addressing
+    size_t table_size;
+    size_t kind_counts[SYMBOL_TAG + 1];
+    size_t depth;
+    bool internal;       // the built-in expressions of families.c, which may call log1p
+    bool constants_only; // for constant.h
+
+    Symbol **columns, **variables;
+    const Symbol *up;
+    DistributionCode *clocks;
+    RuleCode *rules;
+    const uint32_t *first_rule, *rule_order; // a diagram's rules, by the state that they leave
+    Query *queries;
+    QueryCode *query_codes;
+    size_t query_count;
+    const Code **requirements;
+    FrozenFormula parameters; // over the inputs: a node for each parameter
+    FrozenFormula judge;      // over the columns: each requirement, then its margin
+} Scope;
+
+bool scope_init(Scope *scope, Arena *arena, size_t capacity, Error *error);
+
+// `kinds` has the KIND of each kind wanted.
+Symbol *scope_find(const Scope *scope, const char *name, unsigned kinds);
+
+// Fails if a symbol of one of the `clashing` kinds has the name.
+Symbol *scope_declare(Scope *scope, SymbolKind kind, Name name, unsigned clashing, Error *error);
+
+// Like scope_find, but a missing name is an error, with a suggestion. `what` names the kinds.
+Symbol *scope_need(const Scope *scope, Name name, unsigned kinds, const char *what, Error *error);
+
+const char *symbol_kind_name(SymbolKind kind);
+
+// Declares everything in the spec's model and study, and applies its settings and inputs.
+bool scope_declare_all(Scope *scope, const SystemSpec *spec, Notes *notes, Error *error);

@@ -1,0 +1,208 @@
+#include "model/system.h"
+
+#include "base/number.h"
+#include "model/requirement.h"
+#include "model/resolve.h"
+#include "model/written.h"
+
+#include <string.h>
+
+enum { MARK_USED = 1, MARK_SHAPES = 2, VARIABLE_LIMIT = 256 };
+
+static bool resolve_range(Scope *scope, Symbol *symbol, Error *error) {
+    const Range *range = &symbol->definition->range;
+    if (!range->low)
+        return true;
+    symbol->low = resolve(scope, range->low, CONTEXT_PARAMETERS, error);
+    symbol->high = symbol->low ? resolve(scope, range->high, CONTEXT_PARAMETERS, error) : NULL;
+    return symbol->high;
+}
+
+static bool resolve_definitions(Scope *scope, Error *error) {
+    for (size_t i = 0; i < scope->symbol_count; i++) {
+        Symbol *symbol = &scope->symbols[i];
+        if (!symbol->definition)
+            continue;
+        if (!resolve_symbol(scope, symbol, symbol->name.place, error) ||
+            !resolve_range(scope, symbol, error))
+            return false;
+        if (symbol->kind != SYMBOL_VARIABLE)
+            continue;
+        if (symbol->number == VARIABLE_LIMIT)
+            return error_at(error, symbol->name.place, "a model may have %d variables at most",
+                            VARIABLE_LIMIT);
+        symbol->start = resolve(scope, symbol->value, CONTEXT_PARAMETERS, error);
+        if (!symbol->start)
+            return false;
+    }
+    return true;
+}
+
+// Marks the symbols that a code depends on, and returns its inputs.
+static uint64_t mark(const Code *code, unsigned marks) {
+    if (!code)
+        return 0;
+    if (code->symbol && (code->symbol->marks & marks) != marks) {
+        code->symbol->marks |= marks;
+        mark(code->symbol->code, marks);
+    }
+    for (size_t i = 0; i < COUNT_OF(code->operands); i++)
+        mark(code->operands[i], marks);
+    return code->inputs;
+}
+
+static void mark_dependencies(System *system, const Scope *scope) {
+    unsigned shapes = MARK_USED | MARK_SHAPES;
+    uint64_t inputs = mark(scope->up->code, shapes);
+    for (size_t i = 0; i < scope->kind_counts[SYMBOL_VARIABLE]; i++) {
+        const Symbol *variable = scope->variables[i];
+        inputs |= mark(variable->start, shapes);
+        inputs |= mark(variable->low, shapes);
+        inputs |= mark(variable->high, shapes);
+    }
+    for (size_t i = 0; i < system->rules.count; i++) {
+        const RuleCode *rule = &scope->rules[i];
+        inputs |= mark(rule->condition, shapes);
+        for (size_t k = 0; k < rule->assignment_count; k++)
+            inputs |= mark(rule->values[k], shapes);
+        mark(rule->weight, MARK_USED);
+        int clock = system->rules.items[i].clock;
+        for (size_t k = 0; clock >= 0 && k < DISTRIBUTION_PARAMETERS; k++)
+            mark(scope->clocks[clock].arguments[k], MARK_USED);
+    }
+    for (size_t i = 0; i < scope->query_count; i++) {
+        inputs |= mark(scope->query_codes[i].condition, shapes);
+        mark(scope->query_codes[i].reward, MARK_USED);
+    }
+    for (size_t i = system->parameter_count; i < system->column_count; i++)
+        mark(scope->columns[i]->code, MARK_USED);
+    for (size_t i = 0; i < system->requirements.count; i++)
+        mark(scope->requirements[i], MARK_USED);
+    system->shape_inputs = inputs;
+}
+
+static void warn_of_unused(const Scope *scope, Notes *notes) {
+    for (size_t i = 0; i < scope->symbol_count; i++) {
+        const Symbol *symbol = &scope->symbols[i];
+        if (symbol->referenced)
+            continue;
+        if (symbol->kind == SYMBOL_LABEL || symbol->kind == SYMBOL_STATE_LABEL)
+            notes_add(notes, NOTE_WARNING, symbol->name.place,
+                      "the label '%s' is unused: nothing refers to it", symbol->name.text);
+        if (symbol->kind == SYMBOL_CLOCK)
+            notes_add(notes, NOTE_WARNING, symbol->name.place,
+                      "the clock '%s' is unused: no move is `on` it", symbol->name.text);
+    }
+}
+
+static bool describe_timing(System *system, Scope *scope, DecimalMark decimal, Error *error) {
+    size_t clock_count = scope->kind_counts[SYMBOL_CLOCK];
+    SystemClock *clocks = ARENA_NEW(scope->arena, SystemClock, clock_count);
+    Name *tags = ARENA_NEW(scope->arena, Name, scope->kind_counts[SYMBOL_TAG]);
+    if (!clocks || !tags)
+        return error_memory(error);
+    for (size_t i = 0; i < clock_count; i++) {
+        if (!resolve_distribution(scope, &scope->clocks[i], decimal, error))
+            return false;
+        clocks[i] = scope->clocks[i].description;
+    }
+    for (size_t i = 0; i < scope->symbol_count; i++)
+        if (scope->symbols[i].kind == SYMBOL_TAG)
+            tags[scope->symbols[i].number] = scope->symbols[i].name;
+    system->clocks.items = clocks;
+    system->clocks.count = clock_count;
+    system->tags = (Names){tags, scope->kind_counts[SYMBOL_TAG]};
+    return true;
+}
+
+static bool describe_columns(System *system, Scope *scope, Error *error) {
+    SystemColumn *columns = ARENA_NEW(scope->arena, SystemColumn, system->column_count);
+    if (!columns)
+        return error_memory(error);
+    for (size_t i = 0; i < system->column_count; i++) {
+        const Symbol *symbol = scope->columns[i];
+        const Range *range = &symbol->definition->range;
+        columns[i] = (SystemColumn){
+            .name = symbol->name.text,
+            .description = symbol->definition->description,
+            .place = symbol->name.place,
+            .input = symbol->input,
+            .shapes = symbol->marks & MARK_SHAPES,
+            .used = symbol->marks & MARK_USED,
+            .bounds = {-INFINITY, INFINITY, range->low_open, range->high_open, range->whole}};
+    }
+    system->columns = columns;
+    return written_values_check(system, scope, columns, error);
+}
+
+static bool fill(System *system, Scope *scope, const SystemSpec *spec, Notes *notes, Error *error) {
+    if (spec->model->is_study)
+        return error_at(error, spec->model->name.place, "this is a study, where a model is needed");
+    if (!scope_declare_all(scope, spec, notes, error) || !resolve_definitions(scope, error) ||
+        !describe_timing(system, scope, spec->decimal, error))
+        return false;
+    system->parameter_count = scope->kind_counts[SYMBOL_PARAMETER];
+    system->column_count = system->parameter_count + scope->kind_counts[SYMBOL_MEASURE];
+    system->rules.items = resolve_rules(scope, spec->model, notes, error);
+    system->rules.count = spec->model->moves.count;
+    if (!system->rules.items || !requirements_build(system, scope, spec->study, error))
+        return false;
+    system->queries.items = scope->queries;
+    system->queries.count = scope->query_count;
+    mark_dependencies(system, scope);
+    warn_of_unused(scope, notes);
+    return describe_columns(system, scope, error);
+}
+
+const System *system_build(Arena *arena, const SystemSpec *spec, Notes *notes, Error *error) {
+    System *system = ARENA_NEW(arena, System, 1);
+    Scope *scope = ARENA_NEW(arena, Scope, 1);
+    if (!system || !scope)
+        return error_memory(error) ? system : NULL;
+    scope->arena = arena;
+    *system = (System){.model = spec->model, .input_count = spec->input_count, .scope = scope};
+    if (fill(system, scope, spec, notes, error))
+        return system;
+    // A study's line may be sound for one of its models and not for another.
+    if (spec->study && spec->study->uses.count > 1 && error->kind == ERROR_INPUT)
+        error_write(error, ERROR_INPUT, "%s\n    (with the model %s)", error->message,
+                    spec->model->name.text);
+    return NULL;
+}
+
+int system_find_column(const System *system, const char *name) {
+    const Symbol *symbol = scope_find(system->scope, name, KIND(PARAMETER) | KIND(MEASURE));
+    if (!symbol)
+        return -1;
+    return (int)(symbol->number + (symbol->kind == SYMBOL_MEASURE ? system->parameter_count : 0));
+}
+
+int system_find_clock(const System *system, const char *name) {
+    const Symbol *symbol = scope_find(system->scope, name, KIND(CLOCK));
+    return symbol ? (int)symbol->number : -1;
+}
+
+bool system_check_value(const SystemColumn *parameter, double value, Place place, Error *error) {
+    const Bounds *bounds = &parameter->bounds;
+    bool inside = (bounds->low_open ? value > bounds->low : value >= bounds->low) &&
+                  (bounds->high_open ? value < bounds->high : value <= bounds->high);
+    if (inside && (!bounds->whole || (value == floor(value) && isfinite(value))))
+        return true;
+    char given[NUMBER_TEXT_SIZE] = "not a number";
+    char low[NUMBER_TEXT_SIZE];
+    char high[NUMBER_TEXT_SIZE];
+    if (!isnan(value))
+        number_format_exact(value, given);
+    number_format_exact(bounds->low, low);
+    number_format_exact(bounds->high, high);
+    if (bounds->whole)
+        return error_at(error, place, "%s is %s, but must be a whole number in the range %s..%s",
+                        parameter->name, given, low, high);
+    return error_at(error, place, "%s is %s, but must be in the range %c%s, %s%c", parameter->name,
+                    given, bounds->low_open ? '(' : '[', low, high, bounds->high_open ? ')' : ']');
+}
+
+bool system_parameters(const System *system, const double *inputs, double *parameters,
+                       Error *error) {
+    return frozen_evaluate(&system->scope->parameters, inputs, parameters, error);
+}
