@@ -22,7 +22,7 @@ static Candidate assess(const Record *record, const HeaderNames *names) {
     Candidate row = {.line = record->line, .width = record->width};
     for (size_t i = 0; i < record->count; i++) {
         Field field = record->fields[i];
-        row.cells += field.size > 0;
+        row.cells += strspn(field.text, SEPARATORS) < field.size;
         if (header_match(names, field.text) == NO_MATCH)
             row.has_number |= numeral_readings(field) != READS_NOT;
         else if (row.matches++ == 0)
@@ -57,6 +57,8 @@ static bool find_header(Records *records, const HeaderNames *names, Candidate *b
         if (record.count == 0 || is_data_under(&record, best))
             break;
         Candidate row = assess(&record, names);
+        if (row.cells == 0) // an empty row under another separator
+            continue;
         if (is_likelier(&row, best))
             *best = row;
         if (names->count == 0)
