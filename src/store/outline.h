@@ -79,3 +79,6 @@ static inline bool column_is_label(const OutlineColumn *column) {
 static inline uint64_t axis_level(const OutlineAxis *axis, uint64_t point) {
     return (point - 1) / axis->stride % axis->count;
 }
+
+// Whether SQL takes two names for one: it ignores the case of A to Z.
+bool sql_same_name(const char *a, const char *b);

@@ -32,5 +32,8 @@ bool store_begin(Store *store, Error *error);
 bool store_commit(Store *store, Error *error);
 void store_rollback(Store *store);
 
+// Commits if `ok`, else rolls back. True if it has committed.
+bool store_end(Store *store, bool ok, Error *error);
+
 // The bytes that the file may still grow by; UINT64_MAX if that is not known.
-uint64_t store_room(const Store *store);
+uint64_t store_room(Store *store);

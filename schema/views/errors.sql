@@ -1,0 +1,3 @@
+-- NAME_errors.
+{rows}
+WHERE r.error IS NOT NULL

@@ -1,0 +1,154 @@
+#include "store/disk.h"
+
+#include "base/array.h"
+#include "base/buffer.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <libgen.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+#ifdef __linux__
+#include <sys/vfs.h>
+#else
+#include <sys/mount.h>
+#include <sys/param.h>
+#endif
+
+enum { LOCK_TRIES = 150, LOCK_PAUSE_MICROSECONDS = 20000 };
+
+// The last holder removes the file, so a lock counts only if the path still leads to it.
+static bool is_file_at(int descriptor, const char *path) {
+    struct stat held;
+    struct stat named;
+    return fstat(descriptor, &held) == 0 && stat(path, &named) == 0 &&
+           held.st_dev == named.st_dev && held.st_ino == named.st_ino;
+}
+
+static bool take_lock(const char *database, const char *path, int *descriptor, Error *error) {
+    for (int attempt = 0; attempt < LOCK_TRIES; attempt++) {
+        *descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+        if (*descriptor < 0 && errno == EACCES && access(path, F_OK) == 0)
+            *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW); // another user's
+        if (*descriptor < 0)
+            return error_set(error, ERROR_SYSTEM, "cannot write %s: %s", database, strerror(errno));
+        // Where locks are not supported, the tables' keys still refuse a row that is stored twice.
+        bool refused =
+            flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && (errno == EWOULDBLOCK || errno == EINTR);
+        if (!refused && is_file_at(*descriptor, path))
+            return true;
+        close(*descriptor);
+        usleep(LOCK_PAUSE_MICROSECONDS);
+    }
+    return error_set(error, ERROR_SYSTEM,
+                     "%s is locked: another run is writing to it; try again when that has "
+                     "finished, or name another database with --db",
+                     database);
+}
+
+bool disk_lock(const char *database, WriterLock *lock, Error *error) {
+    char *real = realpath(database, NULL);
+    Buffer path = {0};
+    buffer_format(&path, "%s-lock", real ? real : database);
+    free(real);
+    bool ok = path.failed ? error_memory(error)
+                          : take_lock(database, path.text, &lock->descriptor, error);
+    if (ok)
+        lock->path = path.text;
+    else
+        buffer_free(&path);
+    return ok;
+}
+
+void disk_unlock(WriterLock *lock) {
+    if (!lock->path)
+        return;
+    unlink(lock->path);
+    close(lock->descriptor);
+    free(lock->path);
+    lock->path = NULL;
+}
+
+static bool is_remote(const char *path) {
+    struct statfs about;
+    if (statfs(path, &about) != 0)
+        return false;
+#ifdef __linux__
+    static const uint32_t remote[] = {
+        0x6969,     // NFS
+        0x517B,     // SMB
+        0xFF534D42, // CIFS
+        0xFE534D42, // SMB2
+        0x0BD00BD0, // Lustre
+        0x47504653, // GPFS
+        0x19830326, // BeeGFS
+        0x00C36400, // Ceph
+        0xAAD7AAEA, // PanFS
+        0x01161970, // GFS2
+        0x7461636F, // OCFS2
+        0x5346414F, // AFS
+        0x6B414653, // kAFS
+        0x01021997, // 9P
+        0x786F4256, // VirtualBox shared folders
+        0x65735546, // FUSE, such as sshfs
+    };
+    for (size_t i = 0; i < COUNT_OF(remote); i++)
+        if ((uint32_t)about.f_type == remote[i])
+            return true;
+    return false;
+#else
+    return !(about.f_flags & MNT_LOCAL);
+#endif
+}
+
+bool disk_allows_log(const char *database, bool *allowed, Error *error) {
+    const char *choice = getenv("SOJOURN_JOURNAL");
+    if (!choice || !*choice) {
+        *allowed = !is_remote(database);
+        return true;
+    }
+    *allowed = strcmp(choice, "wal") == 0;
+    return *allowed || strcmp(choice, "rollback") == 0 ||
+           error_set(error, ERROR_INPUT, "SOJOURN_JOURNAL is 'wal' or 'rollback', not '%s'",
+                     choice);
+}
+
+static bool has_companion(const char *database, const char *ending) {
+    char path[PATH_MAX + 16];
+    snprintf(path, sizeof path, "%s%s", database, ending);
+    return access(path, F_OK) == 0;
+}
+
+bool disk_has_log(const char *database) {
+    return has_companion(database, "-wal");
+}
+
+bool disk_is_frozen(const char *database) {
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", database);
+    return access(dirname(copy), W_OK) != 0 && !disk_has_log(database) &&
+           !has_companion(database, "-journal");
+}
+
+uint64_t disk_room(const char *database) {
+    struct statvfs disk;
+    uint64_t room = UINT64_MAX;
+    if (statvfs(database, &disk) == 0 && disk.f_blocks > 0)
+        room = (uint64_t)disk.f_bavail * disk.f_frsize;
+    struct rlimit limit;
+    struct stat file;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY &&
+        stat(database, &file) == 0) {
+        uint64_t size = (uint64_t)file.st_size;
+        uint64_t allowed = limit.rlim_cur > size ? limit.rlim_cur - size : 0;
+        room = allowed < room ? allowed : room;
+    }
+    return room;
+}

@@ -1,0 +1,183 @@
+#include "store/results.h"
+
+#include "store/sql.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { KEY_COLUMNS = 4, ROWS_A_STATEMENT = 64 }; // point, model, feasible, error
+
+// Binding costs as much as a third of an insert, and bindings last from one step to the next. So
+// each statement remembers its rows, and binds only the values that differ from them.
+typedef struct {
+    sqlite3_stmt *statement;
+    Rows bound; // empty until the first step
+    size_t row_count;
+} Insert;
+
+struct Results {
+    Store *store;
+    TableName name;
+    size_t slot_count;
+    Insert many, one;
+    sqlite3_stmt *erase, *scan;
+    Rows scanned;
+};
+
+Results *results_open(Store *store, int64_t revision, const Outline *outline, RowTable table,
+                      Error *error) {
+    Results *results = calloc(1, sizeof *results);
+    if (!results) {
+        error_memory(error);
+        return NULL;
+    }
+    Rows empty = rows_empty(outline->slot_count);
+    size_t fitting = (size_t)sqlite3_limit(store->db, SQLITE_LIMIT_VARIABLE_NUMBER, -1) /
+                     (KEY_COLUMNS + outline->slot_count);
+    *results = (Results){
+        .store = store,
+        .name = table_of_rows(revision, table),
+        .slot_count = outline->slot_count,
+        .many = {.bound = empty,
+                 .row_count = fitting < ROWS_A_STATEMENT && fitting ? fitting : ROWS_A_STATEMENT},
+        .one = {.bound = empty, .row_count = 1},
+        .scanned = empty};
+    return results;
+}
+
+void results_close(Results *results) {
+    if (!results)
+        return;
+    sqlite3_finalize(results->many.statement);
+    sqlite3_finalize(results->one.statement);
+    sqlite3_finalize(results->erase);
+    sqlite3_finalize(results->scan);
+    rows_free(&results->many.bound);
+    rows_free(&results->one.bound);
+    rows_free(&results->scanned);
+    free(results);
+}
+
+// OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
+static bool prepare_insert(Results *results, Insert *insert, Error *error) {
+    Buffer sql = {0};
+    buffer_format(&sql, "INSERT OR FAIL INTO %s VALUES", results->name.text);
+    for (size_t row = 0; row < insert->row_count; row++) {
+        buffer_add(&sql, row ? ",(?" : "(?");
+        for (size_t i = 1; i < KEY_COLUMNS + results->slot_count; i++)
+            buffer_add(&sql, ",?");
+        buffer_add(&sql, ")");
+    }
+    insert->statement = sql_prepare_built(results->store, &sql, error);
+    return insert->statement != NULL;
+}
+
+// `old` is what is bound there now, or NULL.
+static int bind_row(sqlite3_stmt *statement, int at, const Rows *rows, const Row *row,
+                    const Row *old, size_t slot_count) {
+    int status = sqlite3_bind_int64(statement, at, (sqlite3_int64)row->point);
+    if (!old || old->model != row->model)
+        status |= sqlite3_bind_int(statement, at + 1, row->model + 1);
+    if (!old || old->feasible != row->feasible)
+        status |= sqlite3_bind_int(statement, at + 2, row->feasible);
+    if (!old || old->failure || row->failure)
+        status |= sqlite3_bind_text(statement, at + 3, rows_reason(rows, row), -1, SQLITE_STATIC);
+    for (size_t i = 0; i < slot_count; i++)
+        if (!old || old->values[i] != row->values[i])
+            status |= sqlite3_bind_double(statement, at + KEY_COLUMNS + (int)i, row->values[i]);
+    return status;
+}
+
+static bool insert_from(Results *results, Insert *insert, const Rows *rows, size_t first,
+                        Error *error) {
+    if (!insert->statement && !prepare_insert(results, insert, error))
+        return false;
+    size_t width = KEY_COLUMNS + results->slot_count;
+    int status = SQLITE_OK;
+    for (size_t i = 0; i < insert->row_count; i++)
+        status |=
+            bind_row(insert->statement, (int)(1 + i * width), rows, rows_at(rows, first + i),
+                     insert->bound.count ? rows_at(&insert->bound, i) : NULL, results->slot_count);
+    rows_clear(&insert->bound);
+    Row *bound = status == SQLITE_OK ? rows_add(&insert->bound, insert->row_count) : NULL;
+    if (!bound)
+        return error_memory(error);
+    memcpy(bound, rows_at(rows, first), insert->row_count * rows->row_size);
+    return sql_step(results->store, insert->statement, error);
+}
+
+bool results_insert(Results *results, const Rows *rows, Error *error) {
+    for (size_t at = 0; at < rows->count;) {
+        Insert *insert =
+            rows->count - at >= results->many.row_count ? &results->many : &results->one;
+        if (!insert_from(results, insert, rows, at, error))
+            return false;
+        at += insert->row_count;
+    }
+    return true;
+}
+
+// The SQL is `before`, the table's name, and `after`.
+static bool prepare_once(Results *results, sqlite3_stmt **statement, const char *before,
+                         const char *after, Cells values, Error *error) {
+    if (!*statement) {
+        Buffer sql = {0};
+        buffer_format(&sql, "%s %s %s", before, results->name.text, after);
+        *statement = sql_prepare_built(results->store, &sql, error);
+    }
+    return *statement && sql_bind(results->store, *statement, values, error);
+}
+
+bool results_delete(Results *results, uint64_t point, size_t model, Error *error) {
+    return prepare_once(results, &results->erase, "DELETE FROM", "WHERE point = ? AND model = ?",
+                        CELLS(cell_count(point), cell_count(model + 1)), error) &&
+           sql_step(results->store, results->erase, error);
+}
+
+bool results_trim(Results *results, uint64_t count, Error *error) {
+    Buffer sql = {0};
+    buffer_format(&sql,
+                  "DELETE FROM %s WHERE (point, model) >="
+                  " (SELECT point, model FROM %s ORDER BY point, model LIMIT 1 OFFSET %llu)",
+                  results->name.text, results->name.text, (unsigned long long)count);
+    return sql_script_built(results->store, &sql, error);
+}
+
+static void read_row(sqlite3_stmt *scan, const bool *slots, size_t slot_count, Row *row) {
+    row->point = (uint64_t)sqlite3_column_int64(scan, 0);
+    row->model = (uint16_t)(sqlite3_column_int(scan, 1) - 1);
+    row->feasible = sqlite3_column_int(scan, 2) != 0;
+    row->failure = 0;
+    for (size_t i = 0; i < slot_count; i++) {
+        if (slots && !slots[i])
+            continue;
+        sqlite3_value *value = sqlite3_column_value(scan, KEY_COLUMNS + (int)i);
+        row->values[i] =
+            sqlite3_value_type(value) == SQLITE_NULL ? NAN : sqlite3_value_double(value);
+    }
+}
+
+bool results_scan(Results *results, uint64_t first, uint64_t last, const bool *slots,
+                  RowVisitor *visitor, void *context, Error *error) {
+    rows_clear(&results->scanned);
+    Row *row = rows_add(&results->scanned, 1);
+    if (!row)
+        return error_memory(error);
+    if (!prepare_once(results, &results->scan, "SELECT * FROM",
+                      "WHERE point BETWEEN ? AND ? ORDER BY point, model",
+                      CELLS(cell_count(first), cell_count(last)), error))
+        return false;
+    bool ok = true;
+    int status = SQLITE_DONE;
+    while (ok && (status = sqlite3_step(results->scan)) == SQLITE_ROW) {
+        read_row(results->scan, slots, results->slot_count, row);
+        ok = visitor(context, row, (const char *)sqlite3_column_text(results->scan, 3), error);
+    }
+    ok = ok && (status == SQLITE_DONE || sql_fail(results->store, error));
+    sqlite3_reset(results->scan);
+    return ok;
+}
+
+uint64_t results_row_bytes(const Outline *outline) {
+    return 16 + 9 * outline->slot_count;
+}

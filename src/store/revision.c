@@ -1,0 +1,52 @@
+#include "store/revision.h"
+
+#include "base/array.h"
+#include "store/sql.h"
+#include "store/tables.h"
+#include "store/views.h"
+
+#include <inttypes.h>
+
+bool revision_create(Store *store, const Outline *outline, int64_t *id, Error *error) {
+    return revision_save_outline(store, outline, id, error) &&
+           tables_create(store, *id, outline, error) && views_define(store, *id, outline, error) &&
+           views_publish(store, outline->name, error);
+}
+
+bool revision_drop(Store *store, const Revision *revision, Error *error) {
+    static const char *const parts[] = {"model", "file", "axis", "column", "share", "run", "view"};
+    if (!tables_drop(store, revision->id, error))
+        return false;
+    Buffer sql = {0};
+    for (size_t i = 0; i < COUNT_OF(parts); i++)
+        buffer_format(&sql, "DELETE FROM sojourn_%s WHERE revision_id = %" PRId64 ";", parts[i],
+                      revision->id);
+    buffer_format(&sql, "DELETE FROM sojourn_revision WHERE id = %" PRId64, revision->id);
+    return sql_script_built(store, &sql, error) && views_publish(store, revision->name, error);
+}
+
+bool revision_save_state(Store *store, const Revision *revision, Error *error) {
+    return sql_run(store, "UPDATE sojourn_revision SET shards = ?, finished = ? WHERE id = ?",
+                   CELLS(cell_integer(revision->shard_count), cell_integer(revision->finished),
+                         cell_integer(revision->id)),
+                   error);
+}
+
+bool revision_save_share(Store *store, int64_t id, const Share *share, Error *error) {
+    return sql_run(store, "INSERT OR REPLACE INTO sojourn_share VALUES (?, ?, ?, ?, ?, ?)",
+                   CELLS(cell_integer(id), cell_integer(share->shard), cell_count(share->size),
+                         cell_count(share->done), cell_count(share->feasible),
+                         cell_count(share->failed)),
+                   error);
+}
+
+bool revision_save_run(Store *store, int64_t id, uint64_t first, const Run *run, Error *error) {
+    return sql_run(
+        store, "INSERT OR REPLACE INTO sojourn_run VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+        CELLS(cell_integer(id), cell_integer(run->shard), cell_count(first),
+              cell_text(run->version), cell_text(run->host), cell_text(run->vector_path),
+              cell_count(run->jobs), cell_text(run->started), cell_text(run->ended),
+              cell_number(run->seconds), cell_count(run->counts.evaluated),
+              cell_count(run->counts.feasible), cell_count(run->counts.failed)),
+        error);
+}

@@ -1,0 +1,207 @@
+#include "store/store.h"
+
+#include "base/array.h"
+#include "store/format.h"
+#include "store/sql.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { BUSY_PAUSE_MILLISECONDS = 5, BUSY_TRIES = 3000 };
+
+static int wait_while_busy(void *context, int tries) {
+    const Store *store = context;
+    if (tries >= BUSY_TRIES || (store->stop && *store->stop && tries >= 100))
+        return 0;
+    sqlite3_sleep(BUSY_PAUSE_MILLISECONDS);
+    return 1;
+}
+
+static bool only_reports(const char *pragma, const char *argument) {
+    static const char *const about_objects[] = {
+        "table_info",  "table_xinfo",      "table_list",        "index_list",      "index_info",
+        "index_xinfo", "foreign_key_list", "foreign_key_check", "integrity_check", "quick_check"};
+    static const char *const settings[] = {
+        "application_id", "user_version",    "page_size",     "page_count",    "freelist_count",
+        "encoding",       "compile_options", "database_list", "function_list", "schema_version"};
+    for (size_t i = 0; i < COUNT_OF(about_objects); i++)
+        if (sqlite3_stricmp(pragma, about_objects[i]) == 0)
+            return true;
+    for (size_t i = 0; i < COUNT_OF(settings); i++)
+        if (sqlite3_stricmp(pragma, settings[i]) == 0)
+            return !argument;
+    return false;
+}
+
+// Denies what sqlite3_stmt_readonly lets through. Pragmas may act as they are prepared.
+static int authorize(void *context, int action, const char *a, const char *b, const char *database,
+                     const char *trigger) {
+    (void)database;
+    (void)trigger;
+    const Store *store = context;
+    bool acts = action == SQLITE_ATTACH || action == SQLITE_DETACH ||
+                action == SQLITE_TRANSACTION || action == SQLITE_SAVEPOINT ||
+                (action == SQLITE_PRAGMA && !only_reports(a, b));
+    return store->only_reading && acts ? SQLITE_DENY : SQLITE_OK;
+}
+
+static bool connect_to(Store *store, const char *uri, Error *error) {
+    sqlite3_close(store->db);
+    int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | SQLITE_OPEN_URI |
+                (store->mode == STORE_CREATE ? SQLITE_OPEN_CREATE : 0);
+    if (sqlite3_open_v2(uri, &store->db, flags, NULL) != SQLITE_OK)
+        return sql_fail(store, error);
+    sqlite3_busy_handler(store->db, wait_while_busy, store);
+    sqlite3_set_authorizer(store->db, authorize, store);
+    // Else a misspelt name in double quotes would be taken for a string.
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DML, 0, NULL);
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_DQS_DDL, 0, NULL);
+    // Until the file is known to be ours, closing it must not change it.
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, disk_has_log(store->path), NULL);
+    return true;
+}
+
+static bool connect_file(Store *store, const char *parameters, Error *error) {
+    Buffer uri = {0};
+    sql_add_uri(&uri, store->path);
+    buffer_add(&uri, parameters);
+    bool ok = uri.failed ? error_memory(error) : connect_to(store, uri.text, error);
+    buffer_free(&uri);
+    return ok;
+}
+
+static bool check_path(const Store *store, Error *error) {
+    struct stat about;
+    if (!*store->path)
+        return error_set(error, ERROR_INPUT, "the database's name is empty");
+    if (stat(store->path, &about) != 0)
+        return store->mode == STORE_CREATE ||
+               error_set(error, errno == ENOENT ? ERROR_INPUT : ERROR_SYSTEM,
+                         "cannot open the database %s: %s", store->path,
+                         errno == ENOENT ? "there is no such file; run a study first, or give --db"
+                                         : strerror(errno));
+    // SQLite would take a file of one byte for an empty database.
+    if (!S_ISREG(about.st_mode) || about.st_size == 1)
+        return error_set(error, ERROR_INPUT, "%s is not a database; name another with --db",
+                         store->path);
+    return true;
+}
+
+static bool choose_journal(Store *store, Error *error) {
+    bool log = false;
+    if (!disk_allows_log(store->path, &log, error))
+        return false;
+    // Large pages make appending rows quicker. The size counts only in a new file.
+    if (!sql_script(store, "PRAGMA page_size = 32768; PRAGMA secure_delete = OFF", error))
+        return false;
+    // A commit in the log survives the process. A power cut may undo it, but corrupts nothing.
+    if (log && sql_script(store,
+                          "PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL;"
+                          "PRAGMA journal_size_limit = 268435456; PRAGMA schema_version",
+                          error))
+        return true;
+    if (log && sqlite3_extended_errcode(store->db) != SQLITE_IOERR_SHMMAP)
+        return false;
+    // The file system cannot map the log's index. Under an exclusive lock none is needed.
+    if (log)
+        return connect_file(store, "", error) &&
+               sql_script(store,
+                          "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = DELETE;"
+                          "PRAGMA locking_mode = NORMAL",
+                          error);
+    return sql_script(store, "PRAGMA journal_mode = DELETE", error);
+}
+
+static bool open_writer(Store *store, const Migrations *migrations, Error *error) {
+    size_t format = 0;
+    return disk_lock(store->path, &store->lock, error) && connect_file(store, "", error) &&
+           format_read(store, migrations, &format, error) && choose_journal(store, error) &&
+           (format == migrations->count || format_migrate(store, migrations, error));
+}
+
+static bool open_reader(Store *store, const Migrations *migrations, Error *error) {
+    size_t format = 0;
+    if (!connect_file(store, "", error))
+        return false;
+    if (!format_read(store, migrations, &format, error)) {
+        // In a read-only folder no log can be made; but with none there, the file is complete.
+        if (error->kind != ERROR_SYSTEM || !disk_is_frozen(store->path) ||
+            !connect_file(store, "?immutable=1", error) ||
+            !format_read(store, migrations, &format, error))
+            return false;
+    }
+    // A run that was killed at its very start leaves an empty file: a database with no studies.
+    if (format == 0 && !connect_to(store, ":memory:", error))
+        return false;
+    return (format == migrations->count || format_migrate(store, migrations, error)) &&
+           sql_script(store, "PRAGMA query_only = ON", error);
+}
+
+Store *store_open(const char *path, StoreMode mode, Error *error) {
+    Store *store = calloc(1, sizeof *store);
+    if (!store || !(store->path = strdup(path))) {
+        free(store);
+        error_memory(error);
+        return NULL;
+    }
+    store->mode = mode;
+    Migrations migrations = format_migrations();
+    if (!check_path(store, error) ||
+        !(mode == STORE_READ ? open_reader : open_writer)(store, &migrations, error)) {
+        store_close(store);
+        return NULL;
+    }
+    sqlite3_db_config(store->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return store;
+}
+
+void store_close(Store *store) {
+    if (!store)
+        return;
+    sqlite3_close_v2(store->db);
+    disk_unlock(&store->lock);
+    free(store->path);
+    free(store);
+}
+
+const char *store_path(const Store *store) {
+    return store->path;
+}
+
+void store_watch(Store *store, const atomic_int *stop) {
+    store->stop = stop;
+}
+
+bool store_begin(Store *store, Error *error) {
+    return !sqlite3_get_autocommit(store->db) ||
+           sql_script(store, store->mode == STORE_READ ? "BEGIN" : "BEGIN IMMEDIATE", error);
+}
+
+bool store_commit(Store *store, Error *error) {
+    return sqlite3_get_autocommit(store->db) || sql_script(store, "COMMIT", error);
+}
+
+void store_rollback(Store *store) {
+    if (!sqlite3_get_autocommit(store->db))
+        sqlite3_exec(store->db, "ROLLBACK", NULL, NULL, NULL);
+}
+
+bool store_end(Store *store, bool ok, Error *error) {
+    ok = ok && store_commit(store, error);
+    store_rollback(store);
+    return ok;
+}
+
+uint64_t store_room(Store *store) {
+    uint64_t room = disk_room(store->path);
+    int64_t unused = 0;
+    Error ignored;
+    if (room == UINT64_MAX ||
+        !sql_integer(store,
+                     "SELECT freelist_count*page_size FROM pragma_freelist_count, pragma_page_size",
+                     NO_CELLS, &unused, &ignored))
+        return room;
+    return room + (uint64_t)unused;
+}

@@ -1,0 +1,42 @@
+// A revision's own tables, all named sojourn_ID_PART.
+#pragma once
+
+#include "store/attachment.h"
+#include "store/cursor.h"
+
+// The tables that hold rows, all of one shape.
+typedef enum {
+    TABLE_RESULTS,
+    TABLE_BEST,
+    TABLE_PARETO,
+    TABLE_FAILURES, // the first few, if TABLE_RESULTS does not hold them all
+    TABLE_MEANS,    // a row a design, under `uncertain`
+    ROW_TABLE_COUNT,
+} RowTable;
+
+enum { FAILURES_KEPT = 100 };
+
+bool tables_include(const Outline *outline, RowTable table);
+bool tables_include_spread(const Outline *outline);
+bool tables_include_sets(const OutlineAxis *axis);
+
+typedef struct {
+    char text[96]; // needs no quotes
+} TableName;
+
+TableName table_name(int64_t revision, const char *part);
+TableName table_of_rows(int64_t revision, RowTable table);
+TableName table_of_sets(int64_t revision, size_t axis);
+
+bool tables_create(Store *store, int64_t revision, const Outline *outline, Error *error);
+bool tables_drop(Store *store, int64_t revision, Error *error);
+
+bool table_create(Store *store, TableName name, TableColumns columns, Error *error);
+
+// Appends rows of cells to a table. An axis's table of sets takes the level, from 1, and then the
+// axis's columns in the outline's order.
+typedef struct Appender Appender;
+
+Appender *appender_new(Store *store, TableName name, size_t width, Error *error);
+bool appender_add(Appender *appender, const Cell *cells, Error *error);
+void appender_free(Appender *appender); // accepts NULL
