@@ -8,7 +8,7 @@ typedef struct {
     const char *typed;
     const char *best; // NULL while nothing is near
     size_t distance;
-    char phrase[160];
+    char phrase[480];
 } Suggestion;
 
 void suggestion_offer(Suggestion *suggestion, const char *candidate);
