@@ -1,0 +1,220 @@
+#include "sim/long_run.h"
+
+#include "sim/path.h"
+
+#include <stdlib.h>
+
+enum {
+    RUNS_WANTED = 2 * GROUPS,
+    MOST_GROWTH = 64,       // of the window, in a round
+    RETURNS_IN_WINDOW = 16, // the shortest window, in the survey's return times
+    AGES_IN_WINDOW = 16,    // a clock is stale if fewer of its age fit in the window
+    RUNS_PER_STALE_RUN = 32,
+    DRIFT_LIMIT = 4, // standard errors, which chance passes once in 6000 times
+};
+
+// The answer that the graph alone gives, or else that there is none yet.
+static Answer answer_from_survey(const Survey *survey, size_t query, bool is_average) {
+    if (survey->complete && is_average) {
+        Span span = survey_rewards(survey, query, survey->closed);
+        if (span.least == span.greatest)
+            return answer_of(VERDICT_EXACT, span.least);
+    } else if (survey->complete && !survey_recurs(survey, query)) {
+        return answer_of(VERDICT_EXACT, 0);
+    }
+    return answer_of(VERDICT_CUT_SHORT, NAN);
+}
+
+bool long_run_begin(LongRun *long_run, const Survey *survey, Error *error) {
+    const System *system = survey->world->system;
+    *long_run = (LongRun){
+        .survey = survey,
+        .answers = calloc(system->queries.count, sizeof *long_run->answers),
+        .watches = calloc(system->queries.count, sizeof *long_run->watches),
+    };
+    if (!long_run->answers || !long_run->watches)
+        return error_memory(error);
+    for (size_t query = 0; query < system->queries.count; query++) {
+        if (!query_is_long_run(&system->queries.items[query]))
+            continue;
+        bool is_average = system->queries.items[query].kind == QUERY_AVERAGE;
+        long_run->answers[query] = answer_from_survey(survey, query, is_average);
+        if (!answer_is_final(&long_run->answers[query]))
+            long_run->watches[long_run->watch_count++] =
+                (Watch){.query = query, .is_average = is_average};
+    }
+    return true;
+}
+
+void long_run_free(LongRun *long_run) {
+    free(long_run->answers);
+    free(long_run->watches);
+}
+
+// Starts a run and takes it into a closed class, unless the events reach `stop` first.
+static bool approach(LongRun *long_run, World *world, Path *path, uint64_t stop, Error *error) {
+    uint64_t before = world->events;
+    path_start(path, world);
+    const bool *closed = long_run->survey->closed;
+    for (Move move; closed && !closed[path->state] && isfinite(path->wait) && world->events < stop;)
+        if (!path_move(path, world, &move, error))
+            return false;
+    path->now = 0;
+    long_run->approach_events += world->events - before;
+    return true;
+}
+
+static void watch_stay(LongRun *long_run, const World *world, const Path *path,
+                       const long double marks[3]) {
+    long double leaves = path->now + path->wait;
+    for (int half = 0; half < 2; half++) {
+        if (leaves <= marks[half] || path->now >= marks[half + 1])
+            continue;
+        // The wait itself where it can be, since the difference of two late times is coarse.
+        double length =
+            path->now >= marks[half] && leaves <= marks[half + 1]
+                ? path->wait
+                : (double)(fminl(leaves, marks[half + 1]) - fmaxl(path->now, marks[half]));
+        for (Watch *watch = long_run->watches; watch < long_run->watches + long_run->watch_count;
+             watch++)
+            if (watch->is_average)
+                watch->halves[half] +=
+                    length * (world_reward(world, watch->query, path->state) - watch->tally.base);
+    }
+}
+
+static void watch_move(LongRun *long_run, const World *world, uint32_t from, const Move *move,
+                       int half) {
+    for (size_t i = 0; i < long_run->watch_count; i++) {
+        Watch *watch = &long_run->watches[i];
+        if (!watch->is_average && world_counts(world, watch->query, from, move))
+            watch->halves[half]++;
+    }
+}
+
+static void end_run(LongRun *long_run, double oldest_age) {
+    long_run->runs++;
+    long_run->stale_runs += oldest_age * AGES_IN_WINDOW > long_run->window;
+    for (size_t i = 0; i < long_run->watch_count; i++) {
+        Watch *watch = &long_run->watches[i];
+        tally_add(&watch->tally, (watch->halves[0] + watch->halves[1]) / long_run->window);
+        tally_add(&watch->drift, (watch->halves[1] - watch->halves[0]) / long_run->window);
+        watch->halves[0] = watch->halves[1] = 0;
+    }
+}
+
+// The warm-up has a random length, so that a periodic system is met at every phase. As a sum of
+// three uniform times, it leaves a bias of the order of (period/window)^4.
+static bool watch_run(LongRun *long_run, World *world, Path *path, uint64_t stop, Error *error) {
+    double eighths = 1;
+    for (int i = 0; i < 3; i++)
+        eighths += gsl_rng_uniform(world->generator);
+    long double opens = long_run->window * eighths / 8;
+    const long double marks[3] = {opens, opens + long_run->window / 2, opens + long_run->window};
+    while (world->events < stop) {
+        watch_stay(long_run, world, path, marks);
+        if (path->now + path->wait >= marks[2]) {
+            end_run(long_run, path_oldest_age(path, world, marks[2]));
+            break;
+        }
+        Move move;
+        if (!path_move(path, world, &move, error))
+            return false;
+        if (path->now >= marks[0])
+            watch_move(long_run, world, path->previous, &move, path->now >= marks[1]);
+    }
+    return true;
+}
+
+// Long runs have the least bias. But chance picks a run's closed class just once, so where there
+// are several, only many runs make an estimate precise.
+static double events_wanted_in_run(const LongRun *long_run, uint64_t allowance) {
+    double events = (double)allowance / RUNS_WANTED;
+    if (long_run->survey->class_count > 1 && !long_run->unsettled)
+        events = fmin(events, sqrt((double)allowance) / 4);
+    return events;
+}
+
+// The first window comes from the time that a pilot run takes for as many events.
+static bool choose_first_window(LongRun *long_run, World *world, uint64_t allowance, Error *error) {
+    Path path;
+    if (!approach(long_run, world, &path, world->events + allowance / GROUPS, error))
+        return false;
+    uint64_t stop = world->events + (uint64_t)events_wanted_in_run(long_run, allowance) / 2 + 1;
+    for (Move move; world->events < stop && isfinite(path.wait);)
+        if (!path_move(&path, world, &move, error))
+            return false;
+    // Not a round number, lest it hold a whole number of periods and no run differ from another.
+    long_run->window = M_SQRT2 * (path.now > 0 ? (double)path.now : 1);
+    if (path.now == 0 && long_run->survey->complete)
+        long_run->window *= long_run->survey->return_time;
+    return true;
+}
+
+static void rescale_window(LongRun *long_run, uint64_t allowance) {
+    double runs = (double)long_run->runs + 1;
+    double wanted = events_wanted_in_run(long_run, allowance);
+    wanted = fmax(wanted - (double)long_run->approach_events / runs, wanted / 4);
+    double growth = wanted * runs / ((double)long_run->closed_events + 1);
+    long_run->window *= fmin(growth, MOST_GROWTH);
+}
+
+static bool is_drifting(const Watch *watch) {
+    Answer drift = tally_answer(&watch->drift, -INFINITY, INFINITY);
+    Answer level = tally_answer(&watch->tally, -INFINITY, INFINITY);
+    return drift.verdict == VERDICT_ESTIMATED &&
+           fabs(drift.value) > answer_standard_error(&level) && // or it would not matter
+           fabs(drift.value) > DRIFT_LIMIT * answer_standard_error(&drift);
+}
+
+static void conclude(LongRun *long_run, bool fair) {
+    long_run->unsettled = !fair || long_run->runs < GROUPS ||
+                          long_run->stale_runs * RUNS_PER_STALE_RUN > long_run->runs;
+    for (size_t i = 0; i < long_run->watch_count; i++)
+        long_run->unsettled |= is_drifting(&long_run->watches[i]);
+    for (size_t i = 0; i < long_run->watch_count; i++) {
+        const Watch *watch = &long_run->watches[i];
+        const Survey *survey = long_run->survey;
+        Span span = watch->is_average ? survey_rewards(survey, watch->query, survey->closed)
+                                      : (Span){0, INFINITY};
+        long_run->answers[watch->query] =
+            long_run->unsettled ? answer_of(VERDICT_UNSETTLED, NAN)
+                                : tally_answer(&watch->tally, span.least, span.greatest);
+    }
+}
+
+static void clear_round(LongRun *long_run, const World *world) {
+    long_run->runs = long_run->stale_runs = 0;
+    long_run->approach_events = long_run->closed_events = 0;
+    for (size_t i = 0; i < long_run->watch_count; i++) {
+        Watch *watch = &long_run->watches[i];
+        double base = watch->is_average ? world_reward(world, watch->query, 0) : 0;
+        *watch = (Watch){.query = watch->query,
+                         .is_average = watch->is_average,
+                         .tally.base = isfinite(base) ? base : 0};
+    }
+}
+
+bool long_run_round(LongRun *long_run, World *world, uint64_t allowance, Error *error) {
+    uint64_t stop = world->events + allowance;
+    if (long_run->window > 0)
+        rescale_window(long_run, allowance);
+    else if (!choose_first_window(long_run, world, allowance, error))
+        return false;
+    long_run->window =
+        fmax(long_run->window, RETURNS_IN_WINDOW * M_SQRT2 * long_run->survey->return_time);
+    clear_round(long_run, world);
+    uint64_t run_began = world->events;
+    while (world->events < stop) {
+        Path path;
+        run_began = world->events;
+        if (!approach(long_run, world, &path, stop, error))
+            return false;
+        uint64_t entered = world->events;
+        if (!watch_run(long_run, world, &path, stop, error))
+            return false;
+        long_run->closed_events += world->events - entered;
+    }
+    conclude(long_run, may_leave_out(world->events - run_began, allowance));
+    return true;
+}

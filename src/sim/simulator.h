@@ -1,0 +1,50 @@
+// A discrete-event simulator. It shares the model with the analytic core and no solving code, so
+// each checks the other. docs/simulation.md describes the method.
+#pragma once
+
+#include "model/system.h"
+
+#define SIMULATION_PRECISION 0.01
+enum { SIMULATION_EVENTS = 50000000 };
+
+typedef struct {
+    uint64_t seed;
+    double precision; // the half-width to reach, as a share of each estimate
+    uint64_t events;  // the budget; it is not in seconds, so that a run can be repeated
+} SimulationOptions;
+
+typedef enum {
+    VERDICT_ESTIMATED,
+    VERDICT_EXACT,      // chance plays no part
+    VERDICT_NEVER_SEEN, // from here on there is no estimate
+    VERDICT_TOO_RARE,
+    VERDICT_CUT_SHORT,
+    VERDICT_UNSETTLED,
+    VERDICT_MAY_NEVER,
+    VERDICT_INFINITE,
+    VERDICT_UNDEFINED,
+} Verdict;
+
+typedef struct {
+    Verdict verdict;
+    double value, low, high; // with a 95% interval; all NaN if there is no estimate
+    bool precise;            // as precise as was asked
+    const Query *cause;      // the query that the want of an estimate comes from, or NULL
+} Estimate;
+
+typedef struct {
+    Estimate *estimates; // one for each measure, in the arena
+    uint64_t events;     // spent
+    bool surveyed;       // false if the chain was too large to search for slow or one-way moves
+} Simulation;
+
+// The system must have no inputs. Turn GSL's error handler off first.
+bool simulate(Arena *arena, const System *system, const SimulationOptions *options,
+              Simulation *simulation, Error *error);
+
+static inline bool verdict_has_value(Verdict verdict) {
+    return verdict <= VERDICT_EXACT;
+}
+
+// Why there is no estimate, as a phrase to follow the query or the measure that it is about.
+const char *verdict_reason(Verdict verdict);

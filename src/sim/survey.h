@@ -1,0 +1,42 @@
+// What the graph of moves tells before anything is simulated. Runs cannot tell "never" from "not
+// yet"; the graph often can. It errs on one side only: it may hold moves that timing rules out.
+#pragma once
+
+#include "sim/world.h"
+
+typedef struct {
+    uint32_t from, next_in; // next_in: the next move into the same state
+    double time_scale;      // 1/rate, or the clock's mean over the probability; inf: impossible
+} SurveyMove;
+
+typedef struct {
+    bool complete; // false if the chain is too large; then nothing below is set
+    const World *world;
+    size_t state_count;
+    SurveyMove *moves;  // as in the chain
+    uint32_t *first_in; // the first move into each state
+    uint32_t *stack;    // working memory for a search
+    bool *reachable;
+    bool *closed; // in a class of states that all reach each other and that is never left
+    size_t class_count;
+    // Moves of no longer time scale than this lead all of a closed class to common states. A run
+    // must be much longer to forget where it began.
+    double return_time;
+} Survey;
+
+bool survey_make(Survey *survey, World *world, Error *error);
+void survey_free(Survey *survey); // also after survey_make has failed
+
+// Marks the states from which no `target` can be reached, and says whether the system may get
+// to one of them before it gets to a target. False when memory runs out.
+bool survey_find_traps(const Survey *survey, const bool *targets, bool *traps,
+                       bool *may_be_trapped);
+
+// A query's X over the states `among`; if the survey is not complete, over those seen so far.
+Span survey_rewards(const Survey *survey, size_t query, const bool *among);
+
+// Whether an `entries` or a `frequency` counts any move within a closed class.
+bool survey_recurs(const Survey *survey, size_t query);
+
+// Gives an infinite time scale to the moves on a clock that another clock always beats.
+bool survey_drop_lost_races(Survey *survey);

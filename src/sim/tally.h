@@ -1,0 +1,44 @@
+// The results of independent runs, and the answer that they give to a query.
+#pragma once
+
+#include "sim/simulator.h"
+
+// Runs are dealt into groups in turn. The groups' means are independent and nearer to normal
+// than single runs, and they carry the correlation between queries that share their runs.
+enum { GROUPS = 64 };
+
+// Start with `base` set and the rest zero.
+typedef struct {
+    double base; // results are given less this, so that rare departures from it keep their digits
+    double sums[GROUPS];
+    uint64_t runs;
+} Tally;
+
+typedef struct {
+    Verdict verdict;
+    double value;
+    double least, greatest;    // that the true value can be; either may be infinite
+    double deviations[GROUPS]; // their squares sum to the variance of the value
+} Answer;
+
+static inline void tally_add(Tally *tally, double result) {
+    tally->sums[tally->runs++ % GROUPS] += result;
+}
+
+Answer tally_answer(const Tally *tally, double least, double greatest);
+
+// An answer that needs no tally. The value is NaN for most verdicts without an estimate.
+Answer answer_of(Verdict verdict, double value);
+
+double answer_standard_error(const Answer *answer);
+
+// An answer that more events cannot change.
+static inline bool answer_is_final(const Answer *answer) {
+    return answer->verdict == VERDICT_EXACT || answer->verdict >= VERDICT_INFINITE;
+}
+
+// A run that the budget cuts off is left out. Long runs are the likelier to be cut off, so that
+// is fair only if the run is a small part of the whole.
+static inline bool may_leave_out(uint64_t events_of_run, uint64_t events_of_all) {
+    return events_of_run <= events_of_all / 8;
+}

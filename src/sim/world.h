@@ -1,0 +1,78 @@
+// What all runs share: the chain, generated as far as they have gone; the random numbers; and
+// the count of events. The system has no inputs, so every number in the chain is a constant.
+#pragma once
+
+#include "model/chain.h"
+
+enum { WORLD_STATES = 500000, WORLD_MOVES = 8000000 };
+
+typedef struct {
+    Distribution distribution;
+    double least, greatest;
+    bool continuous, memoryless;
+} WorldClock;
+
+typedef struct {
+    double least, greatest;
+} Span;
+
+typedef struct {
+    const System *system;
+    Chain *chain;
+    gsl_rng *generator;
+    WorldClock clocks[CLOCK_LIMIT];
+    ARRAY(double) rates;    // the sum of each expanded state's exponential moves
+    Span *rewards;          // each query's X, over all states that have been expanded
+    ARRAY(uint32_t *) held; // the state numbers that outlive a call; the caller may add to them
+    size_t checks_made;
+    uint64_t events;
+} World;
+
+bool world_init(World *world, const System *system, uint64_t seed, Error *error);
+void world_free(World *world); // also after world_init has failed
+
+// Generates a state's moves. That counts as the number of events that take as long.
+bool world_expand(World *world, uint32_t state, Error *error);
+
+// Forgets all of the chain but the start, the held states and `state`,
+// and renumbers those. So memory is bounded however many states the runs wander through.
+bool world_make_room(World *world, uint32_t *state, Error *error);
+
+static inline bool world_is_full(const World *world) {
+    return world->chain->states.count > WORLD_STATES || world->chain->moves.count > WORLD_MOVES;
+}
+
+static inline Span span_with(Span span, double value) {
+    return (Span){fmin(span.least, value), fmax(span.greatest, value)};
+}
+
+static inline const State *world_state(const World *world, uint32_t state) {
+    return &world->chain->states.items[state];
+}
+
+static inline double world_weight(const World *world, const Move *move) {
+    return formula_value(&world->chain->formula, move->weight);
+}
+
+static inline double world_reward(const World *world, size_t query, uint32_t state) {
+    return formula_value(&world->chain->formula, world->chain->queries[query].reward.items[state]);
+}
+
+static inline bool world_holds(const World *world, size_t query, uint32_t state) {
+    return world->chain->queries[query].holds.items[state];
+}
+
+// Whether a move is one that an `entries` or a `frequency` counts.
+static inline bool world_counts(const World *world, size_t query, uint32_t from, const Move *move) {
+    const Query *asked = &world->system->queries.items[query];
+    if (asked->kind == QUERY_FREQUENCY)
+        return chain_rule(world->chain, move)->tag == asked->tag;
+    return !world_holds(world, query, from) && world_holds(world, query, move->to);
+}
+
+// Removes the lowest clock from a set that is not empty, and returns it.
+static inline int clocks_take(uint64_t *clocks) {
+    int clock = __builtin_ctzll(*clocks);
+    *clocks &= *clocks - 1;
+    return clock;
+}
