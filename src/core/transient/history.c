@@ -55,7 +55,8 @@ static void add_atom(const Mesh *mesh, const Row *row, const Atom *atom, Moment 
         if (column < COLUMN_TARGETS)
             continue;
         if (cell) {
-            equation->known += atom->mass[k] * dot(cell->terms[row->target[column]], values, NODES);
+            equation->known +=
+                atom->mass[k] * dot(cell_terms(cell, row->target[column]), values, NODES);
             continue;
         }
         double *weights = weights_of(equation, column);
@@ -73,15 +74,6 @@ typedef struct {
     double back, width; // the delay that leads to the cell's start, and the cell's width
 } Overlap;
 
-static void sum_terms(const double *restrict terms, size_t count, double (*restrict table)[GAUSS],
-                      double *restrict values) {
-    for (size_t q = 0; q < GAUSS; q++)
-        values[q] = terms[0];
-    for (size_t n = 1; n < count; n++)
-        for (size_t q = 0; q < GAUSS; q++)
-            values[q] += terms[n] * table[n][q];
-}
-
 // Both factors are polynomials, so Gauss's rule is exact.
 static void add_overlap(const Mesh *mesh, const Row *row, Overlap overlap, Equation *equation) {
     const Basis *basis = mesh->kernel->basis;
@@ -93,19 +85,21 @@ static void add_overlap(const Mesh *mesh, const Row *row, Overlap overlap, Equat
         in_piece[q] = (overlap.low - piece->start + along) * per_piece - 1;
         in_cell[q] = (overlap.back - overlap.low - along) * per_cell - 1;
     }
-    double of_piece[GAUSS][GAUSS], of_cell[NODES][GAUSS], chance[GAUSS], values[GAUSS];
+    double of_piece[GAUSS][GAUSS], of_cell[GAUSS][GAUSS], chance[GAUSS], values[GAUSS];
     legendre_table(in_piece, piece->term_count, of_piece);
-    legendre_table(in_cell, NODES, of_cell);
+    size_t cell_count = overlap.cell ? overlap.cell->term_count : NODES;
+    legendre_table(in_cell, cell_count, of_cell);
     for (size_t k = 0; k < piece->count; k++) {
         size_t column = piece->column[k];
         if (column < COLUMN_LOST)
             continue;
-        sum_terms(piece->terms[k], piece->term_count, of_piece, chance);
+        legendre_sum(piece->terms[k], piece->term_count, of_piece, chance);
         for (size_t q = 0; q < GAUSS; q++)
             chance[q] *= half * basis->gauss_weight[q];
         equation->mass += dot(chance, of_cell[0], GAUSS);
         if (column >= COLUMN_TARGETS && overlap.cell) {
-            sum_terms(overlap.cell->terms[row->target[column]], NODES, of_cell, values);
+            legendre_sum(cell_terms(overlap.cell, row->target[column]), cell_count, of_cell,
+                         values);
             equation->known += dot(chance, values, GAUSS);
         } else if (column >= COLUMN_TARGETS) {
             double *weights = weights_of(equation, column);
@@ -113,7 +107,22 @@ static void add_overlap(const Mesh *mesh, const Row *row, Overlap overlap, Equat
                 weights[n] += dot(chance, of_cell[n], GAUSS);
         }
     }
-    mesh->work->effort -= 140 * (double)piece->count;
+    mesh->work->effort -= 300 + 100 * (double)piece->count;
+}
+
+// Takes the last of the first `count` cells, or the widest span that ends with it and fits.
+static const Cell *step_back(const Mesh *mesh, size_t *count, double room) {
+    const Cell *found = &mesh->cells.items[*count - 1];
+    size_t size = 1;
+    for (size_t k = 0; k < MESH_LEVELS && *count % (2 * size) == 0; k++) {
+        const Cell *span = &mesh->spans[k].items[*count / (2 * size) - 1];
+        if (span->width > room)
+            break;
+        found = span;
+        size *= 2;
+    }
+    *count -= size;
+    return found;
 }
 
 // Goes forward through the pieces and backward through the cells.
@@ -129,7 +138,8 @@ static void add_densities(const Mesh *mesh, const Row *row, Moment moment, Equat
             while (overlap.back <= overlap.low) {
                 if (!earlier)
                     return;
-                overlap.cell = &mesh->cells.items[--earlier];
+                bool whole = overlap.back == overlap.low;
+                overlap.cell = step_back(mesh, &earlier, whole ? piece->end - overlap.low : 0);
                 overlap.back = (double)(moment.start - overlap.cell->start) + moment.offset;
                 overlap.width = overlap.cell->width;
                 mesh->work->effort -= 3;

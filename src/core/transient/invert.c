@@ -79,9 +79,16 @@ static bool echo_rings(Inversion *inversion, double frequency) {
     const Scales *scales = inversion->transform.kernel->scales;
     if (frequency * scales->longest_echo < M_PI * inversion->time)
         return false;
-    double complex x = CMPLX(inversion->saddle - FORGOTTEN, frequency);
-    double ripple = frequency * cabs(value_at(inversion, x, TRANSFORM_MAJORANT));
-    return !(log(ripple) + creal(x) < inversion->height + log(1e-7));
+    // Any x at which the majorant converges bounds the ripple, and the lower the better.
+    double x = inversion->saddle - FORGOTTEN;
+    for (int tries = 0; tries < 2 && isfinite(x); tries++) {
+        double size = cabs(value_at(inversion, CMPLX(x, frequency), TRANSFORM_MAJORANT));
+        double excess = log(frequency * size / 1e-7) + x - inversion->height;
+        if (excess < 0)
+            return false;
+        x -= excess + 3;
+    }
+    return true;
 }
 
 // A rhythm of period d shows only near term 2t / d, and the series may look settled long before.
@@ -91,10 +98,11 @@ static double terms_for_rhythms(Inversion *inversion, Work *work) {
     double *sizes = WORK_NEW(work, double, kernel->rows.count);
     if (!sizes)
         return 0;
-    double term = 4 * inversion->time / fmin(kernel->scales->lattice, 4 * kernel->scales->shortest);
+    double finest = fmin(kernel->scales->lattice, 4 * kernel->scales->shortest);
+    double enough = 4 * inversion->time / finest, term = enough;
     while (term > SEEN_TERMS / 1.5 && work->effort > 0) {
         if (echo_rings(inversion, M_PI * term) || cycle_rings(inversion, M_PI * term, sizes))
-            return 3 * term;
+            return fmin(3 * term, enough);
         term /= 1.5;
     }
     return 1;
@@ -129,7 +137,8 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         sums[1] = sums[2];
         sums[2] = cut_off(terms.items, count);
         double change = cabs(sums[2] - sums[1]) + cabs(sums[2] - sums[0]), size = creal(sums[2]);
-        double tolerance = count > MANY_TERMS && kernel->scales->rough ? 1e-6 : 3e-8;
+        bool laboured = count > MANY_TERMS && before - work->effort > 0.02 * WORK_SECOND;
+        double tolerance = laboured && kernel->scales->rough ? 1e-6 : 3e-8;
         *mean = size > 0 ? exp(x + log(first) + log(size)) : 0;
         if (change <= tolerance * size)
             return true;

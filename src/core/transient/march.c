@@ -26,17 +26,16 @@ static bool march_prepare(March *march, const Kernel *kernel, Work *work) {
     *march =
         (March){.kernel = kernel,
                 .work = work,
-                .mesh = {.kernel = kernel, .work = work, .rough = WORK_NEW(work, bool, count)},
+
                 .equation = {.weights = work_allocate(work, kernel->widest, sizeof(double[NODES])),
                              .used = WORK_NEW(work, bool, kernel->widest)},
                 .values = work_allocate(work, count, sizeof *march->values),
                 .terms = work_allocate(work, count, sizeof *march->terms)};
-    if (!march->mesh.rough || !march->equation.weights || !march->equation.used || !march->values ||
-        !march->terms)
+    if (!march->equation.weights || !march->equation.used || !march->values || !march->terms)
         return false;
     for (size_t i = 0; i < count; i++)
         march->values[i][0] = kernel->process->reward[kernel->rows.items[i].state];
-    return blocks_prepare(&march->blocks, kernel, work);
+    return mesh_prepare(&march->mesh, kernel, work) && blocks_prepare(&march->blocks, kernel, work);
 }
 
 // Finds the values just after a break. Only a row with a table can jump. Clocks that can fire at
@@ -128,15 +127,10 @@ static double try_cell(March *march, Instant start, double width) {
 }
 
 static bool keep_cell(March *march, Instant start, double width, double misfit) {
-    size_t count = march->kernel->rows.count;
-    Cell cell = {start, width, misfit > 1e-3,
-                 work_allocate(march->work, count, sizeof *cell.terms)};
-    if (!cell.terms)
-        return false;
-    memcpy(cell.terms, march->terms, count * sizeof *cell.terms);
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < march->kernel->rows.count; i++)
         march->values[i][0] = march->values[i][NODES - 1];
-    return WORK_PUSH(march->work, &march->mesh.cells, cell);
+    return mesh_add(&march->mesh,
+                    (Cell){start, width, misfit > 1e-3, NODES, (double *)march->terms});
 }
 
 bool march(const Kernel *kernel, Work *work, double *mean) {

@@ -3,8 +3,65 @@
 #include "core/transient/mesh.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { ORDERS = 6 }; // a break in a higher derivative is left to the control of the step
+
+bool mesh_prepare(Mesh *mesh, const Kernel *kernel, Work *work) {
+    *mesh =
+        (Mesh){.kernel = kernel, .work = work, .rough = WORK_NEW(work, bool, kernel->rows.count)};
+    for (size_t i = 0; i < kernel->rows.count; i++) {
+        const Row *row = &kernel->rows.items[i];
+        for (size_t c = COLUMN_LOST; c < row->column_count; c++)
+            mesh->needs_spans |= !row->rate && row->has_density[c];
+    }
+    return mesh->rough != NULL;
+}
+
+static void project(const Mesh *mesh, const Cell *part, Cell *span) {
+    const Basis *basis = mesh->kernel->basis;
+    double share = part->width / span->width,
+           before = (double)(part->start - span->start) / span->width;
+    double in_span[GAUSS], of_span[GAUSS][GAUSS], of_part[GAUSS][GAUSS], values[GAUSS];
+    for (size_t q = 0; q < GAUSS; q++)
+        in_span[q] = 2 * before + share * (1 + basis->gauss[q]) - 1;
+    legendre_table(in_span, GAUSS, of_span);
+    legendre_table(basis->gauss, GAUSS, of_part);
+    for (size_t i = 0; i < mesh->kernel->rows.count; i++) {
+        legendre_sum(cell_terms(part, i), part->term_count, of_part, values);
+        for (size_t q = 0; q < GAUSS; q++)
+            values[q] *= share * basis->gauss_weight[q];
+        for (size_t n = 0; n < GAUSS; n++)
+            cell_terms(span, i)[n] += ((double)n + 0.5) * dot(values, of_span[n], GAUSS);
+    }
+    mesh->work->effort -= 300 * (double)(mesh->kernel->rows.count + 1);
+}
+
+bool mesh_add(Mesh *mesh, Cell cell) {
+    size_t rows = mesh->kernel->rows.count;
+    double *terms = WORK_NEW(mesh->work, double, rows *NODES);
+    if (!terms)
+        return false;
+    cell.terms = memcpy(terms, cell.terms, rows * NODES * sizeof *terms);
+    if (!WORK_PUSH(mesh->work, &mesh->cells, cell))
+        return false;
+    const Cell *parts = mesh->cells.items;
+    size_t count = mesh->cells.count;
+    for (size_t k = 0; mesh->needs_spans && count % 2 == 0 && k < MESH_LEVELS; k++) {
+        const Cell *pair = &parts[count - 2];
+        Cell span = {.start = pair[0].start,
+                     .width = pair[0].width + pair[1].width,
+                     .term_count = GAUSS,
+                     .terms = WORK_NEW(mesh->work, double, rows *GAUSS)};
+        if (!span.terms || !WORK_PUSH(mesh->work, &mesh->spans[k], span))
+            return false;
+        project(mesh, &pair[0], &span);
+        project(mesh, &pair[1], &span);
+        parts = mesh->spans[k].items;
+        count = mesh->spans[k].count;
+    }
+    return true;
+}
 
 size_t mesh_find(const Mesh *mesh, Instant instant) {
     size_t low = 0;
@@ -78,7 +135,7 @@ Instant mesh_next_end(Mesh *mesh, Instant start, double width, bool *at_break) {
 // how far the cell's own error could move them. P(n) has (n + k)! / (n - k)! / k!^2 / 2^k at 1.
 static void expand(const Cell *cell, size_t row, double side, double reach, double *taylor,
                    double *doubt) {
-    const double *terms = cell->terms[row];
+    const double *terms = cell_terms(cell, row);
     double error = fabs(terms[NODES - 1]) + fabs(terms[NODES - 2]) + 1e-15 * fabs(terms[0]);
     double sign = 1;
     for (size_t n = 0; n < NODES; n++) {
@@ -100,7 +157,7 @@ static bool is_rough(const Mesh *mesh, size_t row) {
     double reach = fmax(before->width, after->width) / 2, jump[ORDERS] = {0}, doubt[ORDERS] = {0};
     expand(before, row, 1, reach, jump, doubt);
     expand(after, row, -1, reach, jump, doubt);
-    double size = fmin(fabs(before->terms[row][0]), fabs(after->terms[row][0]));
+    double size = fmin(fabs(*cell_terms(before, row)), fabs(*cell_terms(after, row)));
     double faint = mesh->kernel->tolerance / 100 * (size + mesh->kernel->level);
     for (size_t k = 0; k < ORDERS; k++)
         if (fabs(jump[k]) > faint + (k ? doubt[k] : 0))

@@ -12,17 +12,33 @@ typedef long double Instant;
 typedef struct {
     Instant start;
     double width;
-    bool tight;             // it is about as wide as accuracy allows
-    double (*terms)[NODES]; // by row
+    bool tight; // it is about as wide as accuracy allows
+    size_t term_count;
+    double *terms; // row after row
 } Cell;
+
+static inline double *cell_terms(const Cell *cell, size_t row) {
+    return cell->terms + row * cell->term_count;
+}
+
+enum { MESH_LEVELS = 24 };
 
 typedef struct {
     const Kernel *kernel;
     Work *work;
     ARRAY(Cell) cells;
+    // spans[k] joins the cells 2^(k + 1) at a time. A span has the solution's first GAUSS terms
+    // over them all, which is all that an integral against one piece of the kernel can see.
+    ARRAY(Cell) spans[MESH_LEVELS];
+    bool needs_spans;
     ARRAY(Instant) breaks; // a heap of the instants ahead at which the solution is not smooth
     bool *rough;           // by row
 } Mesh;
+
+bool mesh_prepare(Mesh *mesh, const Kernel *kernel, Work *work);
+
+// Copies the cell's terms.
+bool mesh_add(Mesh *mesh, Cell cell);
 
 // The last cell that starts at or before the instant, or else the first.
 size_t mesh_find(const Mesh *mesh, Instant instant);

@@ -96,6 +96,15 @@ void legendre_table(const double *restrict x, size_t count, double (*restrict va
         }
 }
 
+void legendre_sum(const double *restrict terms, size_t count, double (*restrict table)[GAUSS],
+                  double *restrict values) {
+    for (size_t q = 0; q < GAUSS; q++)
+        values[q] = terms[0];
+    for (size_t n = 1; n < count; n++)
+        for (size_t q = 0; q < GAUSS; q++)
+            values[q] += terms[n] * table[n][q];
+}
+
 // The moments are (-1)^n exp(-z) i(n)(z), with i the modified spherical Bessel functions. These
 // obey i(n + 1) = i(n - 1) - (2n + 1) i(n) / z, which is stable upwards while n is below |z|.
 static void transform_upwards(double complex z, double complex shift, size_t count,

@@ -25,6 +25,9 @@ void legendre_values(double x, size_t count, double *values);
 // The same at GAUSS places at once: values[n][q] = P(n)(x[q]).
 void legendre_table(const double *x, size_t count, double (*values)[GAUSS]);
 
+// A polynomial's values at the places of such a table.
+void legendre_sum(const double *terms, size_t count, double (*table)[GAUSS], double *values);
+
 // moments[n] = half the integral of P(n)(x) exp(-z (1 + x)) over [-1, 1], times exp(-shift).
 void legendre_transform(double complex z, double complex shift, size_t count,
                         double complex *moments);
