@@ -2,13 +2,11 @@
 
 // clang-format off
 #define EACH_COMMAND(X) \
-    X(run)              \
     X(solve)            \
     X(check)            \
     X(models)           \
     X(list)             \
     X(drop)             \
-    X(merge)            \
     /* end */
 // clang-format on
 

@@ -46,13 +46,13 @@ void print_text(const char *format, ...) {
     text_write_safe(stdout, text);
 }
 
-bool print_cursor(Cursor *cursor, const WriterOptions *options, Error *error) {
+bool write_cursor(FILE *file, Cursor *cursor, const WriterOptions *options, Error *error) {
     if (!cursor)
         return false;
     // The first row comes before the header, so that a query that fails at once prints nothing.
     const Cell *cells = cursor_next(cursor, error);
     Writer *writer = cursor_failed(cursor) ? NULL
-                                           : writer_open(stdout, options, cursor_names(cursor),
+                                           : writer_open(file, options, cursor_names(cursor),
                                                          cursor_width(cursor), error);
     bool ok = writer != NULL;
     while (ok && cells && (ok = writer_row(writer, cells, error)))
@@ -60,6 +60,10 @@ bool print_cursor(Cursor *cursor, const WriterOptions *options, Error *error) {
     ok = cursor_close(cursor) && ok && writer_finish(writer, error);
     writer_free(writer);
     return ok;
+}
+
+bool print_cursor(Cursor *cursor, const WriterOptions *options, Error *error) {
+    return write_cursor(stdout, cursor, options, error);
 }
 
 Phrase phrase_count(uint64_t count) {

@@ -12,7 +12,8 @@ void print_notes(Notes *notes); // and empties them
 // To standard output.
 void print_text(const char *format, ...) PRINTF_LIKE(1, 2);
 
-// Prints the cursor's rows on standard output, and closes it. It may be NULL after a failure.
+// These write the cursor's rows and close it. It may be NULL after a failure.
+bool write_cursor(FILE *file, Cursor *cursor, const WriterOptions *options, Error *error);
 bool print_cursor(Cursor *cursor, const WriterOptions *options, Error *error);
 
 // Short texts to use within one expression, as in print_text("%s", phrase_count(n).text).

@@ -14,7 +14,7 @@ typedef struct Grid {
     Wide start, other;
     int exponent;
     bool exact;
-    long double log_from, log_step;
+    long double wide_from, wide_span; // for a count; on a log scale the span is log(to/from)
 } Grid;
 
 const Grid *grid_new(Arena *arena, const AxisSyntax *syntax, const Syntax *study, Notes *notes,

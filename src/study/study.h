@@ -43,6 +43,7 @@ typedef struct {
     LIST(StudyModel) models;
     LIST(Axis) axes;
     LIST(StudyInput) inputs;
+    const size_t *fields; // for each column that an axis gives, its number among the axis's own
     size_t variant_count;
 } Study;
 
