@@ -1,3 +1,5 @@
+#define _GNU_SOURCE // for O_TMPFILE
+
 #include "base/output.h"
 
 #include "base/buffer.h"
@@ -128,8 +130,9 @@ static bool adopt(OutputFile *output, int descriptor, Error *error) {
     return false;
 }
 
-// Not mkstemp, whose files ignore the umask.
-static int create_temporary(OutputFile *output) {
+// Creates a hidden file beside the target, or gives that name to the unnamed file. mkstemp would
+// ignore the umask. Returns as open or linkat does.
+static int take_name(OutputFile *output) {
     Buffer name = {0};
     errno = EEXIST;
     for (int attempt = 0; attempt < MOST_ATTEMPTS && errno == EEXIST; attempt++) {
@@ -138,16 +141,38 @@ static int create_temporary(OutputFile *output) {
                       output->target, (long)getpid(), attempt);
         if (name.failed)
             break;
-        int descriptor = open(name.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (descriptor >= 0) {
+        int result =
+            output->unnamed
+                ? linkat(AT_FDCWD, output->temporary, AT_FDCWD, name.text, AT_SYMLINK_FOLLOW)
+                : open(name.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        if (result >= 0) {
+            free(output->temporary);
             output->temporary = name.text;
-            return descriptor;
+            output->unnamed = false;
+            return result;
         }
     }
     int cause = errno;
     buffer_free(&name);
     errno = cause;
     return -1;
+}
+
+// Where the system has files without a name, not even kill -9 leaves one behind.
+static int create_temporary(OutputFile *output) {
+#ifdef O_TMPFILE
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%.*s.", (int)folder_length(output->target), output->target);
+    int descriptor = open(path, O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+    snprintf(path, sizeof path, "/proc/self/fd/%d", descriptor);
+    output->unnamed =
+        descriptor >= 0 && access(path, W_OK) == 0 && (output->temporary = strdup(path));
+    if (output->unnamed)
+        return descriptor;
+    if (descriptor >= 0)
+        close(descriptor);
+#endif
+    return take_name(output);
 }
 
 // /dev/stdout may lead to a file that the shell has open, which must not be replaced under it.
@@ -201,6 +226,8 @@ static bool put_in_place(OutputFile *output) {
         return false;
     if (output->temporary && fsync(fileno(output->file)) != 0 && errno != EINVAL)
         return false;
+    if (output->unnamed && take_name(output) != 0)
+        return false;
     FILE *file = output->file;
     output->file = NULL;
     if (fclose(file) != 0 || (output->temporary && rename(output->temporary, output->target) != 0))
@@ -219,7 +246,7 @@ bool output_commit(OutputFile *output, Error *error) {
 void output_discard(OutputFile *output) {
     if (output->file)
         fclose(output->file);
-    if (output->temporary)
+    if (output->temporary && !output->unnamed)
         unlink(output->temporary);
     free(output->temporary);
     free(output->target);

@@ -10,7 +10,8 @@ typedef struct {
     FILE *file;
     const char *path; // as given, for messages
     char *target;     // with links followed
-    char *temporary;  // what `file` writes to; NULL when it writes to the target directly
+    char *temporary;  // how this process can reopen `file`; NULL if that is the target itself
+    bool unnamed;     // the temporary file is in no folder yet
 } OutputFile;
 
 // Refuses to replace an SQLite database, a model or a study. `path` must outlive `output`.

@@ -6,6 +6,8 @@
     X(check)            \
     X(models)           \
     X(list)             \
+    X(query)            \
+    X(export)           \
     X(drop)             \
     /* end */
 // clang-format on

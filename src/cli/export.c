@@ -1,0 +1,118 @@
+#include "cli/options.h"
+#include "cli/print.h"
+#include "cli/reading.h"
+#include "report/workbook.h"
+
+#include <strings.h>
+
+typedef struct {
+    const char *path; // NULL for standard output
+    bool is_workbook;
+    WriterOptions options;
+    Revision revision; // its id is 0 unless the rows are a study's view
+    View view;
+} Job;
+
+static bool has_extension(const Job *job, const char *extension) {
+    const char *dot = job->path ? strrchr(job->path, '.') : NULL;
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
+static bool read_options(Invocation *call, Job *job, Error *error) {
+    if ((call->operand_count > 0) == option_given(call, "--sql"))
+        return error_set(error, ERROR_INPUT,
+                         "export needs either VIEW or --sql SQL\nsee 'sojourn export --help'");
+    const char *path = option_text(call, "--output", "-");
+    job->path = strcmp(path, "-") == 0 ? NULL : path;
+    job->is_workbook = has_extension(job, ".xlsx");
+    if (has_extension(job, ".xls") || has_extension(job, ".ods"))
+        return error_set(error, ERROR_INPUT, "a workbook's name must end in .xlsx");
+    if (job->is_workbook && option_given(call, "--format"))
+        return error_set(error, ERROR_INPUT, "--format does not apply to a workbook");
+    WriterOptions *options = &job->options;
+    *options = (WriterOptions){.excel = option_given(call, "--excel"),
+                               .decimal_comma = option_given(call, "--decimal-comma"),
+                               .target = job->path};
+    const char *format =
+        option_text(call, "--format", has_extension(job, ".json") ? "json" : "csv");
+    if (!table_format_parse(format, &options->format, error))
+        return false;
+    return options->format == FORMAT_CSV || !(options->excel || options->decimal_comma) ||
+           error_set(error, ERROR_INPUT, "--excel and --decimal-comma apply only to CSV");
+}
+
+static Cursor *open_rows(Invocation *call, Store *store, Job *job, Error *error) {
+    if (call->operand_count == 0)
+        return reading_query(call, store, option_text(call, "--sql", ""), error);
+    const char *name = call->operands[0];
+    if (!catalogue_resolve(store, &call->arena, name, &job->revision, &job->view, error))
+        return NULL;
+    Buffer sql = {0};
+    buffer_add(&sql, "SELECT * FROM ");
+    sql_add_name(&sql, job->view.name);
+    Cursor *cursor = sql.failed ? NULL : reading_query(call, store, sql.text, error);
+    if (sql.failed)
+        error_memory(error);
+    else if (!cursor && error->kind == ERROR_INPUT && !job->revision.id)
+        reading_explain_missing(call, store, name, error);
+    buffer_free(&sql);
+    return cursor;
+}
+
+static bool write_rows(FILE *file, Cursor *rows, const WriterOptions *options, Error *error) {
+    Writer *writer = writer_open(file, options, cursor_names(rows), cursor_width(rows), error);
+    bool ok = writer != NULL;
+    for (const Cell *row; ok && (row = cursor_next(rows, error));)
+        ok = writer_row(writer, row, error);
+    ok = cursor_close(rows) && ok && writer_finish(writer, error);
+    writer_free(writer);
+    return ok;
+}
+
+static bool write_file(Store *store, Cursor *rows, const Job *job, Error *error) {
+    OutputFile output;
+    if (!output_open(&output, job->path, error)) {
+        cursor_close(rows);
+        return false;
+    }
+    bool ok = job->is_workbook
+                  ? workbook_write(store, rows, &job->revision, &job->view, &output, error)
+                  : write_rows(output.file, rows, &job->options, error);
+    ok = ok && output_commit(&output, error);
+    output_discard(&output);
+    return ok;
+}
+
+static bool run(Invocation *call, Error *error) {
+    Job job = {.view.suffix = ""};
+    if (!read_options(call, &job, error))
+        return false;
+    Store *store = reading_open(call, error);
+    bool ok = store && (!job.path || reading_check_output(call, store, job.path, error));
+    Cursor *rows = ok ? open_rows(call, store, &job, error) : NULL;
+    ok = rows && (job.path ? write_file(store, rows, &job, error)
+                           : print_cursor(rows, &job.options, error));
+    store_close(store);
+    return ok;
+}
+
+const Command export_command = {
+    .name = "export",
+    .operands = "[VIEW[@REV]]",
+    .most_operands = 1,
+    .summary = "write a view or a query as exact CSV, or as an Excel workbook",
+    .details = "CSV reads back to the same doubles. A file ending in .xlsx is a workbook; for a\n"
+               "study's name it has the best rows, the frontier, a chart and all results.",
+    .example = "sojourn export repair_crew -o results.csv\n"
+               "sojourn export repair_crew@1 -o first.xlsx\n"
+               "sojourn export --sql 'SELECT * FROM repair_crew WHERE feasible' --excel -o ok.csv",
+    .options =
+        (const Option[]){{"--output", "FILE", "where to write (standard output by default)", "-o"},
+                         {"--sql", "SQL", "export this query instead of a view", NULL},
+                         {"--excel", NULL, "add a byte-order mark and CRLF line ends", NULL},
+                         {"--decimal-comma", NULL, "write 0,5 between semicolons", NULL},
+                         {"--format", "FORMAT", "csv (the default), json or table", NULL},
+                         OPTION_DB,
+                         {0}},
+    .run = run,
+};

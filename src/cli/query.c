@@ -1,0 +1,28 @@
+#include "cli/options.h"
+#include "cli/print.h"
+#include "cli/reading.h"
+
+static bool run(Invocation *call, Error *error) {
+    WriterOptions options = {0};
+    if (!option_format(call, &options.format, error))
+        return false;
+    Store *store = reading_open(call, error);
+    bool ok = store &&
+              print_cursor(reading_query(call, store, call->operands[0], error), &options, error);
+    store_close(store);
+    return ok;
+}
+
+const Command query_command = {
+    .name = "query",
+    .operands = "SQL",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "answer read-only SQL",
+    .details = "Give one statement, in quotes. Text in it goes in 'single quotes' and names in\n"
+               "\"double\" ones. Tables are rounded for reading; CSV and JSON are exact.",
+    .example = "sojourn query 'SELECT * FROM repair_crew_best'\n"
+               "sojourn query 'SELECT model, max(profit) FROM repair_crew GROUP BY 1' --format csv",
+    .options = (const Option[]){OPTION_DB, OPTION_FORMAT, {0}},
+    .run = run,
+};

@@ -1,0 +1,132 @@
+#include "cli/reading.h"
+
+#include "base/output.h"
+#include "base/suggest.h"
+#include "cli/options.h"
+#include "cli/print.h"
+#include "store/catalogue.h"
+
+// The views whose names are words of the SQL, and so on through their definitions.
+static const char VIEWS_NAMED[] =
+    "WITH RECURSIVE named(name, sql) AS (SELECT NULL, ? UNION"
+    "  SELECT view.name, view.sql FROM named, sqlite_master AS view WHERE view.type = 'view' AND"
+    "   ' ' || lower(named.sql) || ' ' GLOB '*[^a-z0-9_]' || lower(view.name) || '[^a-z0-9_@]*')"
+    " SELECT name FROM named WHERE name IS NOT NULL";
+
+Store *reading_open(Invocation *call, Error *error) {
+    Store *store = store_open(option_db(call), STORE_READ, error);
+    if (store && store_begin(store, error))
+        return store;
+    store_close(store);
+    return NULL;
+}
+
+static void warn_unfinished(Notes *notes, const Revision *revision) {
+    notes_add(notes, NOTE_WARNING, (Place){0},
+              "%sthe study '%s' is unfinished: %s of its %s are evaluated%s",
+              revision->current ? "" : "this revision of ", revision->name,
+              phrase_count(revision->counts.evaluated).text,
+              phrase_plural(revision->total, "row").text,
+              revision->shard_count > 1 ? "; run or merge its other shards"
+              : revision->current       ? "; unless it is still running, run it again to finish"
+                                        : "");
+}
+
+static bool check_finished(Invocation *call, Store *store, const char *sql, Error *error) {
+    Revisions all;
+    if (!catalogue_list(store, &call->arena, &all, error))
+        return false;
+    bool any = false;
+    for (size_t i = 0; i < all.count; i++)
+        any |= !all.items[i].finished;
+    if (!any)
+        return true;
+    Cursor *names = cursor_open(store, VIEWS_NAMED, CELLS(cell_text(sql)), error);
+    for (const Cell *row; (row = cursor_next(names, error));) {
+        Revision revision;
+        View view;
+        Error not_a_study;
+        if (catalogue_resolve(store, &call->arena, row->bytes, &revision, &view, &not_a_study) &&
+            revision.id && !revision.finished)
+            warn_unfinished(&call->notes, &revision);
+    }
+    print_notes(&call->notes); // now, in case the reader of the rows stops early
+    return cursor_close(names);
+}
+
+Cursor *reading_query(Invocation *call, Store *store, const char *sql, Error *error) {
+    Cursor *cursor = cursor_open(store, sql, NO_CELLS, error);
+    if (cursor && check_finished(call, store, sql, error))
+        return cursor;
+    cursor_close(cursor);
+    return NULL;
+}
+
+static bool is_input(const Outline *outline, const char *path) {
+    bool found = output_same_file(outline->path, path);
+    for (size_t i = 0; i < outline->files.count; i++)
+        found |= output_same_file(outline->files.items[i], path);
+    for (size_t i = 0; i < outline->models.count; i++)
+        found |=
+            outline->models.items[i].path && output_same_file(outline->models.items[i].path, path);
+    return found;
+}
+
+bool reading_check_output(Invocation *call, Store *store, const char *path, Error *error) {
+    if (output_same_file(store_path(store), path))
+        return error_set(error, ERROR_INPUT,
+                         "will not overwrite %s, which is the database; choose another name", path);
+    Revisions all;
+    if (!catalogue_list(store, &call->arena, &all, error))
+        return false;
+    for (size_t i = 0; i < all.count; i++) {
+        const Outline *outline = catalogue_outline(store, &call->arena, &all.items[i], error);
+        if (!outline)
+            return false;
+        if (is_input(outline, path))
+            return error_set(error, ERROR_INPUT,
+                             "will not overwrite %s, which is an input of the study '%s'; choose "
+                             "another name",
+                             path, outline->name);
+    }
+    return true;
+}
+
+// Why a study lacks a view is in its objectives and its `keep`; its other views are listed.
+static bool list_views_of_study(Invocation *call, Store *store, const char *name, Buffer *list) {
+    const char *suffix = strrchr(name, '_');
+    const char *study = suffix ? arena_string(&call->arena, name, (size_t)(suffix - name)) : NULL;
+    Revision revision;
+    Views views;
+    Error ignored;
+    if (!study || !catalogue_find(store, &call->arena, study, &revision, &ignored) ||
+        !catalogue_views(store, &call->arena, &revision, &views, &ignored))
+        return false;
+    for (size_t i = 0; i < views.count; i++)
+        buffer_format(list, "%s%s", i ? ", " : "\nthe views of that study are ",
+                      views.items[i].name);
+    return true;
+}
+
+void reading_explain_missing(Invocation *call, Store *store, const char *name, Error *error) {
+    Suggestion suggestion = {.typed = arena_string(&call->arena, name, strcspn(name, "@"))};
+    Error ignored;
+    bool exists = !suggestion.typed;
+    Cursor *names = cursor_open(store, "SELECT name FROM sqlite_master WHERE type != 'index'",
+                                NO_CELLS, &ignored);
+    for (const Cell *row; !exists && (row = cursor_next(names, &ignored));) {
+        const char *other = arena_string(&call->arena, row->bytes, row->size);
+        exists = !other || sql_same_name(other, name);
+        if (other)
+            suggestion_offer(&suggestion, other);
+    }
+    if (!cursor_close(names) || exists)
+        return;
+    Buffer hint = {0};
+    if (!list_views_of_study(call, store, name, &hint) && !suggestion.best)
+        buffer_add(&hint, strchr(name, ' ') ? "; a query goes after --sql"
+                                            : "; 'sojourn list' shows its studies");
+    error_write(error, ERROR_INPUT, "%s has no view '%s'%s%s", store_path(store), name,
+                suggestion_phrase(&suggestion), buffer_text(&hint));
+    buffer_free(&hint);
+}

@@ -1,0 +1,205 @@
+"""The commands query and export."""
+import csv
+import io
+import json
+import math
+import os
+import pty
+import resource
+import signal
+import subprocess
+import time
+import xml.etree.ElementTree as xml
+import zipfile
+
+import pytest
+
+MODEL = """
+    model unit
+    param fail = 0.1 in [0, inf) "failures per hour"
+    param mend = 1
+    state working up
+    state broken down
+    working -> broken rate fail
+    broken -> working rate mend
+"""
+STUDY = """
+    study crew
+    use "unit.model"
+    points "sites.csv"
+    vary mend = 0.5 to 8 count 40 log
+    measure net = 100*availability - mend
+    maximize net
+    minimize unavailability
+"""
+COUNT = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n {}) SELECT i FROM n"
+SHEET = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
+
+
+@pytest.fixture
+def crew(sojourn):
+    sojourn.write("unit.model", MODEL)
+    sojourn.write("sites.csv", 'site,fail\n=1+1,0.125\n"a;b,\x1b[2J",1e-9\nnever,0\n')
+    sojourn.study(STUDY)
+    return sojourn
+
+
+def files(sojourn):
+    return {path.name: path.read_bytes() for path in sojourn.folder.iterdir() if path.is_file()}
+
+
+@pytest.mark.parametrize("flags", [[], ["--excel"], ["--decimal-comma"]])
+def test_csv_reads_back_bit_for_bit(crew, flags):
+    crew("export", "crew", "-o", "out.csv", *flags)
+    data = (crew.folder / "out.csv").read_bytes()
+    assert data.startswith(b"\xef\xbb\xbf") == (b"\r\n" in data) == ("--excel" in flags)
+    rows = list(csv.DictReader(io.StringIO(data.decode("utf-8-sig")),
+                               delimiter=";" if "--decimal-comma" in flags else ","))
+    stored = crew.sql("SELECT * FROM crew")
+    assert len(rows) == len(stored) == 120
+    assert rows[0]["site"] == "'=1+1" and rows[-1]["mtsf"] == "inf" and rows[0]["error"] == ""
+    for row, wanted in zip(rows, stored):
+        for name in "fail", "mend", "mtsf", "availability", "unavailability", "net":
+            assert float(row[name].replace(",", ".")).hex() == wanted[name].hex()
+    again = json.loads(crew("solve", "unit.model", "--points", "out.csv", "--format=json").stdout)
+    assert [(row["site"], row["fail"], row["mend"]) for row in again] == \
+        [(row["site"], row["fail"], row["mend"]) for row in stored]
+
+
+def test_numbers_are_as_short_as_pythons(crew):
+    rows = crew.csv("query", "SELECT unavailability FROM crew")
+    assert [row["unavailability"] for row in rows] == \
+        [repr(row["unavailability"]).removesuffix(".0") for row in crew.sql("SELECT * FROM crew")]
+
+
+def test_json_by_extension(crew):
+    crew("export", "crew", "-o", "out.json")
+    wanted = [{name: "inf" if value == math.inf else value for name, value in row.items()}
+              for row in crew.sql("SELECT * FROM crew")]
+    assert json.loads((crew.folder / "out.json").read_text()) == wanted
+
+
+@pytest.mark.parametrize("command", [["query"], ["export", "--sql"]])
+def test_sql_cannot_write(crew, command):
+    before = files(crew)
+    for sql in ["DROP VIEW crew", "CREATE TEMP TABLE t(a)", "ATTACH 'new.db' AS new", "VACUUM",
+                "VACUUM INTO 'copy.db'", "PRAGMA user_version = 9", "PRAGMA query_only = 0",
+                "PRAGMA journal_mode = DELETE", "SELECT 1; DELETE FROM sojourn_run", "COMMIT",
+                "WITH a AS (SELECT 1) DELETE FROM sojourn_run RETURNING *", "ANALYZE", "",
+                "SELECT load_extension('x')", 'SELECT "nett" FROM crew']:
+        assert crew(*command, sql, status=2).stdout == ""
+    assert files(crew) == before
+
+
+def test_revisions_and_wrong_names(crew):
+    first = crew("export", "crew_best").stdout
+    crew.study(STUDY.replace("100*", "900*"))
+    assert crew("export", "crew_best@1").stdout == first != crew("export", "crew_best").stdout
+    assert crew("export", "CREW@2").stdout == crew("export", "crew").stdout
+    assert "no revision 3" in crew("export", "crew@3", status=2).stderr
+    assert "did you mean 'crew_best'" in crew("export", "crew_bets@1", status=2).stderr
+    assert "crew_pareto" in crew("export", "crew_spread", status=2).stderr
+    assert "--sql" in crew("export", "SELECT * FROM crew", status=2).stderr
+    crew("export", status=2)
+    crew("export", "crew", "--sql", "SELECT 1", status=2)
+
+
+def test_unfinished_studies_are_warned_of(crew):
+    crew.study(STUDY.replace("study crew", "study half"), "--shard", "1/2")
+    crew.sql('CREATE VIEW "my view" AS SELECT net FROM half_best')
+    for arguments in [("export", "half"), ("export", "my view"),
+                      ("query", "SELECT count(*) FROM HALF, half_best")]:
+        assert crew(*arguments).stderr.count("unfinished") == 1
+    assert crew("export", "crew").stderr == ""
+
+
+def test_databases_and_inputs_are_never_overwritten(crew):
+    crew.sql("CREATE TABLE t(a)", db="other.csv")
+    os.link(crew.folder / "sites.csv", crew.folder / "same.csv")
+    (crew.folder / "link.xlsx").symlink_to("sojourn.db")
+    before = files(crew)
+    for name in [*before, "sojourn.db-wal"]:
+        assert "will not overwrite" in crew("export", "crew", "-o", name, status=2).stderr
+    assert files(crew) == before
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.xlsx"])
+def test_a_failed_export_leaves_the_old_file(crew, name):
+    crew.write(name, "old")
+    before = files(crew)
+    sql = COUNT.format("LIMIT 30000")
+    # The second limit lets a workbook's rows through, but not the sheet that they are copied to.
+    crew("export", "--sql", sql, "-o", "whole.xlsx")
+    with zipfile.ZipFile(crew.folder / "whole.xlsx") as book:
+        sheet_size = book.getinfo("xl/worksheets/sheet1.xml").file_size
+    (crew.folder / "whole.xlsx").unlink()
+    for limit in [100000, sheet_size - 50][:1 + name.endswith("xlsx")]:
+        done = crew("export", "--sql", sql, "-o", name, status=1,
+                    preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
+        assert "cannot write" in done.stderr
+    overflow = f"SELECT abs(-9223372036854745808 - i) FROM ({sql})"
+    assert "overflow" in crew("export", "--sql", overflow, "-o", name, status=2).stderr
+    assert files(crew) == before
+
+
+def test_a_killed_export_leaves_the_old_file(crew):
+    crew.write("out.csv", "old")
+    process = crew.start("export", "--sql", COUNT.format(""), "-o", "out.csv")
+    time.sleep(0.3)
+    process.kill()
+    assert process.wait() == -signal.SIGKILL
+    assert (crew.folder / "out.csv").read_text() == "old"
+
+
+def test_a_closed_pipe_is_quiet(crew):
+    process = crew.start("query", COUNT.format(""))
+    assert process.stdout.readline().strip() == "i"
+    process.stdout.close()
+    process.wait(timeout=60)
+    assert process.stderr.read() == ""
+
+
+def test_standard_output_by_name_is_appended_to(crew):
+    crew.write("log", "before\n")
+    with open(crew.folder / "log", "a") as log:
+        crew("export", "--sql", "SELECT 1 AS a", "-o", "/dev/stdout", stdout=log)
+    assert (crew.folder / "log").read_text() == "before\na\n1\n"
+
+
+@pytest.mark.parametrize("form", ["table", "csv", "json"])
+def test_control_characters_do_not_reach_a_terminal(crew, form):
+    ours, theirs = pty.openpty()
+    crew("query", "SELECT DISTINCT site FROM crew", "--format", form, stdout=theirs,
+         stdin=subprocess.DEVNULL)
+    shown = os.read(ours, 4096)
+    os.close(ours)
+    os.close(theirs)
+    assert b"[2J" in shown and b"\x1b" not in shown
+
+
+def sheet_names(book):
+    return [sheet.get("name") for sheet in xml.fromstring(book.read("xl/workbook.xml")).iter(
+        SHEET + "sheet")]
+
+
+def test_workbook_of_a_study(crew):
+    crew("export", "crew", "-o", "out.xlsx")
+    with zipfile.ZipFile(crew.folder / "out.xlsx") as book:
+        assert sheet_names(book) == ["Best", "Frontier", "Chart", "Results", "Columns", "About"]
+        results = xml.fromstring(book.read("xl/worksheets/sheet4.xml"))
+        assert b"Chart!$C$2" in book.read("xl/charts/chart1.xml")
+        assert b"failures per hour" in book.read("xl/worksheets/sheet5.xml")
+    assert results.find(f".//{SHEET}pane").get("state") == "frozen"
+    assert results.find(SHEET + "autoFilter").get("ref").endswith("121")
+    assert results.find(f".//{SHEET}f") is None
+    assert {"=1+1", "inf"} <= {text.text for text in results.iter(SHEET + "t")}
+    assert all(math.isfinite(float(value.text)) for value in results.iter(SHEET + "v"))
+
+
+def test_rows_past_excels_limit_go_on(crew):
+    crew("export", "--sql", COUNT.format("LIMIT 1048577"), "-o", "out.xlsx")
+    with zipfile.ZipFile(crew.folder / "out.xlsx") as book:
+        assert sheet_names(book) == ["Results", "Results 2"]
+        assert b'"A1048576"><v>1048575<' in book.read("xl/worksheets/sheet1.xml")[-1000:]
+        rest = xml.fromstring(book.read("xl/worksheets/sheet2.xml"))
+    assert [value.text for value in rest.iter(SHEET + "v")] == ["1048576", "1048577"]
