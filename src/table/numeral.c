@@ -36,7 +36,8 @@ static bool accept_any(Scanner *scanner, const char *const *words) {
     if (!*scanner->at || is_digit(*scanner->at))
         return false;
     for (; *words; words++) {
-        if (strncasecmp(scanner->at, *words, strlen(*words)) == 0) {
+        bool starts_alike = (*scanner->at | ' ') == (**words | ' '); // a quick test, case aside
+ if (starts_alike && strncasecmp(scanner->at, *words, strlen(*words)) == 0) {
             scanner->at += strlen(*words);
             return true;
         }
