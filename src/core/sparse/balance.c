@@ -1,10 +1,35 @@
-// Chooses the method.
+// Chooses the method. Elimination cannot fail and its cost is known beforehand, so iteration gets
+// a share of that cost to do better in. Work is counted, not timed, so that the choice and the
+// result are the same on every run.
 #include "core/sparse/balance.h"
 
 #include "core/sparse/dense.h"
 #include "core/sparse/direct.h"
+#include "core/sparse/iterate.h"
 
-enum { SMALL = 24 }; // up to this many nodes, planning costs more than it saves
+#include <unistd.h>
+
+enum {
+    SMALL = 24,   // up to this many nodes, planning costs more than it saves
+    MODEST = 2000 // and up to this many, dissection gains nothing
+};
+
+// Work is in rough nanoseconds.
+#define SLIGHT_WORK 2e7
+#define MOST_WORK 3e11
+#define MOST_BYTES 8e9
+// What iteration usually takes for each edge, with plain sweeps and with levels.
+#define SWEEPS_WORK 500.0
+#define LEVELS_WORK 6000.0
+
+typedef struct {
+    Arena arena;
+    TwoWayGraph graph;
+    Pattern pattern;
+    FrontPlan plan; // the cheapest so far
+    Progress progress;
+    long double *x;
+} Balance;
 
 static bool balance_small(const SparseGraph *graph, long double *x, Error *error) {
     size_t count = graph->node_count;
@@ -20,17 +45,75 @@ static bool balance_small(const SparseGraph *graph, long double *x, Error *error
     return true;
 }
 
+static bool plan_fits(const FrontPlan *plan) {
+    double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    return plan->work <= MOST_WORK && plan->bytes <= MOST_BYTES &&
+           (memory <= 0 || plan->bytes <= memory / 2);
+}
+
+static double plan_work(const FrontPlan *plan) {
+    return plan->bytes <= MOST_BYTES ? fmin(plan->work, MOST_WORK) : MOST_WORK;
+}
+
+static bool try_ordering(Balance *balance, Ordering *ordering, Error *error) {
+    FrontPlan plan;
+    if (!fronts_plan(&balance->arena, &balance->pattern, ordering, &plan, error))
+        return false;
+    if (!balance->plan.order || plan.work < balance->plan.work)
+        balance->plan = plan;
+    return true;
+}
+
+static bool try_iteration(Balance *balance, double allowance, Error *error) {
+    return balance->progress.state != ITERATION_UNFINISHED ||
+           iterate_balance(&balance->graph, allowance, balance->x, &balance->progress, error);
+}
+
+// Ends with x proved, or with the best plan for eliminating.
+static bool explore(Balance *balance, Error *error) {
+    const SparseGraph *graph = &balance->graph.out;
+    size_t count = graph->node_count;
+    double size = (double)(graph_edge_count(graph) + 3 * count);
+    bool is_thin = count <= MODEST || (size_t)balance->pattern.first[count] <= 4 * count;
+    if (!try_ordering(balance, is_thin ? order_by_degree : order_by_dissection, error))
+        return false;
+    double work = plan_work(&balance->plan);
+    if (work <= fmax(SLIGHT_WORK, 2 * SWEEPS_WORK * size) && plan_fits(&balance->plan))
+        return true;
+    double spent =
+        work <= LEVELS_WORK * size ? SWEEPS_WORK * size : fmin(work / 2, 2 * LEVELS_WORK * size);
+    if (!try_iteration(balance, spent, error))
+        return false;
+    if (balance->progress.state == ITERATION_PROVED)
+        return true;
+    if (!try_ordering(balance, is_thin ? order_by_dissection : order_by_degree, error))
+        return false;
+    if (!plan_fits(&balance->plan))
+        return try_iteration(balance, MOST_WORK, error);
+    work = balance->plan.work;
+    return work <= LEVELS_WORK * size || work <= 3 * spent ||
+           try_iteration(balance, work / 2, error);
+}
+
+static bool finish(Balance *balance, Error *error) {
+    if (balance->progress.state == ITERATION_PROVED)
+        return true;
+    if (plan_fits(&balance->plan))
+        return direct_balance(&balance->graph, &balance->plan, balance->x, error);
+    return error_set(error, ERROR_POINT,
+                     "a chain of %zu states could not be solved: iteration did not reach a proved "
+                     "accuracy of %g, and elimination would take about %.1f GB and %.0f minutes",
+                     balance->graph.out.node_count, ITERATE_TOLERANCE, balance->plan.bytes / 1e9,
+                     ceil(balance->plan.work / 60e9));
+}
+
 bool sparse_balance(const SparseGraph *graph, long double *x, Error *error) {
     if (graph->node_count <= SMALL)
         return !graph->node_count || balance_small(graph, x, error);
-    Arena arena = {0};
-    TwoWayGraph both;
-    Pattern pattern;
-    FrontPlan plan;
-    bool ok = graph_two_way(&arena, graph, &both, error) &&
-              order_pattern(&arena, &both, &pattern, error) &&
-              fronts_plan(&arena, &pattern, order_by_degree, &plan, error) &&
-              direct_balance(&both, &plan, x, error);
-    arena_free(&arena);
+    Balance balance = {.x = x};
+    bool ok = graph_two_way(&balance.arena, graph, &balance.graph, error) &&
+              order_pattern(&balance.arena, &balance.graph, &balance.pattern, error) &&
+              explore(&balance, error) && finish(&balance, error);
+    arena_free(&balance.arena);
     return ok;
 }

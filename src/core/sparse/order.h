@@ -14,4 +14,5 @@ bool order_pattern(Arena *arena, const TwoWayGraph *graph, Pattern *pattern, Err
 // An ordering lists every node in `order`, the first to be eliminated first.
 typedef bool Ordering(const Pattern *pattern, int *order, Error *error);
 
-Ordering order_by_degree; // approximate minimum degree
+Ordering order_by_degree;     // approximate minimum degree
+Ordering order_by_dissection; // far better on lattices of three or more dimensions

@@ -79,6 +79,7 @@ INLINE void multiply_tile(const double *left, const double *right, size_t depth,
                           double tile[TILE_ROWS][TILE_COLUMNS]) {
     Lanes low[TILE_ROWS] = {0};
     Lanes high[TILE_ROWS] = {0};
+#pragma GCC unroll 4
     for (size_t k = 0; k < depth; k++, left += TILE_ROWS, right += TILE_COLUMNS) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < TILE_ROWS; i++) {
@@ -125,9 +126,15 @@ INLINE void add_scaled(const Square *a, Span rows, Span inner, Span columns) {
         for (size_t i = 0; i < height; i += TILE_ROWS)
             for (size_t j = 0; j < width; j += TILE_COLUMNS) {
                 double tile[TILE_ROWS][TILE_COLUMNS];
-                multiply_tile(left.values + i * depth, right.values + j * depth, depth, tile);
                 Span piece = {strip + j, strip + least(j + TILE_COLUMNS, width)};
-                for (size_t t = 0; t < least(TILE_ROWS, height - i); t++)
+                size_t tile_height = least(TILE_ROWS, height - i);
+                for (size_t t = 0; t < tile_height; t++) {
+                    const Wide *row = a->entries + (rows.begin + i + t) * a->size;
+                    __builtin_prefetch(row + (piece.begin + piece.end - 1) / 2);
+                    __builtin_prefetch(row + piece.end - 1);
+                }
+                multiply_tile(left.values + i * depth, right.values + j * depth, depth, tile);
+                for (size_t t = 0; t < tile_height; t++)
                     add_sums(a, rows.begin + i + t, inner, piece, tile[t], left.exponents[i + t],
                              right.exponents + j);
             }
