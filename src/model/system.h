@@ -42,6 +42,7 @@ typedef struct {
     bool is_constant; // a parameter with one value at every point
     double constant;
     int input;   // the input that supplies it, or -1
+    bool optional; // as that input is
     bool shapes; // a parameter that the states, the moves or a measure's condition depend on
     bool used;   // a parameter that some move, measure or requirement depends on
     Bounds bounds;

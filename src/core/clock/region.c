@@ -1,0 +1,63 @@
+#include "core/clock/region.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// Rounding grows with the number of terms, to about 1e-11 at the most.
+enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4 };
+
+#define MOST_SQUARING_WORK 1e11 // multiplications, or about a minute
+
+double region_total_rates(const Region *region, double *totals) {
+    const RegionGraph *graph = region->graph;
+    double greatest = 0;
+    for (size_t state = 0; state < graph->state_count; state++) {
+        totals[state] = region->leaving[state];
+        for (uint32_t move = graph->first[state]; move < graph->first[state + 1]; move++)
+            totals[state] += region->rate[move];
+        greatest = fmax(greatest, totals[state]);
+    }
+    // With no moves at all, any rate that is slow beside the clocks will do.
+    return greatest > 0 ? greatest : 1e-3 / fmax(distribution_mean(region->race.clocks), 1e-100);
+}
+
+bool region_rows_add(RegionRows *rows, uint32_t state, const double *values, size_t count) {
+    if (!ARRAY_RESERVE(&rows->values, rows->values.count + count) ||
+        !ARRAY_PUSH(&rows->states, state))
+        return false;
+    memcpy(rows->values.items + rows->values.count, values, count * sizeof *values);
+    rows->values.count += count;
+    return true;
+}
+
+void region_rows_free(RegionRows *rows) {
+    free(rows->first.items);
+    free(rows->states.items);
+    free(rows->values.items);
+    *rows = (RegionRows){0};
+}
+
+bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
+    const RegionGraph *graph = region->graph;
+    double n = (double)graph->state_count;
+    double starts = (double)graph->start_count;
+    double effort = race_effort(region->race);
+    double squaring_work = 60 * n * n * n + 30 * effort * starts * n * n;
+    double work_a_term = 4 * starts * (n + graph->first[graph->state_count]) + effort;
+    for (size_t terms = FEWEST_TERMS; terms <= MOST_TERMS; terms *= TERMS_GROWTH) {
+        if (terms > FEWEST_TERMS &&
+            squaring_work < fmin(work_a_term * (double)terms, MOST_SQUARING_WORK))
+            break;
+        if (!region_sum_series(region, terms, rows, error))
+            return false;
+        if (rows->first.count > graph->start_count)
+            return true;
+    }
+    if (squaring_work < MOST_SQUARING_WORK)
+        return region_square(region, rows, error);
+    return error_set(error, ERROR_POINT,
+                     "a %s clock keeps its age through %zu states whose moves are too fast beside "
+                     "it for an exact answer; try `sojourn simulate`",
+                     distribution_name(region->race.clocks), graph->state_count);
+}

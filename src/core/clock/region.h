@@ -1,0 +1,47 @@
+// A region is a set of states through which some clocks keep their age. With Q the generator of
+// the moves within it and T the time of the first firing, a start in state i spends
+// E[integral of exp(Q t) up to T](i, j) in state j, and clock c fires there with probability
+// E[exp(Q T); c wins](i, j). This computes both, each entry with a small relative error.
+#pragma once
+
+#include "base/array.h"
+#include "core/clock/race.h"
+
+#include <stdint.h>
+
+// States are numbered within the region. State i has moves first[i] to first[i + 1] - 1, none
+// to itself.
+typedef struct {
+    size_t state_count, start_count;
+    const uint32_t *first, *target;
+    const uint32_t *starts; // the states in which the clocks may start afresh
+} RegionGraph;
+
+typedef struct {
+    const RegionGraph *graph;
+    const double *rate;    // of each move
+    const double *leaving; // for each state, the rate of the moves that end the clocks' run
+    Race race;
+} Region;
+
+// For the start number s, entries first[s] to first[s + 1] - 1: each a state, and 1 + race.count
+// values, which are the time and then each clock's probability. Zeroed, it is empty.
+typedef struct {
+    ARRAY(size_t) first;
+    ARRAY(uint32_t) states;
+    ARRAY(double) values;
+} RegionRows;
+
+// States that cannot be reached are left out, and so may be those whose values underflow.
+bool region_integrate(const Region *region, RegionRows *rows, Error *error);
+
+// The two methods between which that chooses. Each adds the rows that are still missing. The
+// series stops at the first row that needs more than `terms` terms, without failing.
+bool region_sum_series(const Region *region, size_t terms, RegionRows *rows, Error *error);
+bool region_square(const Region *region, RegionRows *rows, Error *error);
+
+// For those methods. The total rate out of each state goes to `totals`; the greatest is returned.
+double region_total_rates(const Region *region, double *totals);
+bool region_rows_add(RegionRows *rows, uint32_t state, const double *values, size_t count);
+
+void region_rows_free(RegionRows *rows);

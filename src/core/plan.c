@@ -1,0 +1,127 @@
+#include "core/plan.h"
+
+#include "core/pointwise.h"
+#include "core/renewal/answers.h"
+
+#include <stdlib.h>
+
+typedef struct {
+    const Shape *shape;
+    const Chain *chain;
+    Program *program;
+    Term *terms;   // for each node of the chain's formula
+    Term *answers; // for each query
+} Plan;
+
+bool column_is_output(const SystemColumn *column) {
+    return !column->is_constant && (column->input < 0 || column->optional);
+}
+
+static Term import_node(const Plan *plan, Node node) {
+    Formula *formula = &plan->program->formula;
+    const Operation *operation = &plan->chain->formula.nodes.items[node];
+    const Node *operands = operation->operands;
+    if (operation->op == OP_CONSTANT)
+        return term_number(operation->constant);
+    if (operation->op == OP_INPUT)
+        return term_of(formula, formula_input(formula, operation->index));
+    if (operation->op == OP_SELECT)
+        return term_select(formula, plan->terms[operands[0]], plan->terms[operands[1]],
+                           plan->terms[operands[2]]);
+    return term_apply(formula, operation->op, plan->terms[operands[0]], plan->terms[operands[1]]);
+}
+
+// Imports everything that comes before the solution.
+static bool plan_begin(Plan *plan, const Shape *shape, uint64_t zeros, Error *error) {
+    const Chain *chain = shape->chain;
+    *plan = (Plan){shape, chain, program_new(), calloc(chain->formula.nodes.count, sizeof(Term)),
+                   calloc(chain->system->queries.count, sizeof(Term))};
+    if (!plan->program || !plan->terms || !plan->answers)
+        return error_memory(error);
+    for (Node node = 0; node < chain->formula.nodes.count; node++) {
+        bool is_zero = false;
+        for (uint64_t left = zeros; left; left &= left - 1)
+            is_zero |= shape->factors[__builtin_ctzll(left)] == node;
+        if (!is_zero && !chain->formula.nodes.items[node].uses_query)
+            plan->terms[node] = import_node(plan, node);
+    }
+    return true;
+}
+
+static Program *plan_end(Plan *plan, bool ok, Error *error) {
+    if (plan->program && plan->program->formula.failed)
+        ok = error_memory(error);
+    free(plan->terms);
+    free(plan->answers);
+    if (ok)
+        return plan->program;
+    program_free(plan->program);
+    return NULL;
+}
+
+static void add_measures(Plan *plan, Shape *shape) {
+    const Chain *chain = plan->chain;
+    const System *system = chain->system;
+    Program *program = plan->program;
+    for (size_t i = 0; i < chain->checks.count; i++) {
+        const Check *check = &chain->checks.items[i];
+        program_watch(program, plan->terms[check->node], check->low, check->high, FLAG_INVALID);
+    }
+    for (Node node = 0; node < chain->formula.nodes.count; node++) {
+        const Operation *operation = &chain->formula.nodes.items[node];
+        if (operation->op != OP_QUERY && operation->uses_query)
+            plan->terms[node] = import_node(plan, node);
+        else if (operation->op == OP_QUERY)
+            plan->terms[node] = system->queries.items[operation->index].time
+                                    ? pointwise_call_transient(shape, program, operation->index,
+                                                               plan->terms[operation->operands[0]])
+                                    : plan->answers[operation->index];
+    }
+    for (size_t i = 0; i < system->column_count; i++) {
+        Term column = plan->terms[chain->columns[i]];
+        if (column_is_output(&system->columns[i]))
+            program_output(program, column);
+        if (i >= system->parameter_count)
+            program_watch(program, column, -INFINITY, INFINITY, FLAG_UNDEFINED);
+    }
+    program_output(program, plan->terms[chain->feasible]);
+    program_watch(program, plan->terms[chain->feasible], 0, 1, FLAG_UNDEFINED);
+}
+
+Program *plan_record(Shape *shape, uint64_t zeros, Error *error) {
+    Plan plan;
+    bool ok = plan_begin(&plan, shape, zeros, error);
+    Process process = {plan.chain, shape->general, plan.terms, plan.program, shape->nodes,
+                       .weights = NULL};
+    ok = ok && process_init(&process, error) && answers_find(&process, plan.answers, error);
+    process_free(&process);
+    if (ok)
+        add_measures(&plan, shape);
+    return plan_end(&plan, ok, error);
+}
+
+Program *plan_pointwise(Shape *shape, Error *error) {
+    Plan plan;
+    bool ok = plan_begin(&plan, shape, 0, error);
+    if (ok) {
+        pointwise_call_solve(shape, plan.program, plan.answers);
+        add_measures(&plan, shape);
+    }
+    return plan_end(&plan, ok, error);
+}
+
+Program *plan_gate(const Shape *shape, Error *error) {
+    Plan plan;
+    bool ok = plan_begin(&plan, shape, 0, error);
+    if (ok) {
+        Formula *formula = &plan.program->formula;
+        Term pattern = {0};
+        for (size_t i = 0; i < shape->factor_count; i++) {
+            Term factor = plan.terms[shape->factors[i]];
+            term_accumulate(formula, &pattern, term_apply(formula, OP_EQUAL, factor, term_number(0)),
+                            term_number(ldexp(1, (int)i)));
+        }
+        program_output(plan.program, pattern);
+    }
+    return plan_end(&plan, ok, error);
+}

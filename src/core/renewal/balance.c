@@ -1,0 +1,137 @@
+// Nodes are eliminated as by Grassmann, Taksar and Heyman (1985): a pivot is the sum of what
+// leaves a node, so nothing is subtracted and each weight keeps a relative error of a few ulps
+// a node. The order is Markowitz's, which keeps the recorded program short.
+#include "core/renewal/balance.h"
+
+#include "core/sparse/balance.h"
+
+#include <stdlib.h>
+
+enum { MOST_RECORDED_NODES = 700 };
+
+typedef struct {
+    Formula *formula;
+    size_t size;
+    Term *matrix; // once node k is gone, column k holds each edge into it over its pivot
+    size_t *ins, *outs, *order, *targets;
+    bool *gone;
+} Elimination;
+
+static size_t cheapest(const Elimination *e, size_t unit) {
+    size_t best = unit;
+    for (size_t node = 0; node < e->size; node++)
+        if (!e->gone[node] && node != unit &&
+            (best == unit || e->ins[node] * e->outs[node] <= e->ins[best] * e->outs[best]))
+            best = node;
+    return best;
+}
+
+static void eliminate(Elimination *e, size_t node) {
+    const Term *row = e->matrix + node * e->size;
+    Term pivot = {0};
+    size_t target_count = 0;
+    e->gone[node] = true;
+    for (size_t to = 0; to < e->size; to++) {
+        if (!e->gone[to] && !term_is_zero(row[to])) {
+            pivot = term_add(e->formula, pivot, row[to]);
+            e->targets[target_count++] = to;
+            e->ins[to]--;
+        }
+    }
+    // A division costs several products, and many nodes share a pivot.
+    Term inverse = term_divide(e->formula, term_number(1), pivot);
+    for (size_t from = 0; from < e->size; from++) {
+        Term *edges = e->matrix + from * e->size;
+        if (e->gone[from] || term_is_zero(edges[node]))
+            continue;
+        Term whole = edges[node];
+        edges[node] = term_multiply(e->formula, whole, inverse);
+        e->outs[from]--;
+        for (size_t i = 0; i < target_count; i++) {
+            size_t to = e->targets[i];
+            if (to == from)
+                continue;
+            e->outs[from] += term_is_zero(edges[to]);
+            e->ins[to] += term_is_zero(edges[to]);
+            if (target_count == 1)
+                edges[to] = term_add(e->formula, edges[to], whole);
+            else
+                term_accumulate(e->formula, &edges[to], edges[node], row[to]);
+        }
+    }
+}
+
+static bool record(Elimination *e, Process *process, const Graph *graph, size_t unit, Term *x,
+                   Error *error) {
+    for (size_t from = 0; from < e->size; from++) {
+        for (size_t edge = graph->first.items[from]; edge < graph->first.items[from + 1]; edge++) {
+            e->matrix[from * e->size + graph->target.items[edge]] = graph->weight.items[edge];
+            e->outs[from]++;
+            e->ins[graph->target.items[edge]]++;
+        }
+    }
+    for (size_t step = 0; step < e->size; step++) {
+        e->order[step] = cheapest(e, unit);
+        eliminate(e, e->order[step]);
+        if (!process_check_size(process, error))
+            return false;
+    }
+    for (size_t step = e->size; step-- > 0;) {
+        size_t node = e->order[step];
+        x[node] = term_number(node == unit);
+        for (size_t later = step + 1; later < e->size; later++)
+            term_accumulate(e->formula, &x[node], x[e->order[later]],
+                            e->matrix[e->order[later] * e->size + node]);
+    }
+    return true;
+}
+
+static bool balance_terms(Process *process, const Graph *graph, size_t unit, Term *x,
+                          Error *error) {
+    size_t size = graph_size(graph);
+    if (size > MOST_RECORDED_NODES)
+        return error_set(error, ERROR_POINT, "the chain is too large to record");
+    Arena arena = {0};
+    Elimination e = {process->formula,
+                     size,
+                     ARENA_NEW(&arena, Term, size * size),
+                     ARENA_NEW(&arena, size_t, size),
+                     ARENA_NEW(&arena, size_t, size),
+                     ARENA_NEW(&arena, size_t, size),
+                     ARENA_NEW(&arena, size_t, size),
+                     ARENA_NEW(&arena, bool, size)};
+    bool ok = ((e.matrix && e.ins && e.outs && e.order && e.targets && e.gone) ||
+               error_memory(error)) &&
+              record(&e, process, graph, unit == ANY_SCALE ? 0 : unit, x, error);
+    arena_free(&arena);
+    return ok;
+}
+
+static bool balance_numbers(const Graph *graph, size_t unit, Term *x, Error *error) {
+    size_t size = graph_size(graph);
+    double *weights = calloc(graph->weight.count + 1, sizeof *weights);
+    long double *wide = calloc(size + 1, sizeof *wide);
+    bool ok = (weights && wide) || error_memory(error);
+    for (size_t edge = 0; ok && edge < graph->weight.count; edge++) {
+        weights[edge] = graph->weight.items[edge].number;
+        ok = isfinite(weights[edge]) ||
+             error_set(error, ERROR_POINT, "the rates are too large for double precision");
+    }
+    ok = ok && sparse_balance(&(SparseGraph){size, graph->first.items, graph->target.items, weights},
+                              wide, error);
+    for (size_t node = 0; ok && node < size; node++)
+        x[node] = term_number(
+            (double)(unit == ANY_SCALE || wide[node] == 0 ? wide[node] : wide[node] / wide[unit]));
+    free(weights);
+    free(wide);
+    return ok;
+}
+
+bool balance(Process *process, const Graph *graph, size_t unit, Term *x, Error *error) {
+    if (graph->failed)
+        return error_memory(error);
+    for (size_t edge = 0; edge < graph->weight.count; edge++)
+        if (!term_is_number(graph->weight.items[edge]))
+            return balance_terms(process, graph, unit, x, error);
+    return balance_numbers(graph, unit, x, error);
+}

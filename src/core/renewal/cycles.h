@@ -1,0 +1,33 @@
+// What happens from one regeneration to the next. The process regenerates on every move over
+// which no general clock keeps its age; the state that it enters then is "fresh".
+#pragma once
+
+#include "core/renewal/process.h"
+
+// The mean time spent in a state, or the chance that a clock fires there. A state that runs no
+// general clock has one visit, of time 1, so that its rates serve in place of probabilities.
+typedef struct {
+    uint32_t state;
+    int clock; // -1 for time
+    Term amount;
+} Visit;
+
+typedef struct {
+    size_t first, count;
+} VisitRange;
+
+typedef struct {
+    const bool *stop; // states at which the process is stopped, or NULL
+    bool *fresh;      // for each state
+    VisitRange *rows; // for each fresh state, the visits of a cycle that starts there
+    ARRAY(Visit) visits; // a state may have several, which add
+} Cycles;
+
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Error *error);
+void cycles_free(Cycles *cycles);
+
+// Whether this move goes on with the cycle instead of ending it.
+static inline bool cycles_continue(const Cycles *cycles, const Process *process, uint32_t from,
+                                   const Move *move) {
+    return process_keeps_age(process, from, move) && !(cycles->stop && cycles->stop[move->to]);
+}

@@ -1,0 +1,98 @@
+#include "core/renewal/embedded.h"
+
+#include <float.h>
+#include <stdlib.h>
+
+// `node_of` is one more than each state's node, and 0 until it has one.
+static uint32_t node_for(Embedded *embedded, uint32_t *node_of, uint32_t state) {
+    if (embedded->cycles.stop && embedded->cycles.stop[state]) {
+        if (!embedded->stopped) {
+            embedded->stopped = embedded->state_of.count;
+            embedded->graph.failed |= !ARRAY_PUSH(&embedded->state_of, STOPPED);
+        }
+        return (uint32_t)embedded->stopped;
+    }
+    if (!node_of[state]) {
+        embedded->graph.failed |= !ARRAY_PUSH(&embedded->state_of, state);
+        node_of[state] = (uint32_t)embedded->state_of.count;
+    }
+    return node_of[state] - 1;
+}
+
+static void add_edges(Embedded *embedded, uint32_t *node_of, const Visit *visit) {
+    const Process *process = embedded->process;
+    FOR_EACH_MOVE(number, process->chain, visit->state) {
+        const Move *move = &process->chain->moves.items[number];
+        Term weight = process->weights[number];
+        if (process_move_clock(process, move) != visit->clock || term_is_zero(weight) ||
+            cycles_continue(&embedded->cycles, process, visit->state, move))
+            continue;
+        Term flow = term_multiply(process->formula, visit->amount, weight);
+        if (term_is_zero(flow)) // by underflow; the move must not be lost
+            flow = term_number(DBL_TRUE_MIN);
+        graph_add(&embedded->graph, process->formula, node_for(embedded, node_of, move->to), flow);
+    }
+}
+
+bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error) {
+    *embedded = (Embedded){.process = process};
+    if (!cycles_init(&embedded->cycles, process, stop, error))
+        return false;
+    uint32_t *node_of = calloc(process->chain->states.count, sizeof *node_of);
+    if (!node_of)
+        return error_memory(error);
+    Graph *graph = &embedded->graph;
+    node_for(embedded, node_of, 0);
+    for (size_t node = 0; node < embedded->state_of.count && !graph->failed; node++) {
+        uint32_t state = embedded->state_of.items[node];
+        VisitRange row = state == STOPPED ? (VisitRange){0} : embedded->cycles.rows[state];
+        if (state == STOPPED)
+            graph_add(graph, process->formula, 0, term_number(1));
+        for (size_t i = row.first; i < row.first + row.count; i++)
+            add_edges(embedded, node_of, &embedded->cycles.visits.items[i]);
+        graph_end_node(graph);
+    }
+    free(node_of);
+    if (graph->failed)
+        return error_memory(error);
+    return process_check_size(process, error) && components_find(&embedded->components, graph, error);
+}
+
+void embedded_free(Embedded *embedded) {
+    cycles_free(&embedded->cycles);
+    graph_free(&embedded->graph);
+    free(embedded->state_of.items);
+    components_free(&embedded->components);
+}
+
+static Term earned_by_firing(const Process *process, const Visit *visit, const bool *counted) {
+    Term chance = {0};
+    FOR_EACH_MOVE(number, process->chain, visit->state)
+        if (counted[number] &&
+            process_move_clock(process, &process->chain->moves.items[number]) == visit->clock)
+            chance = term_add(process->formula, chance, process->weights[number]);
+    return chance;
+}
+
+Term embedded_earn(const Embedded *embedded, const uint32_t *nodes, size_t count, const Term *x,
+                   Earnings earnings) {
+    const Process *process = embedded->process;
+    Term sum = {0};
+    for (size_t i = 0; i < count; i++) {
+        size_t node = nodes ? nodes[i] : i;
+        uint32_t state = embedded->state_of.items[node];
+        VisitRange row = state == STOPPED ? (VisitRange){0} : embedded->cycles.rows[state];
+        Term in_cycle = {0};
+        for (size_t k = row.first; k < row.first + row.count; k++) {
+            const Visit *visit = &embedded->cycles.visits.items[k];
+            if (visit->clock < 0)
+                term_accumulate(process->formula, &in_cycle, visit->amount,
+                                earnings.per_time[visit->state]);
+            else if (earnings.counted)
+                term_accumulate(process->formula, &in_cycle, visit->amount,
+                                earned_by_firing(process, visit, earnings.counted));
+        }
+        term_accumulate(process->formula, &sum, x[node], in_cycle);
+    }
+    return sum;
+}

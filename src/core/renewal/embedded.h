@@ -1,0 +1,32 @@
+// The chain that the fresh states form, from each regeneration to the next.
+#pragma once
+
+#include "core/renewal/cycles.h"
+#include "core/renewal/graph.h"
+
+#define STOPPED UINT32_MAX
+
+// Node 0 is the start, and every node can be reached from it. If the process can be stopped, one
+// node stands for that, and leads back to the start.
+typedef struct {
+    Process *process;
+    Cycles cycles;
+    Graph graph;
+    ARRAY(uint32_t) state_of; // for each node; STOPPED for that one
+    size_t stopped;           // that node, or 0 if there is none
+    Components components;
+} Embedded;
+
+// `stop` is NULL, or marks states other than the start.
+bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error);
+void embedded_free(Embedded *embedded);
+
+// What is earned in each state per unit of time, and on each move.
+typedef struct {
+    Term *per_time;       // for each state; moves at a rate are included
+    const bool *counted;  // for each move, whether it earns 1; or NULL
+} Earnings;
+
+// What `count` nodes earn, each weighted by x[node]. `nodes` lists them, or is NULL for all.
+Term embedded_earn(const Embedded *embedded, const uint32_t *nodes, size_t count, const Term *x,
+                   Earnings earnings);

@@ -1,0 +1,35 @@
+// A directed graph whose weights are terms, built one node's edges at a time.
+#pragma once
+
+#include "base/error.h"
+#include "model/term.h"
+
+// A zeroed Graph is empty. Running out of memory sets `failed`, to be checked at the end.
+typedef struct {
+    ARRAY(size_t) first; // node i has edges first[i] to first[i + 1] - 1
+    ARRAY(uint32_t) target;
+    ARRAY(Term) weight;
+    ARRAY(size_t) latest; // for each node, one more than the number of the last edge to it
+    bool failed;
+} Graph;
+
+// Adds a weight to the edge from the node being built. A loop is left out.
+void graph_add(Graph *graph, Formula *formula, uint32_t to, Term weight);
+void graph_end_node(Graph *graph);
+void graph_free(Graph *graph);
+
+static inline size_t graph_size(const Graph *graph) {
+    return graph->first.count ? graph->first.count - 1 : 0;
+}
+
+// The strongly connected components. Number k has the nodes order[first[k]] to
+// order[first[k + 1] - 1], ascending.
+typedef struct {
+    size_t count;
+    uint32_t *order, *first;
+    uint32_t *of;  // for each node, its component
+    bool *closed;  // for each component, whether no edge leaves it
+} Components;
+
+bool components_find(Components *components, const Graph *graph, Error *error);
+void components_free(Components *components);

@@ -1,0 +1,40 @@
+// The visits of the cycles that start in one region: states through which clocks keep their age.
+#pragma once
+
+#include "core/clock/region.h"
+#include "core/renewal/cycles.h"
+
+typedef struct {
+    const uint32_t *states;
+    size_t count;
+    const uint32_t *local; // for each of those states, its place among them
+} Members;
+
+bool stays_add(Cycles *cycles, Process *process, Members members, Error *error);
+
+// The rest is shared by the two ways of doing that.
+
+// The numbers of a region as one list: each move's rate, each state's rate of leaving, then
+// DISTRIBUTION_PARAMETERS for each clock.
+typedef struct {
+    Cycles *cycles;
+    Process *process;
+    Members members;
+    RegionGraph graph;
+    Term *numbers;
+    size_t number_count;
+    Term *totals; // for each state, the rate of all its moves that count
+    size_t clocks[CLOCK_LIMIT];
+    size_t clock_count;
+    Arena *arena; // lasts as long as the program does
+} Stays;
+
+bool stays_are_shallow(const Stays *stays);
+bool stays_add_shallow(Stays *stays, Error *error);
+bool stays_add_deep(Stays *stays, Error *error);
+
+// Appends a visit to the row being made. `raise` says that it cannot truly be zero.
+bool stays_visit(Stays *stays, uint32_t local_state, int clock, Term amount, bool raise,
+                 Error *error);
+
+Distribution clock_distribution(const System *system, size_t clock, const double *parameters);

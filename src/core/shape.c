@@ -1,0 +1,153 @@
+#include "core/shape.h"
+
+#include "core/plan.h"
+#include "core/renewal/overlap.h"
+#include "model/family.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_PATTERNS = 128, MOST_RECORDED_STATES = 5000 };
+
+static void add_factors(Shape *shape, Node node, int depth) {
+    const Operation *operation = &shape->chain->formula.nodes.items[node];
+    if (operation->op == OP_CONSTANT)
+        return;
+    if (depth > 0 && (operation->op == OP_MULTIPLY || operation->op == OP_DIVIDE)) {
+        add_factors(shape, operation->operands[0], depth - 1);
+        if (operation->op == OP_MULTIPLY)
+            add_factors(shape, operation->operands[1], depth - 1);
+        return;
+    }
+    for (size_t i = 0; i < shape->factor_count; i++)
+        if (shape->factors[i] == node)
+            return;
+    if (shape->factor_count < MOST_ZEROS)
+        shape->factors[shape->factor_count++] = node;
+}
+
+static void find_factors(Shape *shape) {
+    enum { DEPTH = 6 };
+    const Chain *chain = shape->chain;
+    if (chain->states.count > MOST_RECORDED_STATES)
+        return;
+    for (size_t clock = 0; clock < chain->system->clocks.count; clock++)
+        if (chain->system->clocks.items[clock].family->kernel == KERNEL_EXPONENTIAL)
+            add_factors(shape, chain->clocks[clock].parameters[0], DEPTH);
+    for (size_t i = 0; i < chain->moves.count; i++)
+        add_factors(shape, chain->moves.items[i].weight, DEPTH);
+}
+
+static bool build_chain(Shape *shape, const System *system, Notes *notes, Error *error) {
+    Chain *chain = shape->chain = chain_new(system, shape->inputs, error);
+    if (!chain || !chain_explore(chain, notes, error))
+        return false;
+    shape->general = general_clocks(chain);
+    if (!refuse_overlap(chain, shape->general, error))
+        return false;
+    for (size_t i = 0; i < chain->checks.count; i++) {
+        const Check *check = &chain->checks.items[i];
+        if (check_is_broken(check, &chain->formula))
+            return check_fail(check, formula_value(&chain->formula, check->shown), error);
+    }
+    find_factors(shape);
+    shape->values = calloc(chain->formula.nodes.count, sizeof *shape->values);
+    return shape->values || error_memory(error);
+}
+
+static bool fill(Shape *shape, const System *system, const double *inputs, Notes *notes,
+                 Error *error) {
+    shape->inputs = calloc(2 * system->input_count + 1, sizeof *shape->inputs);
+    if (!shape->inputs)
+        return error_memory(error);
+    shape->point = shape->inputs + system->input_count;
+    for (size_t i = 0; i < system->input_count; i++)
+        shape->inputs[i] = inputs[i];
+    if (build_chain(shape, system, notes, error))
+        return true;
+    if (error->kind == ERROR_SYSTEM)
+        return false;
+    chain_free(shape->chain);
+    shape->chain = NULL;
+    shape->failure = malloc(sizeof *shape->failure);
+    if (!shape->failure)
+        return error_memory(error);
+    *shape->failure = *error;
+    return true;
+}
+
+Shape *shape_new(const System *system, const double *inputs, NodeCache *nodes, Notes *notes,
+                 Error *error) {
+    Shape *shape = calloc(1, sizeof *shape);
+    if (!shape)
+        return error_memory(error) ? shape : NULL;
+    shape->nodes = nodes;
+    if (fill(shape, system, inputs, notes, error))
+        return shape;
+    shape_free(shape);
+    return NULL;
+}
+
+void shape_free(Shape *shape) {
+    if (!shape)
+        return;
+    for (size_t i = 0; i < shape->patterns.count; i++)
+        program_free(shape->patterns.items[i].program);
+    free(shape->patterns.items);
+    program_free(shape->gate);
+    program_free(shape->pointwise);
+    if (shape->transient)
+        transient_free(shape->transient);
+    chain_free(shape->chain);
+    free(shape->failure);
+    free(shape->values);
+    free(shape->inputs);
+    free(shape);
+}
+
+size_t shape_bytes(const Shape *shape) {
+    size_t bytes = 32768;
+    const Chain *chain = shape->chain;
+    if (chain)
+        bytes += (shape->transient ? 8 : 2) * (64 * chain->states.count + 16 * chain->moves.count);
+    for (size_t i = 0; i < shape->patterns.count; i++) {
+        const Program *program = shape->patterns.items[i].program;
+        bytes += program ? 100 * program->formula.nodes.count + 131072 * program->calls.count : 0;
+    }
+    return bytes;
+}
+
+Program *shape_pointwise_plan(Shape *shape, Error *error) {
+    if (!shape->pointwise)
+        shape->pointwise = plan_pointwise(shape, error);
+    return shape->pointwise;
+}
+
+Program *shape_gate(Shape *shape, Error *error) {
+    if (!shape->gate)
+        shape->gate = plan_gate(shape, error);
+    return shape->gate;
+}
+
+// A pattern that cannot be recorded is remembered as such, with no program.
+Program *shape_plan(Shape *shape, uint64_t zeros, Error *error) {
+    size_t at = 0;
+    while (at < shape->patterns.count && shape->patterns.items[at].zeros != zeros)
+        at++;
+    if (at == MOST_PATTERNS)
+        program_free(shape->patterns.items[at = --shape->patterns.count].program);
+    if (at == shape->patterns.count) {
+        PatternPlan plan = {zeros, NULL};
+        if (shape->chain->states.count <= MOST_RECORDED_STATES) {
+            plan.program = plan_record(shape, zeros, error);
+            if (!plan.program && error->kind == ERROR_SYSTEM)
+                return NULL;
+        }
+        if (!ARRAY_PUSH(&shape->patterns, plan)) {
+            program_free(plan.program);
+            return error_memory(error) ? plan.program : NULL;
+        }
+    }
+    Program *program = shape->patterns.items[at].program;
+    return program ? program : shape_pointwise_plan(shape, error);
+}

@@ -1,0 +1,52 @@
+// The points of a system that share a chain, and the programs that solve them.
+#pragma once
+
+#include "core/clock/nodes.h"
+#include "core/transient/transient.h"
+#include "core/vector/program.h"
+
+// A double holds a pattern of this many zeros exactly.
+enum { MOST_ZEROS = 52 };
+
+typedef struct {
+    uint64_t zeros;
+    Program *program;
+} PatternPlan;
+
+typedef struct {
+    double *inputs; // those that shape the chain; the others are 0
+    uint64_t hash;
+    Chain *chain; // NULL if `failure` holds for every point
+    Error *failure;
+    uint64_t general;
+    NodeCache *nodes;
+
+    // A weight is zero only where one of these is. Each stands for a bit in a pattern of zeros.
+    Node factors[MOST_ZEROS];
+    size_t factor_count;
+
+    // Made as they are needed.
+    ARRAY(PatternPlan) patterns;
+    Program *gate, *pointwise;
+    Transient *transient;
+    double *point, *values; // a point's inputs, and the value of each node there
+} Shape;
+
+// Fails only with ERROR_SYSTEM.
+Shape *shape_new(const System *system, const double *inputs, NodeCache *nodes, Notes *notes,
+                 Error *error);
+void shape_free(Shape *shape);
+
+size_t shape_bytes(const Shape *shape); // roughly
+
+// The outputs of these two are the columns that column_is_output picks, then `feasible`. Each
+// lasts until the next call.
+//
+// For the points at which just the factors in `zeros` are zero. It serves other points too,
+// unless it flags them as doubtful.
+Program *shape_plan(Shape *shape, uint64_t zeros, Error *error);
+// Solves each point on its own: slower, but for any size of chain and any range of numbers.
+Program *shape_pointwise_plan(Shape *shape, Error *error);
+
+// Its one output is the pattern of zeros.
+Program *shape_gate(Shape *shape, Error *error);

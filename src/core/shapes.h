@@ -1,0 +1,19 @@
+// The shapes that a solver has met, within a budget of memory.
+#pragma once
+
+#include "core/shape.h"
+
+// Zeroed but for `system` and `nodes.kernels`, it is ready for use.
+typedef struct {
+    const System *system;
+    NodeCache nodes;
+    ARRAY(Shape *) list;
+    size_t latest;
+} Shapes;
+
+// The shape of a point; this zeroes the inputs that do not matter to it. The shape lasts until
+// the next call. Fails only with ERROR_SYSTEM.
+Shape *shapes_find(Shapes *shapes, double *inputs, Notes *notes, Error *error);
+
+// Leaves it ready for use again.
+void shapes_free(Shapes *shapes);

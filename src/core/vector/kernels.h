@@ -1,0 +1,61 @@
+// The vector code. kernels.c is compiled once for each instruction set, and one is picked at run
+// time. Every lane is computed alike, so a value never depends on its neighbours.
+#pragma once
+
+#include "base/error.h"
+#include "model/formula.h"
+
+// A register holds one value for each point of a tile. A wide tile spreads the cost of decoding
+// an instruction, and keeps a small program's registers in the first-level cache.
+enum { TILE_WIDE = 64, TILE_NARROW = 8, VECTOR_ALIGNMENT = 64 };
+
+// Beyond the operations of a formula, from OP_NEGATE on.
+enum {
+    DO_LOAD = OP_SELECT + 1, // to = inputs[a]
+    DO_STORE,                // outputs[to] = a
+    DO_MULTIPLY_ADD,         // to = a*b + c, rounded twice like the steps it replaces
+    DO_WATCH,                // marks the lanes of `to` where a is outside limits[b]..limits[b + 1]
+    DO_CALL,                 // stops the kernel, for the machine to make call number a
+};
+
+// Registers are given by their offset in doubles.
+typedef struct {
+    uint32_t code, to, a, b, c;
+} Instruction;
+
+typedef struct {
+    double *registers;
+    const double *const *inputs;
+    double *const *outputs;
+    const double *limits;
+    size_t first; // the tile's place in the inputs and outputs
+    size_t width; // TILE_WIDE or TILE_NARROW
+    size_t live;  // lanes that are points; the others repeat the last
+} Tile;
+
+// A positive quadrature rule for a duration. Times ascend; the count is a multiple of
+// TILE_NARROW, and both arrays are aligned.
+typedef struct {
+    double *times, *weights;
+    size_t count;
+} Nodes;
+
+enum { PASSAGE_ORDERS = 3 };
+
+// The weighted sums over all nodes, and over every other node, of the functions in clock/passage.h.
+typedef struct {
+    double all[PASSAGE_ORDERS], alternate[PASSAGE_ORDERS];
+} PassageSums;
+
+typedef struct {
+    const char *name;
+    // Runs up to `end` or the next DO_CALL, and returns where it stopped.
+    const Instruction *(*run)(const Instruction *next, const Instruction *end, const Tile *tile);
+    // In place, on an aligned array whose count is a multiple of TILE_NARROW.
+    void (*exponentiate)(double *values, size_t count);
+    // For one rate, or for two in ascending order.
+    PassageSums (*passage_sums)(const Nodes *nodes, const double *rates, size_t rate_count);
+} Kernels;
+
+// See solver_vector_path.
+const Kernels *kernels_choose(Error *error);

@@ -1,0 +1,21 @@
+// Remembers a call's recent results, so that a clock integral that does not change along an
+// axis is computed once. A zeroed Memo is empty.
+#pragma once
+
+#include "core/vector/program.h"
+
+typedef struct {
+    const char *reason; // why the call failed, or NULL
+    bool filled;
+    double values[]; // the arguments, then the results
+} MemoEntry;
+
+typedef struct Memo {
+    char *entries;
+    size_t entry_size, entry_count;
+} Memo;
+
+// The entry for these arguments. If it is not `filled`, the caller computes it. NULL: no memory.
+MemoEntry *memo_find(Memo *memo, const Call *call, const double *arguments);
+
+void memo_free(Memo *memo);

@@ -1,0 +1,53 @@
+// A straight-line program: a formula, the calls in it, and what is wanted of it.
+#pragma once
+
+#include "base/arena.h"
+#include "model/term.h"
+
+// A step that is not arithmetic, such as a quadrature. It must be a pure function of its
+// arguments, since its results are remembered. They come filled with NaN; on an ERROR_POINT,
+// those that it has set still count.
+typedef bool CallFunction(void *context, const double *arguments, double *results, Error *error);
+
+typedef struct {
+    CallFunction *function;
+    void *context;
+    const Node *arguments;
+    size_t argument_count, result_count;
+} Call;
+
+// What a program can say about a point, besides its outputs.
+typedef enum {
+    FLAG_INVALID,   // it fails a check, so no call is made for it
+    FLAG_DOUBTFUL,  // this program cannot be trusted for it
+    FLAG_UNDEFINED, // an output is NaN
+    FLAG_COUNT,
+} Flag;
+
+// Raises a flag where a node is NaN or outside low..high.
+typedef struct {
+    Node node;
+    double low, high;
+    Flag flag;
+} Watch;
+
+// Running out of memory sets formula.failed. The program must not change once it has been run.
+typedef struct {
+    Formula formula;
+    Arena arena; // for the calls' arguments and contexts
+    ARRAY(Call) calls;
+    ARRAY(Watch) watches;
+    ARRAY(Node) outputs;
+    ARRAY(struct Schedule *) schedules; // the machine's, made as needed
+    struct Memo *memos;                 // likewise, one for each call
+} Program;
+
+Program *program_new(void); // NULL: out of memory
+void program_free(Program *program);
+
+// Records a call, and gives a term for each of its results.
+void program_call(Program *program, CallFunction *function, void *context, const Term *arguments,
+                  size_t argument_count, Term *results, size_t result_count);
+
+void program_watch(Program *program, Term term, double low, double high, Flag flag);
+void program_output(Program *program, Term term);
