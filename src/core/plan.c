@@ -91,8 +91,8 @@ static void add_measures(Plan *plan, Shape *shape) {
 Program *plan_record(Shape *shape, uint64_t zeros, Error *error) {
     Plan plan;
     bool ok = plan_begin(&plan, shape, zeros, error);
-    Process process = {plan.chain, shape->general, plan.terms, plan.program, shape->nodes,
-                       .weights = NULL};
+    Process process = {plan.chain,   shape->general, plan.terms,
+                       plan.program, shape->nodes,   .weights = NULL};
     ok = ok && process_init(&process, error) && answers_find(&process, plan.answers, error);
     process_free(&process);
     if (ok)
@@ -118,7 +118,8 @@ Program *plan_gate(const Shape *shape, Error *error) {
         Term pattern = {0};
         for (size_t i = 0; i < shape->factor_count; i++) {
             Term factor = plan.terms[shape->factors[i]];
-            term_accumulate(formula, &pattern, term_apply(formula, OP_EQUAL, factor, term_number(0)),
+            term_accumulate(formula, &pattern,
+                            term_apply(formula, OP_EQUAL, factor, term_number(0)),
                             term_number(ldexp(1, (int)i)));
         }
         program_output(plan.program, pattern);

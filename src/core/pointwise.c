@@ -100,8 +100,8 @@ static bool answer_at_time(void *context, const double *arguments, double *resul
         shape->transient = transient_new(shape->chain, shape->general, error);
     evaluate_chain(call, arguments);
     double answer;
-    if (!shape->transient ||
-        !transient_answer(shape->transient, shape->values, call->query, arguments[0], &answer, error))
+    if (!shape->transient || !transient_answer(shape->transient, shape->values, call->query,
+                                               arguments[0], &answer, error))
         return false;
     results[0] = answer;
     return true;

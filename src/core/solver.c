@@ -143,8 +143,9 @@ static bool run_gathered(Solver *solver, Program *program, Lanes lanes, Error *e
 
 static bool run_plan(Solver *solver, Program *program, Lanes lanes, Error *error) {
     if (lanes.count == solver->count) {
-        Batch batch = {lanes.count,         solver->system->input_count, solver->inputs, solver->outputs,
-                       solver->marks.flags, solver->marks.reasons,       false};
+        Batch batch = {
+            lanes.count,         solver->system->input_count, solver->inputs, solver->outputs,
+            solver->marks.flags, solver->marks.reasons,       false};
         bool ok = program && machine_run(&solver->machine, program, &batch, error);
         solver->flagged = batch.flagged;
         return ok;
@@ -188,7 +189,8 @@ static bool run_patterns(Solver *solver, Shape *shape, Lanes lanes, Error *error
     for (size_t group = 0; group < solver->by_zeros.count; group++) {
         Lanes members = group_lanes(&solver->by_zeros, group);
         double zeros = pattern_of[members.items[0]];
-        if (zeros > 0 && !run_plan(solver, shape_plan(shape, (uint64_t)zeros, error), members, error))
+        if (zeros > 0 &&
+            !run_plan(solver, shape_plan(shape, (uint64_t)zeros, error), members, error))
             return false;
     }
     return true;
@@ -289,7 +291,8 @@ static void explain_invalid(Solver *solver, size_t lane, Error *failure) {
     Shape *shape = shapes_find(&solver->shapes, load_point(solver, lane), NULL, failure);
     if (shape && !shape->chain)
         *failure = *shape->failure;
-    else if (shape && chain_evaluate(shape->chain, load_point(solver, lane), shape->values, failure))
+    else if (shape &&
+             chain_evaluate(shape->chain, load_point(solver, lane), shape->values, failure))
         error_write(failure, ERROR_POINT, "a value is outside its range by a rounding error");
 }
 
@@ -304,7 +307,8 @@ const char *solver_failure(Solver *solver, size_t point) {
     else if (column == system->column_count)
         error_write(failure, ERROR_POINT, "a requirement is not a number");
     else {
-        error_write(failure, ERROR_POINT, "the measure %s is not a number: it comes to 0/0, inf - inf or the like",
+        error_write(failure, ERROR_POINT,
+                    "the measure %s is not a number: it comes to 0/0, inf - inf or the like",
                     system->columns[column].name);
         check_fail_at(system->columns[column].place, failure->message, failure);
     }

@@ -127,7 +127,7 @@ static bool describe_columns(System *system, Scope *scope, Error *error) {
             .description = symbol->definition->description,
             .place = symbol->name.place,
             .input = symbol->input,
-.optional = symbol->optional,
+            .optional = symbol->optional,
             .shapes = symbol->marks & MARK_SHAPES,
             .used = symbol->marks & MARK_USED,
             .bounds = {-INFINITY, INFINITY, range->low_open, range->high_open, range->whole}};

@@ -41,10 +41,10 @@ typedef struct {
     Place place;
     bool is_constant; // a parameter with one value at every point
     double constant;
-    int input;   // the input that supplies it, or -1
+    int input;     // the input that supplies it, or -1
     bool optional; // as that input is
-    bool shapes; // a parameter that the states, the moves or a measure's condition depend on
-    bool used;   // a parameter that some move, measure or requirement depends on
+    bool shapes;   // a parameter that the states, the moves or a measure's condition depend on
+    bool used;     // a parameter that some move, measure or requirement depends on
     Bounds bounds;
 } SystemColumn;
 

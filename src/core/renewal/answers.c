@@ -28,7 +28,7 @@ static Earnings count_moves(Answers *a, size_t query) {
     const Chain *chain = process->chain;
     for (uint32_t state = 0; state < chain->states.count; state++) {
         a->per_time[state] = term_number(0);
-        FOR_EACH_MOVE(number, chain, state) {
+        FOR_EACH_MOVE (number, chain, state) {
             const Move *move = &chain->moves.items[number];
             a->counted[number] = counts_move(chain, query, state, move);
             if (a->counted[number] && process_move_clock(process, move) < 0)
@@ -105,8 +105,8 @@ static bool answer_passages(Answers *a, size_t first, Error *error) {
     const bool *stop = chain->queries[first].holds.items;
     Embedded embedded = {0};
     Term *x = calloc(chain->states.count + 1, sizeof *x);
-    bool solved = (x || error_memory(error)) &&
-                  (stop[0] || embedded_init(&embedded, process, stop, error));
+    bool solved =
+        (x || error_memory(error)) && (stop[0] || embedded_init(&embedded, process, stop, error));
     bool certain = solved && embedded.stopped && embedded.components.count == 1;
     solved = solved && (!certain || balance(process, &embedded.graph, embedded.stopped, x, error));
     bool ok = solved;

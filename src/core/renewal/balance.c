@@ -100,9 +100,9 @@ static bool balance_terms(Process *process, const Graph *graph, size_t unit, Ter
                      ARENA_NEW(&arena, size_t, size),
                      ARENA_NEW(&arena, size_t, size),
                      ARENA_NEW(&arena, bool, size)};
-    bool ok = ((e.matrix && e.ins && e.outs && e.order && e.targets && e.gone) ||
-               error_memory(error)) &&
-              record(&e, process, graph, unit == ANY_SCALE ? 0 : unit, x, error);
+    bool ok =
+        ((e.matrix && e.ins && e.outs && e.order && e.targets && e.gone) || error_memory(error)) &&
+        record(&e, process, graph, unit == ANY_SCALE ? 0 : unit, x, error);
     arena_free(&arena);
     return ok;
 }
@@ -117,8 +117,9 @@ static bool balance_numbers(const Graph *graph, size_t unit, Term *x, Error *err
         ok = isfinite(weights[edge]) ||
              error_set(error, ERROR_POINT, "the rates are too large for double precision");
     }
-    ok = ok && sparse_balance(&(SparseGraph){size, graph->first.items, graph->target.items, weights},
-                              wide, error);
+    ok =
+        ok && sparse_balance(&(SparseGraph){size, graph->first.items, graph->target.items, weights},
+                             wide, error);
     for (size_t node = 0; ok && node < size; node++)
         x[node] = term_number(
             (double)(unit == ANY_SCALE || wide[node] == 0 ? wide[node] : wide[node] / wide[unit]));

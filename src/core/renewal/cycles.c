@@ -27,7 +27,7 @@ static void survey_states(Survey *survey, Cycles *cycles, const Process *process
     survey->count = 1;
     for (size_t i = 0; i < survey->count; i++) {
         uint32_t state = survey->order[i];
-        FOR_EACH_MOVE(number, chain, state) {
+        FOR_EACH_MOVE (number, chain, state) {
             const Move *move = &chain->moves.items[number];
             if (term_is_zero(process->weights[number]) || (cycles->stop && cycles->stop[move->to]))
                 continue;
@@ -82,8 +82,8 @@ bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Error *erro
     uint32_t *memory = calloc(5 * count, sizeof *memory);
     bool ok = (cycles->fresh && cycles->rows && memory) || error_memory(error);
     if (ok) {
-        Survey survey = {memory,           0, memory + count, memory + 2 * count, memory + 3 * count,
-                         memory + 4 * count};
+        Survey survey = {
+            memory, 0, memory + count, memory + 2 * count, memory + 3 * count, memory + 4 * count};
         survey_states(&survey, cycles, process);
         ok = add_rows(&survey, cycles, process, error);
     }

@@ -17,9 +17,9 @@ typedef struct {
 } VisitRange;
 
 typedef struct {
-    const bool *stop; // states at which the process is stopped, or NULL
-    bool *fresh;      // for each state
-    VisitRange *rows; // for each fresh state, the visits of a cycle that starts there
+    const bool *stop;    // states at which the process is stopped, or NULL
+    bool *fresh;         // for each state
+    VisitRange *rows;    // for each fresh state, the visits of a cycle that starts there
     ARRAY(Visit) visits; // a state may have several, which add
 } Cycles;
 

@@ -21,7 +21,7 @@ static uint32_t node_for(Embedded *embedded, uint32_t *node_of, uint32_t state) 
 
 static void add_edges(Embedded *embedded, uint32_t *node_of, const Visit *visit) {
     const Process *process = embedded->process;
-    FOR_EACH_MOVE(number, process->chain, visit->state) {
+    FOR_EACH_MOVE (number, process->chain, visit->state) {
         const Move *move = &process->chain->moves.items[number];
         Term weight = process->weights[number];
         if (process_move_clock(process, move) != visit->clock || term_is_zero(weight) ||
@@ -55,7 +55,8 @@ bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error
     free(node_of);
     if (graph->failed)
         return error_memory(error);
-    return process_check_size(process, error) && components_find(&embedded->components, graph, error);
+    return process_check_size(process, error) &&
+           components_find(&embedded->components, graph, error);
 }
 
 void embedded_free(Embedded *embedded) {
@@ -67,7 +68,7 @@ void embedded_free(Embedded *embedded) {
 
 static Term earned_by_firing(const Process *process, const Visit *visit, const bool *counted) {
     Term chance = {0};
-    FOR_EACH_MOVE(number, process->chain, visit->state)
+    FOR_EACH_MOVE (number, process->chain, visit->state)
         if (counted[number] &&
             process_move_clock(process, &process->chain->moves.items[number]) == visit->clock)
             chance = term_add(process->formula, chance, process->weights[number]);

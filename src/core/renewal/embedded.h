@@ -23,8 +23,8 @@ void embedded_free(Embedded *embedded);
 
 // What is earned in each state per unit of time, and on each move.
 typedef struct {
-    Term *per_time;       // for each state; moves at a rate are included
-    const bool *counted;  // for each move, whether it earns 1; or NULL
+    Term *per_time;      // for each state; moves at a rate are included
+    const bool *counted; // for each move, whether it earns 1; or NULL
 } Earnings;
 
 // What `count` nodes earn, each weighted by x[node]. `nodes` lists them, or is NULL for all.

@@ -10,7 +10,8 @@ void graph_add(Graph *graph, Formula *formula, uint32_t to, Term weight) {
         return;
     size_t latest = graph->latest.items[to];
     if (latest > (graph->first.count ? graph->first.items[graph->first.count - 1] : 0)) {
-        graph->weight.items[latest - 1] = term_add(formula, graph->weight.items[latest - 1], weight);
+        graph->weight.items[latest - 1] =
+            term_add(formula, graph->weight.items[latest - 1], weight);
         return;
     }
     graph->failed = !ARRAY_PUSH(&graph->target, to) || !ARRAY_PUSH(&graph->weight, weight);

@@ -27,8 +27,8 @@ static inline size_t graph_size(const Graph *graph) {
 typedef struct {
     size_t count;
     uint32_t *order, *first;
-    uint32_t *of;  // for each node, its component
-    bool *closed;  // for each component, whether no edge leaves it
+    uint32_t *of; // for each node, its component
+    bool *closed; // for each component, whether no edge leaves it
 } Components;
 
 bool components_find(Components *components, const Graph *graph, Error *error);

@@ -61,7 +61,7 @@ static bool find_chances(LongRun *run, uint32_t *number, Term *x, Error *error) 
     for (size_t node = 0; ok && node < count; node++)
         visits = term_add(embedded->process->formula, visits, x[node]);
     process_doubt(embedded->process, visits, 0, LARGEST_RESULT);
-    for (size_t group = 0; ok && class < components->count; group++)
+    for (size_t group = 0; ok && group < components->count; group++)
         run->chance[group] = x[number[components->order[components->first[group]]]];
     return ok;
 }
@@ -81,8 +81,9 @@ static bool find_durations(LongRun *run, Term *per_time, Error *error) {
             per_time[state] = term_number(process->chain->states.items[state].up == up);
         for (size_t group = 0; group < components->count; group++)
             if (components->closed[group])
-                run->duration[group] = term_add(process->formula, run->duration[group],
-                                                earn_in_class(run, group, (Earnings){per_time, NULL}));
+                run->duration[group] =
+                    term_add(process->formula, run->duration[group],
+                             earn_in_class(run, group, (Earnings){per_time, NULL}));
     }
     for (size_t group = 0; group < components->count; group++) {
         if (!components->closed[group])
@@ -128,8 +129,9 @@ bool long_run_init(LongRun *run, Process *process, Error *error) {
     run->duration = calloc(run->embedded.components.count, sizeof(Term));
     Term *scratch = calloc(size, sizeof *scratch);
     uint32_t *number = calloc(size, sizeof *number);
-    bool ok = ((run->x && run->chance && run->duration && scratch && number) || error_memory(error)) &&
-              solve(run, number, scratch, error);
+    bool ok =
+        ((run->x && run->chance && run->duration && scratch && number) || error_memory(error)) &&
+        solve(run, number, scratch, error);
     free(scratch);
     free(number);
     return ok;

@@ -52,7 +52,7 @@ void process_doubt(Process *process, Term term, double low, double high);
 bool process_check_size(const Process *process, Error *error);
 
 #define FOR_EACH_MOVE(number, chain, state)                                                        \
-    for (uint32_t number = (chain)->states.items[state].first_move;                               \
+    for (uint32_t number = (chain)->states.items[state].first_move;                                \
          (number) - (chain)->states.items[state].first_move <                                      \
          (chain)->states.items[state].move_count;                                                  \
          (number)++)

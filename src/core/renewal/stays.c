@@ -29,7 +29,7 @@ static void describe_state(Stays *stays, uint32_t local, uint32_t *target, uint3
                            Term *leaving) {
     const Process *process = stays->process;
     uint32_t state = stays->members.states[local];
-    FOR_EACH_MOVE(number, process->chain, state) {
+    FOR_EACH_MOVE (number, process->chain, state) {
         const Move *move = &process->chain->moves.items[number];
         Term rate = process->weights[number];
         bool within = cycles_continue(stays->cycles, process, state, move);
@@ -60,8 +60,9 @@ static bool describe_region(Stays *stays, Error *error) {
     uint32_t *starts = ARENA_NEW(stays->arena, uint32_t, members.count);
     Term *leaving = ARENA_NEW(stays->arena, Term, members.count);
     stays->totals = ARENA_NEW(stays->arena, Term, members.count);
-    stays->numbers = ARENA_NEW(stays->arena, Term,
-                               most_moves + members.count + stays->clock_count * DISTRIBUTION_PARAMETERS);
+    stays->numbers =
+        ARENA_NEW(stays->arena, Term,
+                  most_moves + members.count + stays->clock_count * DISTRIBUTION_PARAMETERS);
     if (!first || !target || !starts || !leaving || !stays->totals || !stays->numbers)
         return error_memory(error);
     stays->graph = (RegionGraph){members.count, 0, first, target, starts};

@@ -118,8 +118,8 @@ static bool add_every_pair(Stays *stays, RegionCall *call, const double *numbers
     size_t n = stays->graph.state_count;
     for (size_t pair = 0; ok && pair < stays->graph.start_count * n; pair++)
         if (call->entry[pair] != NO_PATH)
-            ok = add_entry(stays, pair / n, (uint32_t)(pair % n), results + call->entry[pair] * width,
-                           positive, error);
+            ok = add_entry(stays, pair / n, (uint32_t)(pair % n),
+                           results + call->entry[pair] * width, positive, error);
     free(results);
     free(values);
     return ok;
@@ -145,7 +145,8 @@ static bool add_listed_pairs(Stays *stays, const RegionCall *call, const double 
 bool stays_add_deep(Stays *stays, Error *error) {
     RegionCall *call = ARENA_NEW(stays->arena, RegionCall, 1);
     double *numbers = ARENA_NEW(stays->arena, double, stays->number_count);
-    const size_t *clocks = arena_copy(stays->arena, stays->clocks, stays->clock_count, sizeof *clocks);
+    const size_t *clocks =
+        arena_copy(stays->arena, stays->clocks, stays->clock_count, sizeof *clocks);
     if (!call || !numbers || !clocks)
         return error_memory(error);
     *call = (RegionCall){stays->process->chain->system, stays->graph, clocks, stays->clock_count,

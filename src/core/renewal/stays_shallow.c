@@ -34,7 +34,8 @@ static bool compute_passage(const Stays *stays, KnownPassage *passage, Error *er
                       passage->orders);
         return true;
     }
-    PassageCall call = {process->chain->system, passage->clock, passage->rate_count, process->nodes};
+    PassageCall call = {process->chain->system, passage->clock, passage->rate_count,
+                        process->nodes};
     Term arguments[] = {parameters[0], parameters[1], parameters[2], passage->rates[0],
                         passage->rates[1]};
     double numbers[COUNT_OF(arguments)];
@@ -44,8 +45,9 @@ static bool compute_passage(const Stays *stays, KnownPassage *passage, Error *er
         known &= term_is_number(arguments[i]);
     }
     if (!known) {
-        program_call(process->program, call_passage, arena_copy(stays->arena, &call, 1, sizeof call),
-                     arguments, DISTRIBUTION_PARAMETERS + passage->rate_count, passage->orders,
+        program_call(process->program, call_passage,
+                     arena_copy(stays->arena, &call, 1, sizeof call), arguments,
+                     DISTRIBUTION_PARAMETERS + passage->rate_count, passage->orders,
                      PASSAGE_ORDERS);
         return true;
     }
@@ -108,7 +110,8 @@ static bool follow(Stays *stays, uint32_t state, KnownPassage path, Term factor,
     }
     const Term *orders = path.orders + is_end;
     bool takes_time = !term_is_zero(path.orders[1]) || path.rate_count > 1;
-    if (!stays_visit(stays, state, -1, term_multiply(formula, factor, orders[1]), takes_time, error) ||
+    if (!stays_visit(stays, state, -1, term_multiply(formula, factor, orders[1]), takes_time,
+                     error) ||
         !stays_visit(stays, state, (int)path.clock, term_multiply(formula, factor, orders[0]),
                      takes_time, error))
         return false;
