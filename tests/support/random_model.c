@@ -7,7 +7,7 @@ enum { MOST_STATES = 8, MOST_MOVES = 64, CLOCKS = 2, PHASES = 3 };
 
 typedef struct {
     unsigned from, to;
-    double rate;        // 0 for a move on the state's clock
+    double rate; // 0 for a move on the state's clock
     double probability;
     bool rare, restarts, tagged;
 } Arrow;

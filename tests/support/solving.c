@@ -70,7 +70,8 @@ bool solving_build(Solving *solving, const char *model, const char *settings, Ro
 
 void solving_run(Solving *solving, const char *model, const char *settings, Route route) {
     assert_ok(solving_build(solving, model, settings, route), solving->error);
-    const double **inputs = ARENA_NEW(&solving->arena, const double *, solving->system->input_count);
+    const double **inputs =
+        ARENA_NEW(&solving->arena, const double *, solving->system->input_count);
     require_that(inputs, "out of memory");
     for (size_t i = 0; i < solving->system->input_count; i++)
         inputs[i] = solving->inputs + i;
