@@ -2,6 +2,7 @@
 
 // clang-format off
 #define EACH_COMMAND(X) \
+    X(run)              \
     X(solve)            \
     X(check)            \
     X(models)           \

@@ -4,7 +4,7 @@
 #include "cli/command.h"
 #include "study/runner.h"
 
-// Makes SIGINT and SIGTERM set the returned flag to their number. A second one ends the process.
+// Makes SIGINT and SIGTERM set the returned flag to their number.
 const atomic_int *sweep_catch_signals(void);
 
 // Runs the study unless it is done, with --jobs and --quiet if the command has them. `options`

@@ -25,11 +25,16 @@ bool revision_drop(Store *store, const Revision *revision, Error *error) {
     return sql_script_built(store, &sql, error) && views_publish(store, revision->name, error);
 }
 
-bool revision_save_state(Store *store, const Revision *revision, Error *error) {
-    return sql_run(store, "UPDATE sojourn_revision SET shards = ?, finished = ? WHERE id = ?",
-                   CELLS(cell_integer(revision->shard_count), cell_integer(revision->finished),
-                         cell_integer(revision->id)),
-                   error);
+bool revision_split(Store *store, const Revision *revision, Error *error) {
+    Cell id = cell_integer(revision->id);
+    return sql_run(store, "DELETE FROM sojourn_share WHERE revision_id = ?", CELLS(id), error) &&
+           sql_run(store, "UPDATE sojourn_revision SET shards = ? WHERE id = ?",
+                   CELLS(cell_integer(revision->shard_count), id), error);
+}
+
+bool revision_finish(Store *store, int64_t id, Error *error) {
+    return sql_run(store, "UPDATE sojourn_revision SET finished = 1 WHERE id = ?",
+                   CELLS(cell_integer(id)), error);
 }
 
 bool revision_save_share(Store *store, int64_t id, const Share *share, Error *error) {

@@ -25,6 +25,10 @@ static inline Rows rows_empty(size_t slot_count) {
     return (Rows){.row_size = sizeof(Row) + slot_count * sizeof(double)};
 }
 
+static inline size_t rows_slot_count(const Rows *rows) {
+    return (rows->row_size - sizeof(Row)) / sizeof(double);
+}
+
 static inline Row *rows_at(const Rows *rows, size_t i) {
     return (Row *)(void *)(rows->bytes.items + i * rows->row_size);
 }

@@ -1,0 +1,123 @@
+#include "cli/load.h"
+#include "cli/options.h"
+#include "cli/print.h"
+#include "cli/summary.h"
+#include "cli/sweep.h"
+#include "study/enrol.h"
+#include "study/shard.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+static bool read_shard(const Invocation *call, RunOptions *options, Error *error) {
+    const char *text = option_text(call, "--shard", NULL);
+    if (!text)
+        return true;
+    char *end = NULL;
+    bool digits = strspn(text, "0123456789/") == strlen(text);
+    unsigned long number = strtoul(text, &end, 10);
+    unsigned long count = *end == '/' ? strtoul(end + 1, &end, 10) : 0;
+    if (!digits || *end || number < 1 || number > count || count > SHARD_LIMIT)
+        return error_set(error, ERROR_INPUT,
+                         "--shard needs K/N, with K from 1 to N and N at most %s, not '%s'",
+                         phrase_count(SHARD_LIMIT).text, text);
+    options->shard = (uint32_t)number;
+    options->shard_count = (uint32_t)count;
+    return true;
+}
+
+// All are loaded before any runs, so that a fault in one changes nothing.
+static bool load_all(Invocation *call, Study **studies, Error *error) {
+    for (size_t i = 0; i < call->operand_count; i++) {
+        if (!(studies[i] = load_study(call, call->operands[i], error)))
+            return false;
+        for (size_t k = 0; k < i; k++)
+            if (sql_same_name(studies[k]->outline.name, studies[i]->outline.name) &&
+                studies[k]->outline.fingerprint != studies[i]->outline.fingerprint)
+                return error_at(error, studies[i]->syntax->name.place,
+                                "the study in %s has the same name; rename one of them",
+                                call->operands[k]);
+    }
+    return true;
+}
+
+static void print_work(const Study *study, const RunOptions *options, const RunOutcome *outcome) {
+    const Progress *progress = &outcome->progress;
+    uint64_t done = progress->done - progress->done_before;
+    print_text("  ");
+    if (options->shard_count > 1 && !outcome->revision.finished)
+        print_text("shard %" PRIu32 " of %" PRIu32 ": ", options->shard, options->shard_count);
+    print_text("%s", phrase_plural(progress->total, "point").text);
+    if (study->models.count > 1)
+        print_text(" for each of %zu models", study->models.count);
+    if (done == 0 && progress->total > 0) {
+        print_text(", already done; --again would run it afresh\n");
+        return;
+    }
+    if (progress->done_before)
+        print_text("; resumed, and did the last %s", phrase_count(done).text);
+    print_text(" in %s", phrase_duration(progress->seconds).text);
+    if (progress->seconds >= 0.1)
+        print_text(" (%s a second)", phrase_rate((double)done / progress->seconds).text);
+    print_text("\n");
+}
+
+static bool run_study(Invocation *call, Store *store, const Study *study, const RunOptions *options,
+                      Error *error) {
+    RunOutcome outcome;
+    if (!sweep_study(call, store, study, options, &outcome, error))
+        return false;
+    if (!option_given(call, "--quiet")) {
+        summary_heading(&outcome.revision);
+        print_work(study, options, &outcome);
+        if (!summary_print(call, store, &outcome.revision, error))
+            return false;
+    }
+    summary_flag_failures(call, &outcome.revision);
+    fflush(stdout);
+    return true;
+}
+
+static bool run(Invocation *call, Error *error) {
+    RunOptions options = {.again = option_given(call, "--again")};
+    size_t count = call->operand_count;
+    Study **studies = ARENA_NEW(&call->arena, Study *, count);
+    if (!studies)
+        return error_memory(error);
+    Store *store = NULL;
+    bool ok = option_jobs(call, &options.jobs, error) && read_shard(call, &options, error) &&
+              solver_vector_path(error) && load_all(call, studies, error) &&
+              (store = store_open(option_db(call), STORE_CREATE, error)) &&
+              (count == 1 ||
+               enrol_check(store, (const Study *const *)studies, count, options.again, error));
+    for (size_t i = 0; ok && i < count; i++) {
+        if (i > 0 && !option_given(call, "--quiet"))
+            print_text("\n");
+        ok = run_study(call, store, studies[i], &options, error);
+    }
+    store_close(store);
+    for (size_t i = 0; i < count; i++)
+        study_free(studies[i]);
+    return ok;
+}
+
+const Command run_command = {
+    .name = "run",
+    .operands = "STUDY...",
+    .least_operands = 1,
+    .most_operands = ANY_NUMBER,
+    .summary = "evaluate studies into a database, and show the best designs",
+    .details = "Running an unchanged study again finishes what is missing. A changed one becomes\n"
+               "a new revision, and the earlier results stay until they are dropped.",
+    .example = "sojourn run repair_crew.study\n"
+               "sojourn run repair_crew.study --shard 2/8 --db part2.db",
+    .options =
+        (const Option[]){OPTION_DB,
+                         OPTION_JOBS,
+                         {"--shard", "K/N", "evaluate only share K of N, for merge", NULL},
+                         {"--again", NULL, "make a new revision of an unchanged study", NULL},
+                         OPTION_QUIET,
+                         OPTION_DECIMAL,
+                         {0}},
+    .run = run,
+};

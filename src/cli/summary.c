@@ -1,0 +1,212 @@
+#include "cli/summary.h"
+
+#include "cli/options.h"
+#include "cli/print.h"
+
+#include <inttypes.h>
+
+enum { ROWS_SHOWN = 10, RUNNERS_UP_SHOWN = 5, FAILURES_SHOWN = 3, COLUMNS_SHOWN = 10 };
+enum { QUICK_ROWS = 200000 }; // few enough to sort without a wait
+
+typedef struct {
+    Store *store;
+    const Revision *revision;
+    const Outline *outline;
+    Views views;
+} Summary;
+
+void summary_heading(const Revision *revision) {
+    print_text("%s", revision->name);
+    if (revision->number > 1)
+        print_text(" (revision %" PRIu64 ")", revision->number);
+    print_text("%s%s\n", revision->title ? ": " : "", revision->title ? revision->title : "");
+}
+
+static bool count_rows(const Summary *summary, const View *view, uint64_t *count, Error *error) {
+    Buffer sql = {0};
+    buffer_add(&sql, "SELECT count(*) FROM ");
+    sql_add_name(&sql, view->name);
+    Cursor *cursor = cursor_open_built(summary->store, &sql, NO_CELLS, error);
+    const Cell *row = cursor_next(cursor, error);
+    *count = row ? (uint64_t)row->integer : 0;
+    return cursor_close(cursor);
+}
+
+typedef struct {
+    size_t columns[COLUMNS_SHOWN];
+    size_t count;
+} Shown;
+
+static void show(Shown *shown, size_t column, size_t limit) {
+    for (size_t i = 0; i < shown->count; i++)
+        if (shown->columns[i] == column)
+            return;
+    if (shown->count < limit)
+        shown->columns[shown->count++] = column;
+}
+
+// What tells one design from another, then the objectives, then the usual measures if they fit.
+static void add_columns(Buffer *sql, const Outline *outline) {
+    static const char *const usual[] = {"availability", "mtsf"};
+    Shown shown = {0};
+    for (size_t i = 0; i < outline->per.count; i++)
+        show(&shown, outline->per.items[i], COLUMNS_SHOWN - 3);
+    int averaged = outline->uncertain ? outline_sample_axis(outline) : -1;
+    for (size_t i = 0; i < outline->columns.count; i++)
+        if (outline->columns.items[i].axis >= 0 && outline->columns.items[i].axis != averaged)
+            show(&shown, i, COLUMNS_SHOWN - 3);
+    for (size_t i = 0; i < outline->objectives.count; i++)
+        show(&shown, outline->objectives.items[i].column, COLUMNS_SHOWN);
+    for (size_t i = 0; i < COUNT_OF(usual); i++)
+        show(&shown, (size_t)outline_find_column(outline, usual[i]),
+             outline->objectives.count ? 6 : COLUMNS_SHOWN);
+    buffer_add(sql, outline->models.count > 1 ? "SELECT point, model" : "SELECT point");
+    for (size_t i = 0; i < shown.count; i++) {
+        buffer_add(sql, ", ");
+        sql_add_name(sql, outline->columns.items[shown.columns[i]].name);
+    }
+}
+
+static bool print_rows(const Summary *summary, const View *view, bool ranked, int64_t limit,
+                       Error *error) {
+    const Outline *outline = summary->outline;
+    Buffer sql = {0};
+    add_columns(&sql, outline);
+    buffer_add(&sql, " FROM ");
+    sql_add_name(&sql, view->name);
+    if (ranked) {
+        buffer_add(&sql, " WHERE feasible ORDER BY ");
+        for (size_t i = 0; i < outline->per.count; i++) {
+            sql_add_name(&sql, outline->columns.items[outline->per.items[i]].name);
+            buffer_add(&sql, ", ");
+        }
+        sql_add_name(&sql, outline->columns.items[outline->objectives.items[0].column].name);
+        buffer_add(&sql, outline->objectives.items[0].maximize ? " DESC, point" : ", point");
+    }
+    buffer_add(&sql, " LIMIT ?");
+    return print_cursor(cursor_open_built(summary->store, &sql, CELLS(cell_integer(limit)), error),
+                        &(WriterOptions){.keep_rows = true, .indent = 2}, error);
+}
+
+static void print_best_heading(const Outline *outline) {
+    Objective first = outline->objectives.items[0];
+    print_text("\nBest by %s %s%s", first.maximize ? "greatest" : "least",
+               outline->uncertain ? "mean " : "", outline->columns.items[first.column].name);
+    for (size_t i = 0; i < outline->per.count; i++)
+        print_text("%s%s", i ? " and " : ", for each ",
+                   outline->columns.items[outline->per.items[i]].name);
+    if (outline->per_model)
+        print_text("%smodel", outline->per.count ? " and " : ", for each ");
+    print_text(":\n");
+}
+
+static bool print_best(const Summary *summary, Error *error) {
+    const Outline *outline = summary->outline;
+    const View *view = views_find(summary->views, "_best");
+    uint64_t count = 0;
+    if (!count_rows(summary, view, &count, error))
+        return false;
+    if (count == 0) {
+        print_text("\nNo design is feasible, so none is best.\n");
+        return true;
+    }
+    print_best_heading(outline);
+    bool grouped = outline->per.count || outline->per_model;
+    bool quick = outline->keep == KEEP_BEST
+                     ? outline->keep_count <= QUICK_ROWS
+                     : outline->keep != KEEP_PARETO && summary->revision->total <= QUICK_ROWS;
+    if (!grouped && quick)
+        return print_rows(summary, views_find(summary->views, outline->uncertain ? "_means" : ""),
+                          true, RUNNERS_UP_SHOWN, error);
+    if (!print_rows(summary, view, true, ROWS_SHOWN, error))
+        return false;
+    if (count > ROWS_SHOWN)
+        print_text("  and %s more in %s\n", phrase_count(count - ROWS_SHOWN).text, view->name);
+    return true;
+}
+
+static bool print_failures(const Summary *summary, Error *error) {
+    if (!summary->revision->counts.failed)
+        return true;
+    print_text("\n%s:\n",
+               summary->revision->counts.failed > FAILURES_SHOWN ? "The first to fail" : "Failed");
+    Buffer sql = {0};
+    buffer_add(&sql, "SELECT point, model, error FROM ");
+    sql_add_name(&sql, views_find(summary->views, "_errors")->name);
+    buffer_add(&sql, " LIMIT ?");
+    uint64_t failed = summary->revision->counts.failed;
+    Cursor *cursor = cursor_open_built(
+        summary->store, &sql,
+        CELLS(cell_integer(failed < FAILURES_SHOWN ? (int64_t)failed : FAILURES_SHOWN)), error);
+    for (const Cell *row; (row = cursor_next(cursor, error));)
+        print_text("  point %" PRId64 ", %s: %s\n", row[0].integer, row[1].bytes, row[2].bytes);
+    return cursor_close(cursor);
+}
+
+static const char *describe_view(const Outline *outline, const char *suffix) {
+    static const char *const kept[] = {[KEEP_ALL] = "every row",
+                                       [KEEP_FEASIBLE] = "the feasible rows",
+                                       [KEEP_PARETO] = "the rows on the frontier",
+                                       [KEEP_BEST] = "the best rows"};
+    static const char *const texts[][2] = {
+        {"_best", "the best feasible design"},
+        {"_pareto", "the designs that no other beats on all objectives"},
+        {"_compare", "the winning model at each point, and its margin"},
+        {"_effects", "how the first objective moves along each axis"},
+        {"_spread", "each measure's mean and quantiles over the sample"},
+        {"_means", "each design's means over the sample"},
+        {"_errors", "rows that failed, with the reason"}};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        if (strcmp(texts[i][0], suffix) == 0)
+            return texts[i][1];
+    return *suffix ? "" : kept[outline->keep];
+}
+
+static bool print_views(const Summary *summary, Error *error) {
+    print_text("\nViews in %s:\n", store_path(summary->store));
+    size_t widest = 0;
+    for (size_t i = 0; i < summary->views.count; i++)
+        if (strlen(summary->views.items[i].suffix) > widest)
+            widest = strlen(summary->views.items[i].suffix);
+    for (size_t i = 0; i < summary->views.count; i++) {
+        const View *view = &summary->views.items[i];
+        print_text("  %s%*s  %s", view->name, (int)(widest - strlen(view->suffix)), "",
+                   describe_view(summary->outline, view->suffix));
+        uint64_t count = 0;
+        if (strcmp(view->suffix, "_pareto") == 0) {
+            if (!count_rows(summary, view, &count, error))
+                return false;
+            print_text(" (%s)", phrase_count(count).text);
+        }
+        print_text("\n");
+    }
+    return true;
+}
+
+bool summary_print(Invocation *call, Store *store, const Revision *revision, Error *error) {
+    Summary summary = {.store = store, .revision = revision};
+    if (!(summary.outline = catalogue_outline(store, &call->arena, revision, error)) ||
+        !catalogue_views(store, &call->arena, revision, &summary.views, error))
+        return false;
+    Counts counts = revision->counts;
+    print_text("  %s evaluated, %s feasible, %s failed\n", phrase_count(counts.evaluated).text,
+               phrase_count(counts.feasible).text, phrase_count(counts.failed).text);
+    if (!revision->finished)
+        return true;
+    if (!summary.outline->objectives.count && revision->total <= ROWS_SHOWN) {
+        print_text("\n");
+        if (!print_rows(&summary, views_find(summary.views, ""), false, ROWS_SHOWN, error))
+            return false;
+    }
+    return (!summary.outline->objectives.count || print_best(&summary, error)) &&
+           print_failures(&summary, error) && print_views(&summary, error);
+}
+
+void summary_flag_failures(Invocation *call, const Revision *revision) {
+    if (!revision->counts.failed)
+        return;
+    call->status = EXIT_SOME_POINTS_FAILED;
+    print_warning("%s of %s could not be evaluated; the view %s_errors says why",
+                  phrase_count(revision->counts.failed).text,
+                  phrase_plural(revision->counts.evaluated, "row").text, revision->name);
+}
