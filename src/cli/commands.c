@@ -10,6 +10,7 @@
     X(query)            \
     X(export)           \
     X(drop)             \
+    X(merge)            \
     /* end */
 // clang-format on
 

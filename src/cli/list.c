@@ -1,9 +1,9 @@
 #include "cli/options.h"
 #include "cli/print.h"
-#include "store/catalogue.h"
+#include "study/tally.h"
 
 static bool write_revision(Writer *writer, TableFormat format, const Revision *revision,
-                           const Outline *outline, Error *error) {
+                           const Outline *outline, const char *shards, Error *error) {
     char status[40];
     snprintf(status, sizeof status, "%s", revision->finished ? "finished" : "unfinished");
     if (!revision->finished && format == FORMAT_TABLE)
@@ -17,14 +17,27 @@ static bool write_revision(Writer *writer, TableFormat format, const Revision *r
                     cell_integer((int64_t)revision->counts.evaluated),
                     cell_integer((int64_t)revision->counts.feasible),
                     cell_integer((int64_t)revision->counts.failed),
+                    cell_text(shards),
                     cell_text(revision->created),
                     cell_text(revision->title)};
     return writer_row(writer, cells, error);
 }
 
+static bool describe_shards(Store *store, Arena *arena, const Revision *revision, const char **text,
+                            Error *error) {
+    Tally tally = {0};
+    if (revision->shard_count > 1 && !tally_shards(store, arena, revision, &tally, error))
+        return false;
+    *text = arena_format(arena, "%u%s%s%s%s", (unsigned)revision->shard_count,
+                         tally.done ? "; done: " : "", tally.done ? tally.done : "",
+                         tally.begun ? "; begun: " : "", tally.begun ? tally.begun : "");
+    return *text || error_memory(error);
+}
+
 static bool list(Invocation *call, Store *store, TableFormat format, Error *error) {
-    static const char *const names[] = {"study",     "revision", "status", "points",  "models",
-                                        "evaluated", "feasible", "failed", "created", "title"};
+    static const char *const names[] = {"study",  "revision",  "status",   "points",
+                                        "models", "evaluated", "feasible", "failed",
+                                        "shards", "created",   "title"};
     Revisions revisions;
     if (!store_begin(store, error) || !catalogue_list(store, &call->arena, &revisions, error))
         return false;
@@ -36,9 +49,12 @@ static bool list(Invocation *call, Store *store, TableFormat format, Error *erro
                                  names, COUNT_OF(names), error);
     bool ok = writer != NULL;
     for (size_t i = 0; ok && i < revisions.count; i++) {
+        const Revision *revision = &revisions.items[i];
         Arena arena = {0};
-        const Outline *outline = catalogue_outline(store, &arena, &revisions.items[i], error);
-        ok = outline && write_revision(writer, format, &revisions.items[i], outline, error);
+        const char *shards = NULL;
+        const Outline *outline = catalogue_outline(store, &arena, revision, error);
+        ok = outline && describe_shards(store, &arena, revision, &shards, error) &&
+             write_revision(writer, format, revision, outline, shards, error);
         arena_free(&arena);
     }
     ok = ok && writer_finish(writer, error);

@@ -156,23 +156,36 @@ bool catalogue_resolve(Store *store, Arena *arena, const char *name, Revision *r
     return true;
 }
 
-bool catalogue_share(Store *store, const Revision *revision, uint32_t shard, Share *share,
-                     bool *known, Error *error) {
-    Cursor *cursor = cursor_open(store,
-                                 "SELECT size, done, feasible, failed FROM sojourn_share"
-                                 " WHERE revision_id = ? AND shard = ?",
-                                 CELLS(cell_integer(revision->id), cell_integer(shard)), error);
-    const Cell *row = cursor_next(cursor, error);
-    *known = row != NULL;
-    *share = row ? (Share){shard, count_in(&row[0]), count_in(&row[1]), count_in(&row[2]),
-                           count_in(&row[3])}
-                 : (Share){.shard = shard};
-    return cursor_close(cursor);
+static bool read_share(Arena *arena, const Cell *row, void *item) {
+    (void)arena;
+    *(Share *)item = (Share){(uint32_t)count_in(&row[0]), count_in(&row[1]), count_in(&row[2]),
+                             count_in(&row[3]), count_in(&row[4])};
+    return true;
+}
+
+bool catalogue_shares(Store *store, Arena *arena, const Revision *revision, Shares *shares,
+                      Error *error) {
+    shares->items = sql_list(store, arena,
+                             "SELECT shard, size, done, feasible, failed FROM sojourn_share"
+                             " WHERE revision_id = ? ORDER BY shard",
+                             CELLS(cell_integer(revision->id)), read_share, sizeof(Share),
+                             &shares->count, error);
+    return shares->items != NULL;
+}
+
+static int compare_shard(const void *shard, const void *share) {
+    return (int)*(const uint32_t *)shard - (int)((const Share *)share)->shard;
+}
+
+const Share *shares_find(Shares shares, uint32_t shard) {
+    return shares.count ? bsearch(&shard, shares.items, shares.count, sizeof(Share), compare_shard)
+                        : NULL;
 }
 
 static bool read_run(Arena *arena, const Cell *row, void *item) {
     Run *run = item;
     *run = (Run){.shard = (uint32_t)count_in(&row[0]),
+                 .first = count_in(&row[11]),
                  .jobs = count_in(&row[6]),
                  .seconds = cell_as_number(&row[7]),
                  .counts = counts_in(&row[8])};
@@ -188,7 +201,7 @@ bool catalogue_runs(Store *store, Arena *arena, const Revision *revision, Runs *
     runs->items =
         sql_list(store, arena,
                  "SELECT shard, version, host, vector_path, started, ended, jobs,"
-                 " seconds, evaluated, feasible, failed FROM sojourn_run"
+                 " seconds, evaluated, feasible, failed, first FROM sojourn_run"
                  " WHERE revision_id = ? ORDER BY started, shard, first",
                  CELLS(cell_integer(revision->id)), read_run, sizeof(Run), &runs->count, error);
     return runs->items != NULL;

@@ -63,12 +63,16 @@ typedef struct {
     uint64_t feasible, failed; // rows
 } Share;
 
-// The size is 0, and `known` false, if the shard has not been started in this database.
-bool catalogue_share(Store *store, const Revision *revision, uint32_t shard, Share *share,
-                     bool *known, Error *error);
+typedef LIST(Share) Shares;
+
+// The shards that have been started in this database, in order.
+bool catalogue_shares(Store *store, Arena *arena, const Revision *revision, Shares *shares,
+                      Error *error);
+const Share *shares_find(Shares shares, uint32_t shard); // NULL if it has not been started
 
 typedef struct {
     uint32_t shard;
+    uint64_t first; // the shard's points that were done before it
     const char *version, *host, *vector_path;
     const char *started, *ended; // `ended` is NULL if the run goes on, or was killed
     uint64_t jobs;

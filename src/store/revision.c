@@ -25,9 +25,14 @@ bool revision_drop(Store *store, const Revision *revision, Error *error) {
     return sql_script_built(store, &sql, error) && views_publish(store, revision->name, error);
 }
 
-bool revision_split(Store *store, const Revision *revision, Error *error) {
+bool revision_split(Store *store, const Revision *revision, const Outline *outline, Error *error) {
+    Buffer sql = {0};
+    for (RowTable table = 0; table < ROW_TABLE_COUNT; table++)
+        if (tables_include(outline, table))
+            buffer_format(&sql, "DELETE FROM %s;", table_of_rows(revision->id, table).text);
     Cell id = cell_integer(revision->id);
-    return sql_run(store, "DELETE FROM sojourn_share WHERE revision_id = ?", CELLS(id), error) &&
+    return sql_script_built(store, &sql, error) &&
+           sql_run(store, "DELETE FROM sojourn_share WHERE revision_id = ?", CELLS(id), error) &&
            sql_run(store, "UPDATE sojourn_revision SET shards = ? WHERE id = ?",
                    CELLS(cell_integer(revision->shard_count), id), error);
 }
@@ -45,10 +50,10 @@ bool revision_save_share(Store *store, int64_t id, const Share *share, Error *er
                    error);
 }
 
-bool revision_save_run(Store *store, int64_t id, uint64_t first, const Run *run, Error *error) {
+bool revision_save_run(Store *store, int64_t id, const Run *run, Error *error) {
     return sql_run(
         store, "INSERT OR REPLACE INTO sojourn_run VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-        CELLS(cell_integer(id), cell_integer(run->shard), cell_count(first),
+        CELLS(cell_integer(id), cell_integer(run->shard), cell_count(run->first),
               cell_text(run->version), cell_text(run->host), cell_text(run->vector_path),
               cell_count(run->jobs), cell_text(run->started), cell_text(run->ended),
               cell_number(run->seconds), cell_count(run->counts.evaluated),

@@ -9,14 +9,14 @@ bool revision_create(Store *store, const Outline *outline, int64_t *id, Error *e
 // The views then follow the latest revision that is left.
 bool revision_drop(Store *store, const Revision *revision, Error *error);
 
-// Sets the number of shards of a revision that has no rows yet.
-bool revision_split(Store *store, const Revision *revision, Error *error);
+// Sets the number of shards, and forgets any rows and progress.
+bool revision_split(Store *store, const Revision *revision, const Outline *outline, Error *error);
 
 bool revision_finish(Store *store, int64_t id, Error *error);
 bool revision_save_share(Store *store, int64_t id, const Share *share, Error *error);
 
 // A run is known by its shard, host and start, and by the points that were done before it.
-bool revision_save_run(Store *store, int64_t id, uint64_t first, const Run *run, Error *error);
+bool revision_save_run(Store *store, int64_t id, const Run *run, Error *error);
 
 // For revision_create; catalogue_outline reads it back.
 bool revision_save_outline(Store *store, const Outline *outline, int64_t *id, Error *error);

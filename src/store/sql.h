@@ -12,6 +12,7 @@ struct Store {
     char *path;
     StoreMode mode;
     WriterLock lock;
+    bool frozen;       // opened as immutable
     bool only_reading; // while a cursor is being prepared
     const atomic_int *stop;
 };

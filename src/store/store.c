@@ -127,7 +127,7 @@ static bool open_reader(Store *store, const Migrations *migrations, Error *error
         return false;
     if (!format_read(store, migrations, &format, error)) {
         // In a read-only folder no log can be made; but with none there, the file is complete.
-        if (error->kind != ERROR_SYSTEM || !disk_is_frozen(store->path) ||
+        if (error->kind != ERROR_SYSTEM || !(store->frozen = disk_is_frozen(store->path)) ||
             !connect_file(store, "?immutable=1", error) ||
             !format_read(store, migrations, &format, error))
             return false;

@@ -58,6 +58,7 @@ bool recorder_commit(Recorder *recorder, bool last, Error *error) {
     Share share = recorder->share;
     Share start = recorder->start;
     Run run = {.shard = share.shard,
+               .first = start.done,
                .version = SOJOURN_VERSION,
                .host = recorder->host,
                .vector_path = recorder->vector_path,
@@ -70,8 +71,7 @@ bool recorder_commit(Recorder *recorder, bool last, Error *error) {
     Store *store = recorder->store;
     if (!store_begin(store, error) || !leaders_save(recorder->leaders, error) ||
         !revision_save_share(store, recorder->revision, &share, error) ||
-        !revision_save_run(store, recorder->revision, start.done, &run, error) ||
-        !store_commit(store, error))
+        !revision_save_run(store, recorder->revision, &run, error) || !store_commit(store, error))
         return false;
     recorder->committed = share;
     return true;

@@ -17,6 +17,7 @@ typedef struct {
     const RunOptions *options;
     RunOutcome *outcome;
     uint32_t first_shard, last_shard;
+    Shares shares; // before the run
     double start_time;
 } Runner;
 
@@ -70,13 +71,9 @@ static bool run_shard(Runner *runner, Shard shard, Share share, Error *error) {
     return ok;
 }
 
-static bool read_share(Runner *runner, uint32_t number, Shard *shard, Share *share, bool *known,
-                       Error *error) {
-    const Revision *revision = &runner->outcome->revision;
-    *shard = shard_of(runner->study->outline.point_count, number, revision->shard_count);
-    bool ok = catalogue_share(runner->store, revision, number, share, known, error);
-    share->size = shard->size;
-    return ok;
+static Shard shard_numbered(const Runner *runner, uint32_t number) {
+    return shard_of(runner->study->outline.point_count, number,
+                    runner->outcome->revision.shard_count);
 }
 
 // A revision is split in one way only. Without --shard, a run does all that is missing of it.
@@ -95,7 +92,7 @@ static bool choose_shards(Runner *runner, Error *error) {
         revision->shard_count = options->shard_count;
         if (!store_end(runner->store,
                        store_begin(runner->store, error) &&
-                           revision_split(runner->store, revision, error),
+                           revision_split(runner->store, revision, &runner->study->outline, error),
                        error))
             return false;
     }
@@ -106,14 +103,13 @@ static bool choose_shards(Runner *runner, Error *error) {
 
 static bool count_progress(Runner *runner, Error *error) {
     Progress *progress = &runner->outcome->progress;
+    if (!catalogue_shares(runner->store, runner->arena, &runner->outcome->revision, &runner->shares,
+                          error))
+        return false;
     for (uint32_t number = runner->first_shard; number <= runner->last_shard; number++) {
-        Shard shard;
-        Share share;
-        bool known;
-        if (!read_share(runner, number, &shard, &share, &known, error))
-            return false;
-        progress->total += share.size;
-        progress->done_before = progress->done += share.done;
+        const Share *share = shares_find(runner->shares, number);
+        progress->total += shard_numbered(runner, number).size;
+        progress->done_before = progress->done += share ? share->done : 0;
     }
     return true;
 }
@@ -165,11 +161,11 @@ static bool run_missing(Runner *runner, Notes *notes, Error *error) {
     report(runner);
     for (uint32_t number = runner->first_shard; number <= runner->last_shard && !is_stopped(runner);
          number++) {
-        Shard shard;
-        Share share;
-        bool known;
-        if (!read_share(runner, number, &shard, &share, &known, error) ||
-            ((!known || share.done < share.size) && !run_shard(runner, shard, share, error)))
+        Shard shard = shard_numbered(runner, number);
+        const Share *share = shares_find(runner->shares, number);
+        if ((!share || share->done < share->size) &&
+            !run_shard(runner, shard, share ? *share : (Share){.shard = number, .size = shard.size},
+                       error))
             return false;
     }
     return true;

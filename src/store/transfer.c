@@ -1,0 +1,98 @@
+#include "store/transfer.h"
+
+#include "store/sql.h"
+#include "store/tables.h"
+
+bool transfer_connect(Store *to, const Store *from, Error *error) {
+    Buffer uri = {0};
+    sql_add_uri(&uri, from->path);
+    buffer_add(&uri, from->frozen ? "?immutable=1&mode=ro" : "?mode=ro");
+    bool ok = uri.failed ? error_memory(error)
+                         : sql_run(to, "ATTACH ? AS source", CELLS(cell_text(uri.text)), error);
+    buffer_free(&uri);
+    return ok;
+}
+
+void transfer_disconnect(Store *to) {
+    Error ignored;
+    sql_script(to, "DETACH source", &ignored);
+}
+
+// In exactly this form, SQLite copies records as they are.
+bool transfer_results(const Transfer *transfer, uint64_t count, Error *error) {
+    Buffer sql = {0};
+    buffer_format(&sql, "INSERT OR ROLLBACK INTO main.%s SELECT * FROM source.%s",
+                  table_of_rows(transfer->target->id, TABLE_RESULTS).text,
+                  table_of_rows(transfer->source->id, TABLE_RESULTS).text);
+    sqlite3 *db = transfer->to->db;
+    if (!sql_script_built(transfer->to, &sql, error))
+        return false;
+    return (uint64_t)sqlite3_changes64(db) == count ||
+           error_set(error, ERROR_SYSTEM,
+                     "%s does not hold the rows that its catalogue counts; was it changed?",
+                     transfer->from->path);
+}
+
+static Cursor *read_table(Store *store, TableName table, Error *error) {
+    Buffer sql = {0};
+    buffer_format(&sql, "SELECT * FROM %s", table.text);
+    return cursor_open_built(store, &sql, NO_CELLS, error);
+}
+
+static bool copy_sets(const Transfer *transfer, size_t axis, Error *error) {
+    Cursor *rows = read_table(transfer->from, table_of_sets(transfer->source->id, axis), error);
+    Appender *appender = rows
+                             ? appender_new(transfer->to, table_of_sets(transfer->target->id, axis),
+                                            cursor_width(rows), error)
+                             : NULL;
+    bool ok = appender != NULL;
+    for (const Cell *row; ok && (row = cursor_next(rows, error));)
+        ok = appender_add(appender, row, error);
+    appender_free(appender);
+    return cursor_close(rows) && ok;
+}
+
+bool transfer_sets(const Transfer *transfer, Error *error) {
+    for (size_t axis = 0; axis < transfer->outline->axes.count; axis++)
+        if (tables_include_sets(&transfer->outline->axes.items[axis]) &&
+            !copy_sets(transfer, axis, error))
+            return false;
+    return true;
+}
+
+static bool read_table_column(Arena *arena, const Cell *row, void *item) {
+    TableColumn *column = item;
+    column->type = sql_type_named(&row[1]);
+    return sql_copy_text(arena, &row[0], &column->name);
+}
+
+static bool copy_attachment(const Transfer *transfer, Arena *arena, const View *view,
+                            Error *error) {
+    TableName table = table_name(transfer->source->id, view->suffix + 1);
+    TableColumns columns;
+    columns.items = sql_list(transfer->from, arena, "SELECT name, type FROM pragma_table_info(?)",
+                             CELLS(cell_text(table.text)), read_table_column, sizeof(TableColumn),
+                             &columns.count, error);
+    Attachment *attachment = columns.items
+                                 ? attachment_begin(transfer->to, transfer->target, view->suffix,
+                                                    columns, view->detail, error)
+                                 : NULL;
+    Cursor *rows = attachment ? read_table(transfer->from, table, error) : NULL;
+    bool ok = true;
+    for (const Cell *row; ok && (row = cursor_next(rows, error));)
+        ok = attachment_row(attachment, row, error);
+    return attachment_end(attachment, cursor_close(rows) && ok, error);
+}
+
+bool transfer_attachments(const Transfer *transfer, Arena *arena, Error *error) {
+    Views offered;
+    Views present;
+    if (!catalogue_views(transfer->from, arena, transfer->source, &offered, error) ||
+        !catalogue_views(transfer->to, arena, transfer->target, &present, error))
+        return false;
+    for (size_t i = 0; i < offered.count; i++)
+        if (!views_find(present, offered.items[i].suffix) &&
+            !copy_attachment(transfer, arena, &offered.items[i], error))
+            return false;
+    return true;
+}

@@ -1,0 +1,32 @@
+// Adds shards, or whole databases, to a database. Revisions are matched by study and fingerprint.
+#pragma once
+
+#include "base/notes.h"
+#include "store/catalogue.h"
+
+// A revision in one of the files.
+typedef struct {
+    const char *path;
+    Revision revision;
+    Shares shares;
+    bool skipped;
+} MergePart;
+
+typedef struct {
+    MergePart *items;
+    size_t count;
+} MergeParts;
+
+// Reads what the files hold, and refuses shards that do not belong together.
+bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t count,
+                  MergeParts *parts, Notes *notes, Error *error);
+
+// Refuses what does not fit the database. Changes nothing.
+bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Error *error);
+
+// In one transaction, adds the rows that the database lacks, and counts them.
+bool merge_part(Store *store, const MergePart *part, uint64_t *added, Error *error);
+
+// The latest revision of the same study and fingerprint; its id is 0 if there is none.
+bool merge_match(Store *store, Arena *arena, const Revision *source, Revision *target,
+                 Error *error);

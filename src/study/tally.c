@@ -1,0 +1,74 @@
+#include "study/tally.h"
+
+#include "base/buffer.h"
+#include "study/shard.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+enum { LONGEST_LIST = 400 };
+
+typedef enum { SHARD_DONE, SHARD_BEGUN, SHARD_MISSING } ShardState;
+
+static ShardState state_of(Shares shares, uint32_t shard) {
+    const Share *share = shares_find(shares, shard);
+    return !share ? SHARD_MISSING : share->done < share->size ? SHARD_BEGUN : SHARD_DONE;
+}
+
+static bool list_shards(Arena *arena, Shares shares, uint32_t count, ShardState state,
+                        const char **text) {
+    Buffer list = {0};
+    for (uint32_t shard = 1; shard <= count; shard++) {
+        if (state_of(shares, shard) != state)
+            continue;
+        if (list.length > LONGEST_LIST) {
+            buffer_add(&list, ", and more");
+            break;
+        }
+        buffer_format(&list, "%s%" PRIu32, list.length ? ", " : "", shard);
+        uint32_t last = shard;
+        while (last < count && state_of(shares, last + 1) == state)
+            last++;
+        if (last > shard + 3)
+            buffer_format(&list, "-%" PRIu32, shard = last);
+    }
+    *text = list.length ? arena_string(arena, list.text, list.length) : NULL;
+    bool ok = !list.failed && (*text || !list.length);
+    buffer_free(&list);
+    return ok;
+}
+
+bool tally_shards(Store *store, Arena *arena, const Revision *revision, Tally *tally,
+                  Error *error) {
+    Shares shares;
+    uint32_t count = revision->shard_count;
+    return catalogue_shares(store, arena, revision, &shares, error) &&
+           ((list_shards(arena, shares, count, SHARD_DONE, &tally->done) &&
+             list_shards(arena, shares, count, SHARD_BEGUN, &tally->begun) &&
+             list_shards(arena, shares, count, SHARD_MISSING, &tally->missing)) ||
+            error_memory(error));
+}
+
+bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32_t shard_count,
+                Share *share, Error *error) {
+    *share =
+        (Share){.shard = shard, .size = shard_of(outline->point_count, shard, shard_count).size};
+    if (access(path, F_OK) != 0)
+        return true;
+    Arena arena = {0};
+    Revision revision;
+    Shares shares;
+    Store *store = store_open(path, STORE_READ, error);
+    bool ok = store && store_begin(store, error) &&
+              catalogue_current(store, &arena, outline->name, &revision, error) &&
+              catalogue_shares(store, &arena, &revision, &shares, error);
+    if (ok && revision.id && revision.fingerprint == outline->fingerprint) {
+        if (revision.shard_count == shard_count && shares_find(shares, shard))
+            *share = *shares_find(shares, shard);
+        else if (revision.finished)
+            share->done = share->size;
+    }
+    store_close(store);
+    arena_free(&arena);
+    return ok;
+}

@@ -1,0 +1,16 @@
+// How far a study's shards have got.
+#pragma once
+
+#include "store/catalogue.h"
+
+// Lists of shards' numbers, such as "1, 4-7"; NULL if there are none. They live in the arena.
+typedef struct {
+    const char *done, *begun, *missing;
+} Tally;
+
+bool tally_shards(Store *store, Arena *arena, const Revision *revision, Tally *tally, Error *error);
+
+// One shard of this very study in the database at `path`, which need not exist. The shard is done
+// when `done` equals `size`, as it does for all of them in a finished revision.
+bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32_t shard_count,
+                Share *share, Error *error);
