@@ -67,6 +67,17 @@ static void add_columns(Buffer *sql, const Outline *outline) {
     }
 }
 
+// Text stays in the order in which it was written.
+static void add_group_order(Buffer *sql, const Outline *outline, const OutlineColumn *column) {
+    if (column_is_label(column))
+        buffer_format(sql, "(point - 1)/%" PRIu64 " %% %" PRIu64,
+                      outline->axes.items[column->axis].stride,
+                      outline->axes.items[column->axis].count);
+    else
+        sql_add_name(sql, column->name);
+    buffer_add(sql, ", ");
+}
+
 static bool print_rows(const Summary *summary, const View *view, bool ranked, int64_t limit,
                        Error *error) {
     const Outline *outline = summary->outline;
@@ -76,10 +87,8 @@ static bool print_rows(const Summary *summary, const View *view, bool ranked, in
     sql_add_name(&sql, view->name);
     if (ranked) {
         buffer_add(&sql, " WHERE feasible ORDER BY ");
-        for (size_t i = 0; i < outline->per.count; i++) {
-            sql_add_name(&sql, outline->columns.items[outline->per.items[i]].name);
-            buffer_add(&sql, ", ");
-        }
+        for (size_t i = 0; i < outline->per.count; i++)
+            add_group_order(&sql, outline, &outline->columns.items[outline->per.items[i]]);
         sql_add_name(&sql, outline->columns.items[outline->objectives.items[0].column].name);
         buffer_add(&sql, outline->objectives.items[0].maximize ? " DESC, point" : ", point");
     }
