@@ -1,7 +1,7 @@
 #include "core/renewal/answers.h"
 
 #include "core/renewal/balance.h"
-#include "core/renewal/long_run.h"
+#include "core/renewal/steady.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -68,16 +68,16 @@ static void set_answer(Answers *a, size_t query, Term answer) {
 
 static bool answer_long_run(Answers *a, Error *error) {
     const System *system = a->process->chain->system;
-    LongRun run;
-    bool ok = long_run_init(&run, a->process, error);
+    Steady run;
+    bool ok = steady_init(&run, a->process, error);
     for (size_t query = 0; ok && query < system->queries.count; query++) {
         QueryKind kind = system->queries.items[query].kind;
         if (kind <= QUERY_FREQUENCY)
             set_answer(a, query,
-                       long_run_rate(&run, kind == QUERY_AVERAGE ? reward_time(a, query)
-                                                                 : count_moves(a, query)));
+                       steady_rate(&run, kind == QUERY_AVERAGE ? reward_time(a, query)
+                                                               : count_moves(a, query)));
     }
-    long_run_free(&run);
+    steady_free(&run);
     return ok;
 }
 

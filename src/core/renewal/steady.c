@@ -1,4 +1,4 @@
-#include "core/renewal/long_run.h"
+#include "core/renewal/steady.h"
 
 #include "core/renewal/balance.h"
 
@@ -13,7 +13,7 @@ static void copy_node(Graph *to, const Embedded *embedded, size_t node, const ui
     graph_end_node(to);
 }
 
-static bool balance_class(LongRun *run, size_t group, uint32_t *number, Term *x, Error *error) {
+static bool balance_class(Steady *run, size_t group, uint32_t *number, Term *x, Error *error) {
     Embedded *embedded = &run->embedded;
     const Components *components = &embedded->components;
     if (components->count == 1)
@@ -34,7 +34,7 @@ static bool balance_class(LongRun *run, size_t group, uint32_t *number, Term *x,
 
 // Each closed class becomes one node, which leads through a last node back to the start. With
 // that last node's weight at 1, a class's weight is the chance of ending up there.
-static bool find_chances(LongRun *run, uint32_t *number, Term *x, Error *error) {
+static bool find_chances(Steady *run, uint32_t *number, Term *x, Error *error) {
     Embedded *embedded = &run->embedded;
     const Components *components = &embedded->components;
     uint32_t count = 0;
@@ -66,14 +66,14 @@ static bool find_chances(LongRun *run, uint32_t *number, Term *x, Error *error) 
     return ok;
 }
 
-static Term earn_in_class(const LongRun *run, size_t group, Earnings earnings) {
+static Term earn_in_class(const Steady *run, size_t group, Earnings earnings) {
     const Components *components = &run->embedded.components;
     return embedded_earn(&run->embedded, components->order + components->first[group],
                          components->first[group + 1] - components->first[group], run->x, earnings);
 }
 
 // Up time and down time are summed apart: availability then reuses them, and never exceeds 1.
-static bool find_durations(LongRun *run, Term *per_time, Error *error) {
+static bool find_durations(Steady *run, Term *per_time, Error *error) {
     Process *process = run->embedded.process;
     const Components *components = &run->embedded.components;
     for (int up = 0; up <= 1; up++) {
@@ -96,7 +96,7 @@ static bool find_durations(LongRun *run, Term *per_time, Error *error) {
     return true;
 }
 
-static bool solve(LongRun *run, uint32_t *number, Term *scratch, Error *error) {
+static bool solve(Steady *run, uint32_t *number, Term *scratch, Error *error) {
     const Components *components = &run->embedded.components;
     size_t closed_count = 0;
     for (size_t group = 0; group < components->count; group++) {
@@ -119,8 +119,8 @@ static bool solve(LongRun *run, uint32_t *number, Term *scratch, Error *error) {
     return find_durations(run, scratch, error);
 }
 
-bool long_run_init(LongRun *run, Process *process, Error *error) {
-    *run = (LongRun){0};
+bool steady_init(Steady *run, Process *process, Error *error) {
+    *run = (Steady){0};
     if (!embedded_init(&run->embedded, process, NULL, error))
         return false;
     size_t size = process->chain->states.count + 1;
@@ -137,14 +137,14 @@ bool long_run_init(LongRun *run, Process *process, Error *error) {
     return ok;
 }
 
-void long_run_free(LongRun *run) {
+void steady_free(Steady *run) {
     embedded_free(&run->embedded);
     free(run->x);
     free(run->chance);
     free(run->duration);
 }
 
-Term long_run_rate(const LongRun *run, Earnings earnings) {
+Term steady_rate(const Steady *run, Earnings earnings) {
     Formula *formula = run->embedded.process->formula;
     const Components *components = &run->embedded.components;
     Term rate = {0};

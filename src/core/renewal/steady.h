@@ -9,9 +9,9 @@ typedef struct {
     Term *x;        // for each node of a closed class, its stationary weight there
     Term *chance;   // for each closed component, the chance of ending up in it
     Term *duration; // and its cycles' mean durations, weighted by x
-} LongRun;
+} Steady;
 
-bool long_run_init(LongRun *run, Process *process, Error *error);
-void long_run_free(LongRun *run);
+bool steady_init(Steady *run, Process *process, Error *error);
+void steady_free(Steady *run);
 
-Term long_run_rate(const LongRun *run, Earnings earnings);
+Term steady_rate(const Steady *run, Earnings earnings);
