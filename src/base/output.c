@@ -133,6 +133,7 @@ static bool adopt(OutputFile *output, int descriptor, Error *error) {
 // Creates a hidden file beside the target, or gives that name to the unnamed file. mkstemp would
 // ignore the umask. Returns as open or linkat does.
 static int take_name(OutputFile *output) {
+    const char *unnamed = output->unnamed ? output->temporary : NULL;
     Buffer name = {0};
     errno = EEXIST;
     for (int attempt = 0; attempt < MOST_ATTEMPTS && errno == EEXIST; attempt++) {
@@ -141,10 +142,8 @@ static int take_name(OutputFile *output) {
                       output->target, (long)getpid(), attempt);
         if (name.failed)
             break;
-        int result =
-            output->unnamed
-                ? linkat(AT_FDCWD, output->temporary, AT_FDCWD, name.text, AT_SYMLINK_FOLLOW)
-                : open(name.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        int result = unnamed ? linkat(AT_FDCWD, unnamed, AT_FDCWD, name.text, AT_SYMLINK_FOLLOW)
+                             : open(name.text, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (result >= 0) {
             free(output->temporary);
             output->temporary = name.text;

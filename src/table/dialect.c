@@ -114,7 +114,8 @@ bool dialect_find(Records *records, const HeaderNames *names, Dialect *dialect, 
     if (!read_hint(records, dialect, error))
         return false;
     const char hinted[] = {dialect->separator, '\0'};
-    dialect->separator = *hinted ? *hinted : (char)',';
+    if (!*hinted)
+        dialect->separator = ',';
     Candidate best = {0};
     for (const char *separator = *hinted ? hinted : SEPARATORS; *separator; separator++) {
         Candidate row;

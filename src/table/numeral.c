@@ -37,7 +37,7 @@ static bool accept_any(Scanner *scanner, const char *const *words) {
         return false;
     for (; *words; words++) {
         bool starts_alike = (*scanner->at | ' ') == (**words | ' '); // a quick test, case aside
- if (starts_alike && strncasecmp(scanner->at, *words, strlen(*words)) == 0) {
+        if (starts_alike && strncasecmp(scanner->at, *words, strlen(*words)) == 0) {
             scanner->at += strlen(*words);
             return true;
         }
