@@ -1,0 +1,41 @@
+// The working behind a result: what the regenerative point technique derives by hand, as numbers.
+// As in the literature, an exponential clock keeps its age here like any other, unless it would
+// overlap another clock or the model is large.
+#pragma once
+
+#include "model/chain.h"
+
+typedef struct {
+    bool reached;      // with these settings
+    bool regenerative; // it is the start, or some move enters it with no clock keeping its age
+    double share;      // of time, in the long run
+    // For a regenerative state entered afresh, the mean times until it is left and until the next
+    // regeneration; inf if that never comes. NaN for other states.
+    double sojourn, cycle;
+} ExplainedState;
+
+// One way from a regeneration in `from` to the next one, in `to`.
+typedef struct {
+    uint32_t from, to;
+    uint32_t last; // the state that the final move leaves; `from` for a direct transition
+    double probability;
+    // The states that may be passed on the way, nearest first, `last` among them; none for a
+    // direct transition. Not listed (NULL) in a model of more than EXPLAINED_STATES states.
+    const uint32_t *passed;
+    size_t passed_count;
+} Transition;
+
+enum { EXPLAINED_STATES = 500 };
+
+typedef struct {
+    Arena arena;
+    Chain *chain;
+    const double *values; // of the chain's nodes: for chain_distribution, and the moves' weights
+    uint64_t ageing;      // the clocks that are taken to keep their age
+    ExplainedState *states;
+    ARRAY(Transition) transitions; // ordered by `from`; those from one state sum to 1, or to 0
+} Explanation;
+
+// The system has no inputs. Fails as solver_check does, or with ERROR_POINT. Free it either way.
+bool explanation_init(Explanation *explanation, const System *system, Notes *notes, Error *error);
+void explanation_free(Explanation *explanation);
