@@ -59,16 +59,6 @@ static Cursor *open_rows(Invocation *call, Store *store, Job *job, Error *error)
     return cursor;
 }
 
-static bool write_rows(FILE *file, Cursor *rows, const WriterOptions *options, Error *error) {
-    Writer *writer = writer_open(file, options, cursor_names(rows), cursor_width(rows), error);
-    bool ok = writer != NULL;
-    for (const Cell *row; ok && (row = cursor_next(rows, error));)
-        ok = writer_row(writer, row, error);
-    ok = cursor_close(rows) && ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
-}
-
 static bool write_file(Store *store, Cursor *rows, const Job *job, Error *error) {
     OutputFile output;
     if (!output_open(&output, job->path, error)) {
@@ -77,7 +67,7 @@ static bool write_file(Store *store, Cursor *rows, const Job *job, Error *error)
     }
     bool ok = job->is_workbook
                   ? workbook_write(store, rows, &job->revision, &job->view, &output, error)
-                  : write_rows(output.file, rows, &job->options, error);
+                  : write_cursor(output.file, rows, &job->options, error);
     ok = ok && output_commit(&output, error);
     output_discard(&output);
     return ok;

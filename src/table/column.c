@@ -3,6 +3,7 @@
 #include "base/array.h"
 #include "base/number.h"
 #include "table/decimal.h"
+#include "table/total.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -28,6 +29,7 @@ static bool read_values(Sheet *sheet, double least, Values *values, Error *error
     size_t at = 0;
     while (sheet->columns[at].match == NO_MATCH)
         at++;
+    Total total = {0};
     while (sheet_next(sheet, error)) {
         if (sheet->row.count == 0)
             return values->count > 0 ||
@@ -39,7 +41,8 @@ static bool read_values(Sheet *sheet, double least, Values *values, Error *error
             return false;
         if (isnan(value))
             continue;
-        if (!check_value(sheet, at, value, least, error))
+        if (!check_value(sheet, at, value, least, error) ||
+            !total_add(&total, sheet, value, true, error))
             return false;
         if (values->count == MOST_VALUES)
             return sheet_error(sheet, at, error, "there may be at most %d values", MOST_VALUES);

@@ -27,6 +27,13 @@ bool decimal_try(const Sheet *sheet, size_t column, double *value) {
     return numeral_read(field, by_default ? DECIMAL_POINT : sheet->decimal, value);
 }
 
+static bool may_be_units(const Sheet *sheet) {
+    bool possible = sheet->row.line == sheet->dialect.header_line + 1 && sheet->row.count > 1;
+    for (size_t i = 0; possible && i < sheet->row.count; i++)
+        possible = numeral_readings(sheet->row.fields[i]) == READS_NOT;
+    return possible;
+}
+
 static const char *advice(const Sheet *sheet, size_t column) {
     Field field = sheet->row.fields[column];
     size_t match = sheet->columns[column].match;
@@ -39,6 +46,8 @@ static const char *advice(const Sheet *sheet, size_t column) {
         return "; mend the spreadsheet's formula, or leave the cell empty";
     if (*field.text == '=')
         return "; save the formula's value instead";
+    if (may_be_units(sheet))
+        return "; if this is a row of units, delete it or put them in brackets in the header";
     if (header_is_one_of(field.text, " na n/a n.a. nan null none ? ") || !strcmp(field.text, "-"))
         return "; leave the cell empty if it has no value";
     return "";

@@ -4,6 +4,7 @@
 #include "base/hash.h"
 #include "table/carried.h"
 #include "table/decimal.h"
+#include "table/total.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -19,6 +20,7 @@ struct PointsFile {
     CarriedColumn *carried;
     CarriedSurvey *surveys; // for each column of the sheet
     double *values;
+    Total *totals;
     Cell *cells;
     uint64_t empty_count;
     Error first_empty;
@@ -35,6 +37,7 @@ static bool allocate(PointsFile *points, Error *error) {
         !(points->carried = ARENA_NEW(arena, CarriedColumn, most)) ||
         !(points->surveys = ARENA_NEW(arena, CarriedSurvey, most)) ||
         !(points->values = ARENA_NEW(arena, double, most)) ||
+        !(points->totals = ARENA_NEW(arena, Total, most)) ||
         !(points->cells = ARENA_NEW(arena, Cell, most)))
         return error_memory(error);
     PointsLayout *layout = &points->layout;
@@ -69,6 +72,8 @@ static bool survey_row(PointsFile *points, const PointsRequest *request, Error *
             if (points->empty_count++ == 0)
                 sheet_write_error(sheet, place, &points->first_empty,
                                   "the cell is empty, so it takes the default");
+        } else if (!total_add(&points->totals[i], sheet, value, false, error)) {
+            return false;
         } else if (request->check &&
                    !request->check(request->context, points->parameters[i], value, error)) {
             return error->kind != ERROR_SYSTEM &&

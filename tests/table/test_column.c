@@ -36,6 +36,7 @@ static void forms_agree(void **state) {
     check_same("Repairs, 2024\nhours\n1,5\n2\n1250\n", "hours");
     check_same("Hours\n\nunit;Hours (h)\na;1,5\nb;\nc;2\nd;1 250\n", "hours");
     check_same("time (min),time (h)\n90,1.5\n120,2\n75000,1250\n", "time (h)");
+    check_same("failure,hours\npartial,1.5\naverage,2\ntotal,1250\n", "hours");
     check_same("hours\n1.5\n2\n1250\n", NULL);
     check_same("1.5\n2\n1250\n", NULL);
 }
@@ -43,6 +44,7 @@ static void forms_agree(void **state) {
 static void faults_are_placed(void **state) {
     (void)state;
     check_refused("a,hours\nx,1\ny,-2\n", "hours", ":3:2: in column 'hours', '-2' is out of range");
+    check_refused("a,hours\nx,1\ny,2\nMean,1.5\n", "hours", ":4:1: in column 'a', 'Mean' sums up");
     check_refused("hours\ninf\n", "hours", ":2:1:");
     check_refused("hours\n1,250\n", "hours", "--decimal");
     check_refused("a,hours\nx,\n", "hours", "no values");

@@ -148,6 +148,8 @@ static void faults_name_their_line_and_column(void **state) {
                   "p.csv:3:2: in column 'cost', '#N/A' is not a number");
     check_refused("cost,d\n1,2\n\n1,13\n", "p.csv:4:2: in column 'd', d is unlucky");
     check_refused("cost\n1e999\n", "that a double can hold");
+    check_refused("x,cost\na,4\nb,9\nTotal,13\n", ":4:1: in column 'x', 'Total' sums up");
+    check_refused("cost,d\nEUR,-\n1,2\n", "a row of units");
     check_refused("cost,d\n", "no rows");
     check_refused("\n,,\n", "is empty");
     check_refused("1,2\n3,4\n", "no header is a parameter");
