@@ -1,5 +1,6 @@
 // libxlsxwriter keeps rows in temporary files and does not check its writes to them, so a full
-// disk would give a workbook that is silently cut short. Both places are checked here.
+// disk would give a workbook that is silently cut short. So the writes of rows are checked here,
+// and so is the room that closing needs.
 #include "table/xlsx.h"
 
 #include "base/arena.h"
@@ -11,12 +12,15 @@
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/statvfs.h>
 
 enum { MOST_DECIMALS = 15, FILTER_WIDTH = 4, WIDEST_COLUMN = 70 };
 
 static const int64_t GREATEST_INTEGER = 999999999999999; // Excel keeps 15 digits
 static const double GREATEST_NUMBER = 9.99999999999999e307;
-static const uint64_t MOST_CELLS_IN_PLAIN_ZIP = 40000000; // its offsets have 32 bits
+static const uint64_t PLAIN_ZIP_BYTES = 4000000000; // its sizes have 32 bits
+static const uint64_t SHEET_FRAME_BYTES = 1 << 18;  // the most that a sheet holds beside rows
 
 struct Xlsx {
     const char *path;
@@ -24,7 +28,7 @@ struct Xlsx {
     lxw_format *header_format, *right_format;
     lxw_format *number_formats[2][MOST_DECIMALS + 1]; // plain and scientific, by decimals
     Buffer text;
-    uint64_t cell_count;
+    uint64_t all_bytes, largest_sheet, temporary_room;
     // The table being written.
     Arena arena;
     const char *name;
@@ -163,6 +167,25 @@ static bool check_spool(const Xlsx *xlsx, Error *error) {
                      strerror(errno));
 }
 
+static void note_size(Xlsx *xlsx, FILE *spool) {
+    uint64_t size = (uint64_t)ftello(spool) + SHEET_FRAME_BYTES;
+    xlsx->all_bytes += size;
+    xlsx->largest_sheet = size > xlsx->largest_sheet ? size : xlsx->largest_sheet;
+    struct statvfs disk;
+    xlsx->temporary_room = fstatvfs(fileno(spool), &disk) == 0 && disk.f_blocks > 0
+                               ? (uint64_t)disk.f_bavail * disk.f_frsize
+                               : UINT64_MAX;
+}
+
+// Closing copies each sheet to one more temporary file, while the archive may grow on that disk.
+static bool check_room(const Xlsx *xlsx, Error *error) {
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < xlsx->largest_sheet)
+        return cannot_write(xlsx, strerror(EFBIG), error);
+    return xlsx->temporary_room >= xlsx->largest_sheet + xlsx->all_bytes / 3 ||
+           cannot_write(xlsx, "there is no room for its temporary files", error);
+}
+
 static bool end_sheet(Xlsx *xlsx, Error *error) {
     lxw_worksheet *sheet = xlsx->sheet;
     if (!sheet)
@@ -175,6 +198,7 @@ static bool end_sheet(Xlsx *xlsx, Error *error) {
     for (lxw_col_t i = 0; ok && i < xlsx->column_count; i++)
         ok = check(xlsx, worksheet_set_column(sheet, i, i, (double)xlsx->widths[i] + 1, NULL),
                    error);
+    note_size(xlsx, sheet->optimize_tmpfile);
     xlsx->sheet = NULL;
     return ok &&
            (!xlsx->chart.chart || chart_builder_finish(&xlsx->chart, sheet) || error_memory(error));
@@ -227,14 +251,15 @@ bool xlsx_row(Xlsx *xlsx, const Cell *cells, Error *error) {
     if (xlsx->chart.chart)
         chart_builder_row(&xlsx->chart, xlsx->row, cells);
     xlsx->row++;
-    xlsx->cell_count += xlsx->column_count;
+
     return check_spool(xlsx, error);
 }
 
 bool xlsx_finish(Xlsx *xlsx, Error *error) {
-    if (!end_sheet(xlsx, error))
+    if (!end_sheet(xlsx, error) || !check_room(xlsx, error))
         return false;
-    xlsx->workbook->options.use_zip64 = xlsx->cell_count > MOST_CELLS_IN_PLAIN_ZIP;
+    xlsx->workbook->options.use_zip64 =
+        xlsx->largest_sheet > PLAIN_ZIP_BYTES || xlsx->all_bytes / 3 > PLAIN_ZIP_BYTES;
     errno = 0;
     lxw_error status = workbook_close(xlsx->workbook);
     xlsx->workbook = NULL;

@@ -171,10 +171,12 @@ def test_control_characters_do_not_reach_a_terminal(crew, form):
     ours, theirs = pty.openpty()
     crew("query", "SELECT DISTINCT site FROM crew", "--format", form, stdout=theirs,
          stdin=subprocess.DEVNULL)
-    shown = os.read(ours, 4096)
+    shown = b""
+    while b"[2J" not in shown:
+        shown += os.read(ours, 4096)
     os.close(ours)
     os.close(theirs)
-    assert b"[2J" in shown and b"\x1b" not in shown
+    assert b"\x1b" not in shown
 
 
 def sheet_names(book):

@@ -71,9 +71,10 @@ def assert_same(sheet, stored, guard=""):
                 assert shown(cell) == (guard if value[0] in "=@" else "") + value
             elif value is None or value == math.inf:
                 assert shown(cell) == ("inf" if value else "")
-            else:  # LibreOffice saves 15 digits
+            else:  # LibreOffice saves 15 digits, and at most 20 decimals
                 assert cell.get(OFFICE + "value-type") == "float"
-                assert math.isclose(float(cell.get(OFFICE + "value")), value, rel_tol=1e-14)
+                assert math.isclose(float(cell.get(OFFICE + "value")), value, rel_tol=1e-14,
+                                    abs_tol=1e-20)
 
 
 def test_workbook(crew):
