@@ -13,14 +13,16 @@ typedef struct {
     sqlite3_stmt *statement;
     Rows bound; // empty until the first step
     size_t row_count;
+    bool appends; // leaves out the point, the model and the error
 } Insert;
 
 struct Results {
     Store *store;
     TableName name;
     size_t slot_count;
-    Insert many, one;
-    sqlite3_stmt *erase, *scan;
+    const Outline *outline;
+    Insert append, many, one;
+    sqlite3_stmt *erase, *scan, *last;
     Rows scanned;
 };
 
@@ -34,87 +36,31 @@ Results *results_open(Store *store, int64_t revision, const Outline *outline, Ro
     Rows empty = rows_empty(outline->slot_count);
     size_t fitting = (size_t)sqlite3_limit(store->db, SQLITE_LIMIT_VARIABLE_NUMBER, -1) /
                      (KEY_COLUMNS + outline->slot_count);
-    *results = (Results){
-        .store = store,
-        .name = table_of_rows(revision, table),
-        .slot_count = outline->slot_count,
-        .many = {.bound = empty,
-                 .row_count = fitting < ROWS_A_STATEMENT && fitting ? fitting : ROWS_A_STATEMENT},
-        .one = {.bound = empty, .row_count = 1},
-        .scanned = empty};
+    size_t count = fitting < ROWS_A_STATEMENT && fitting ? fitting : ROWS_A_STATEMENT;
+    *results = (Results){.store = store,
+                         .name = table_of_rows(revision, table),
+                         .slot_count = outline->slot_count,
+                         .outline = outline,
+                         .append = {.bound = empty, .row_count = count, .appends = true},
+                         .many = {.bound = empty, .row_count = count},
+                         .one = {.bound = empty, .row_count = 1},
+                         .scanned = empty};
     return results;
 }
 
 void results_close(Results *results) {
     if (!results)
         return;
-    sqlite3_finalize(results->many.statement);
-    sqlite3_finalize(results->one.statement);
+    Insert *inserts[] = {&results->append, &results->many, &results->one};
+    for (size_t i = 0; i < COUNT_OF(inserts); i++) {
+        sqlite3_finalize(inserts[i]->statement);
+        rows_free(&inserts[i]->bound);
+    }
     sqlite3_finalize(results->erase);
     sqlite3_finalize(results->scan);
-    rows_free(&results->many.bound);
-    rows_free(&results->one.bound);
+    sqlite3_finalize(results->last);
     rows_free(&results->scanned);
     free(results);
-}
-
-// OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
-static bool prepare_insert(Results *results, Insert *insert, Error *error) {
-    Buffer sql = {0};
-    buffer_format(&sql, "INSERT OR FAIL INTO %s VALUES", results->name.text);
-    for (size_t row = 0; row < insert->row_count; row++) {
-        buffer_add(&sql, row ? ",(?" : "(?");
-        for (size_t i = 1; i < KEY_COLUMNS + results->slot_count; i++)
-            buffer_add(&sql, ",?");
-        buffer_add(&sql, ")");
-    }
-    insert->statement = sql_prepare_built(results->store, &sql, error);
-    return insert->statement != NULL;
-}
-
-// `old` is what is bound there now, or NULL.
-static int bind_row(sqlite3_stmt *statement, int at, const Rows *rows, const Row *row,
-                    const Row *old, size_t slot_count) {
-    int status = sqlite3_bind_int64(statement, at, (sqlite3_int64)row->point);
-    if (!old || old->model != row->model)
-        status |= sqlite3_bind_int(statement, at + 1, row->model + 1);
-    if (!old || old->feasible != row->feasible)
-        status |= sqlite3_bind_int(statement, at + 2, row->feasible);
-    if (!old || old->failure || row->failure)
-        status |= sqlite3_bind_text(statement, at + 3, rows_reason(rows, row), -1, SQLITE_STATIC);
-    for (size_t i = 0; i < slot_count; i++)
-        if (!old || old->values[i] != row->values[i])
-            status |= sqlite3_bind_double(statement, at + KEY_COLUMNS + (int)i, row->values[i]);
-    return status;
-}
-
-static bool insert_from(Results *results, Insert *insert, const Rows *rows, size_t first,
-                        Error *error) {
-    if (!insert->statement && !prepare_insert(results, insert, error))
-        return false;
-    size_t width = KEY_COLUMNS + results->slot_count;
-    int status = SQLITE_OK;
-    for (size_t i = 0; i < insert->row_count; i++)
-        status |=
-            bind_row(insert->statement, (int)(1 + i * width), rows, rows_at(rows, first + i),
-                     insert->bound.count ? rows_at(&insert->bound, i) : NULL, results->slot_count);
-    rows_clear(&insert->bound);
-    Row *bound = status == SQLITE_OK ? rows_add(&insert->bound, insert->row_count) : NULL;
-    if (!bound)
-        return error_memory(error);
-    memcpy(bound, rows_at(rows, first), insert->row_count * rows->row_size);
-    return sql_step(results->store, insert->statement, error);
-}
-
-bool results_insert(Results *results, const Rows *rows, Error *error) {
-    for (size_t at = 0; at < rows->count;) {
-        Insert *insert =
-            rows->count - at >= results->many.row_count ? &results->many : &results->one;
-        if (!insert_from(results, insert, rows, at, error))
-            return false;
-        at += insert->row_count;
-    }
-    return true;
 }
 
 // The SQL is `before`, the table's name, and `after`.
@@ -126,6 +72,99 @@ static bool prepare_once(Results *results, sqlite3_stmt **statement, const char 
         *statement = sql_prepare_built(results->store, &sql, error);
     }
     return *statement && sql_bind(results->store, *statement, values, error);
+}
+
+static size_t width_of(const Results *results, const Insert *insert) {
+    return (insert->appends ? 1 : KEY_COLUMNS) + results->slot_count;
+}
+
+// OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
+static bool prepare_insert(Results *results, Insert *insert, Error *error) {
+    Buffer sql = {0};
+    buffer_format(&sql, "INSERT OR FAIL INTO %s (%sfeasible", results->name.text,
+                  insert->appends ? "" : "point, model, error, ");
+    for (size_t i = 0; i < results->outline->columns.count; i++)
+        if (results->outline->columns.items[i].slot >= 0) {
+            buffer_add(&sql, ", ");
+            sql_add_name(&sql, results->outline->columns.items[i].name);
+        }
+    for (size_t row = 0; row < insert->row_count; row++) {
+        buffer_add(&sql, row ? "), (?" : ") VALUES (?");
+        for (size_t i = 1; i < width_of(results, insert); i++)
+            buffer_add(&sql, ",?");
+    }
+    buffer_add(&sql, ")");
+    insert->statement = sql_prepare_built(results->store, &sql, error);
+    return insert->statement != NULL;
+}
+
+// `old` is what is bound there now, or NULL.
+static int bind_row(const Insert *insert, int at, const Rows *rows, const Row *row,
+                    const Row *old) {
+    sqlite3_stmt *statement = insert->statement;
+    int status = SQLITE_OK;
+    if (!insert->appends) {
+        status |= sqlite3_bind_int64(statement, at++, (sqlite3_int64)row->point);
+        status |= sqlite3_bind_int(statement, at++, row->model + 1);
+        status |= sqlite3_bind_text(statement, at++, rows_reason(rows, row), -1, SQLITE_STATIC);
+    }
+    if (!old || old->feasible != row->feasible)
+        status |= sqlite3_bind_int(statement, at, row->feasible);
+    for (size_t i = 0, count = rows_slot_count(rows); i < count; i++)
+        if (!old || old->values[i] != row->values[i])
+            status |= sqlite3_bind_double(statement, at + 1 + (int)i, row->values[i]);
+    return status;
+}
+
+static bool insert_from(Results *results, Insert *insert, const Rows *rows, size_t first,
+                        Error *error) {
+    if (!insert->statement && !prepare_insert(results, insert, error))
+        return false;
+    size_t width = width_of(results, insert);
+    int status = SQLITE_OK;
+    for (size_t i = 0; i < insert->row_count; i++)
+        status |= bind_row(insert, (int)(1 + i * width), rows, rows_at(rows, first + i),
+                           insert->bound.count ? rows_at(&insert->bound, i) : NULL);
+    rows_clear(&insert->bound);
+    Row *bound = status == SQLITE_OK ? rows_add(&insert->bound, insert->row_count) : NULL;
+    if (!bound)
+        return error_memory(error);
+    memcpy(bound, rows_at(rows, first), insert->row_count * rows->row_size);
+    return sql_step(results->store, insert->statement, error);
+}
+
+static bool find_last_point(Results *results, uint64_t *last, Error *error) {
+    if (!prepare_once(results, &results->last, "SELECT max(point) FROM", "", NO_CELLS, error))
+        return false;
+    bool ok = sqlite3_step(results->last) == SQLITE_ROW || sql_fail(results->store, error);
+    *last = ok ? (uint64_t)sqlite3_column_int64(results->last, 0) : 0;
+    sqlite3_reset(results->last);
+    return ok;
+}
+
+// SQLite numbers a row itself, as one past the last, without the search that a given key needs.
+static Insert *choose_insert(Results *results, const Rows *rows, size_t at, uint64_t last) {
+    size_t count = results->many.row_count;
+    if (rows->count - at < count)
+        return &results->one;
+    bool follows = results->outline->models.count == 1;
+    for (size_t i = 0; follows && i < count; i++)
+        follows = rows_at(rows, at + i)->point == last + 1 + i && !rows_at(rows, at + i)->failure;
+    return follows ? &results->append : &results->many;
+}
+
+bool results_insert(Results *results, const Rows *rows, Error *error) {
+    uint64_t last = 0;
+    if (rows->count >= results->many.row_count && !find_last_point(results, &last, error))
+        return false;
+    for (size_t at = 0; at < rows->count;) {
+        Insert *insert = choose_insert(results, rows, at, last);
+        if (!insert_from(results, insert, rows, at, error))
+            return false;
+        for (size_t end = at + insert->row_count; at < end; at++)
+            last = rows_at(rows, at)->point > last ? rows_at(rows, at)->point : last;
+    }
+    return true;
 }
 
 bool results_delete(Results *results, uint64_t point, size_t model, Error *error) {
