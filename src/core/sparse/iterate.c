@@ -23,7 +23,7 @@ typedef struct {
 } Stage;
 
 static const Stage stages[] = {
-    {false, 30, 5},  {true, 40, 20},     {false, 200, 20},
+    {false, 30, 10}, {true, 40, 20},     {false, 200, 20},
     {true, 200, 50}, {false, 2000, 100}, {true, 1000, 200},
 };
 

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define TRICKLE 0.1L // of the flow through a node
+#define TRICKLE 0.25L // of the flow into a node
 
 static void sum_weights_out(Level *level) {
     memset(level->out, 0, level->node_count * sizeof *level->out);
@@ -28,17 +28,21 @@ bool levels_start(Arena *arena, const SparseGraph *in, long double *x, Level *to
 }
 
 // The node not yet seen with the largest flow into j, unless that is a trickle; or j itself.
+// Few flows are more than a trickle, so even a hub is searched only a few times.
 static uint32_t next_feeder(const Level *level, uint32_t j, const bool *seen) {
     uint32_t best = j;
-    long double best_flow = TRICKLE * level->x[j] * level->out[j];
+    long double best_flow = 0;
+    long double total = 0;
     for (size_t e = level->first[j]; e < level->first[j + 1]; e++) {
         uint32_t i = level->source[e];
-        if (!seen[i] && level->x[i] * level->weight[e] > best_flow) {
-            best_flow = level->x[i] * level->weight[e];
+        long double flow = level->x[i] * level->weight[e];
+        total += flow;
+        if (!seen[i] && flow > best_flow) {
+            best_flow = flow;
             best = i;
         }
     }
-    return best;
+    return best_flow > TRICKLE * total ? best : j;
 }
 
 // Searches depth first against the flow, and lists nodes on the way back. The path grows down
