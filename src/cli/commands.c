@@ -5,6 +5,7 @@
     X(run)              \
     X(solve)            \
     X(check)            \
+    X(simulate)         \
     X(models)           \
     X(list)             \
     X(query)            \

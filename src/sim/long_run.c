@@ -7,7 +7,7 @@
 enum {
     RUNS_WANTED = 2 * GROUPS,
     MOST_GROWTH = 64,       // of the window, in a round
-    RETURNS_IN_WINDOW = 16, // the shortest window, in the survey's return times
+    RETURNS_IN_WINDOW = 20, // the shortest window, in the survey's return times
     AGES_IN_WINDOW = 16,    // a clock is stale if fewer of its age fit in the window
     RUNS_PER_STALE_RUN = 32,
     DRIFT_LIMIT = 4, // standard errors, which chance passes once in 6000 times
@@ -92,29 +92,31 @@ static void watch_move(LongRun *long_run, const World *world, uint32_t from, con
     }
 }
 
-static void end_run(LongRun *long_run, double oldest_age) {
+static void end_run(LongRun *long_run, double length, double oldest_age) {
     long_run->runs++;
     long_run->stale_runs += oldest_age * AGES_IN_WINDOW > long_run->window;
     for (size_t i = 0; i < long_run->watch_count; i++) {
         Watch *watch = &long_run->watches[i];
-        tally_add(&watch->tally, (watch->halves[0] + watch->halves[1]) / long_run->window);
-        tally_add(&watch->drift, (watch->halves[1] - watch->halves[0]) / long_run->window);
+        tally_add(&watch->tally, (watch->halves[0] + watch->halves[1]) / length);
+        tally_add(&watch->drift, (watch->halves[1] - watch->halves[0]) / length);
         watch->halves[0] = watch->halves[1] = 0;
     }
 }
 
 // The warm-up has a random length, so that a periodic system is met at every phase. As a sum of
-// three uniform times, it leaves a bias of the order of (period/window)^4.
+// three uniform times, it leaves a bias of the order of (period/window)^4. The window's length is
+// random too, or else it might hold a whole number of periods and no run differ from another.
 static bool watch_run(LongRun *long_run, World *world, Path *path, uint64_t stop, Error *error) {
     double eighths = 1;
     for (int i = 0; i < 3; i++)
         eighths += gsl_rng_uniform(world->generator);
     long double opens = long_run->window * eighths / 8;
-    const long double marks[3] = {opens, opens + long_run->window / 2, opens + long_run->window};
+    double length = long_run->window * (1 + gsl_rng_uniform(world->generator) / 4);
+    const long double marks[3] = {opens, opens + length / 2, opens + length};
     while (world->events < stop) {
         watch_stay(long_run, world, path, marks);
         if (path->now + path->wait >= marks[2]) {
-            end_run(long_run, path_oldest_age(path, world, marks[2]));
+            end_run(long_run, length, path_oldest_age(path, world, marks[2]));
             break;
         }
         Move move;
@@ -144,10 +146,8 @@ static bool choose_first_window(LongRun *long_run, World *world, uint64_t allowa
     for (Move move; world->events < stop && isfinite(path.wait);)
         if (!path_move(&path, world, &move, error))
             return false;
-    // Not a round number, lest it hold a whole number of periods and no run differ from another.
-    long_run->window = M_SQRT2 * (path.now > 0 ? (double)path.now : 1);
-    if (path.now == 0 && long_run->survey->complete)
-        long_run->window *= long_run->survey->return_time;
+    const Survey *survey = long_run->survey;
+    long_run->window = path.now > 0 ? (double)path.now : survey->complete ? survey->return_time : 1;
     return true;
 }
 
@@ -201,8 +201,7 @@ bool long_run_round(LongRun *long_run, World *world, uint64_t allowance, Error *
         rescale_window(long_run, allowance);
     else if (!choose_first_window(long_run, world, allowance, error))
         return false;
-    long_run->window =
-        fmax(long_run->window, RETURNS_IN_WINDOW * M_SQRT2 * long_run->survey->return_time);
+    long_run->window = fmax(long_run->window, RETURNS_IN_WINDOW * long_run->survey->return_time);
     clear_round(long_run, world);
     uint64_t run_began = world->events;
     while (world->events < stop) {

@@ -119,7 +119,7 @@ static bool run_trials(Simulator *simulator, Node node, uint64_t allowance, Erro
         return true;
     }
     const double times[2] = {range.low, range.high};
-    size_t count = range.low < range.high ? step->trial_count : 1;
+    size_t count = range.low < range.high && step->trial_count == 2 ? 2 : 1;
     for (size_t i = 0; i < count; i++) {
         Trial *trial = &step->trials[i];
         if (trial->time != times[i] &&

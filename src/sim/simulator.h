@@ -5,7 +5,7 @@
 #include "model/system.h"
 
 #define SIMULATION_PRECISION 0.01
-enum { SIMULATION_EVENTS = 50000000 };
+enum { SIMULATION_EVENTS = 30000000 };
 
 typedef struct {
     uint64_t seed;

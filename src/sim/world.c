@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 
-enum { EVENTS_PER_RULE = 1, EVENTS_PER_NEW_MOVE = 4 };
+enum { EVENTS_PER_RULE = 1, EVENTS_PER_NEW_MOVE = 8 };
 
 static bool describe_clocks(World *world, Error *error) {
     double *values = calloc(world->chain->formula.nodes.count, sizeof *values);

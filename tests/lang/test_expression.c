@@ -120,7 +120,7 @@ static void mistakes_are_explained(void **state) {
         {"(1 + 2\nlet y = 3", "test:2:9: this bracket is never closed"},
         {"1 + 2)", "never opened"},
         {"(1]", "expected ')'"},
-        {"1 \u202E", "invisible character (U+202E)"},
+        {"1 \u2062", "invisible character (U+2062)"},
         {"\u037A", "only letters"},
         {"'a'", "double quotes"},
     };

@@ -23,7 +23,7 @@ $(BUILD)/fuzz-%: $(BUILD)/tools/fuzz/%.o $(LIBRARY)
 fuzz-run-%:
 	@mkdir -p $(FUZZ_BUILD)/corpus/$*
 	@$(if $(SEEDS_$*),cp $(SEEDS_$*) $(FUZZ_BUILD)/corpus/$*)
-	$(FUZZ_BUILD)/fuzz-$* -max_total_time=$(FUZZ_SECONDS) -timeout=20 \
+	$(FUZZ_BUILD)/fuzz-$* -max_total_time=$(FUZZ_SECONDS) -timeout=20 -max_len=3000 \
 	    $(addprefix -dict=,$(wildcard tools/fuzz/$*.dict)) -artifact_prefix=$(FUZZ_BUILD)/$*- \
 	    $(FUZZ_BUILD)/corpus/$*
 
