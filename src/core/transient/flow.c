@@ -8,6 +8,7 @@
 
 static const double SERIES_TICKS = 64;    // the most in one series
 static const double SERIES_LONGEST = 1e6; // rounding adds up tick by tick
+static const double MANY_CALLS = 100;
 
 bool flow_prepare(Flow *flow, double slack, Work *work) {
     flow->stay = WORK_NEW(work, double, flow->count);
@@ -27,25 +28,43 @@ bool flow_prepare(Flow *flow, double slack, Work *work) {
     return isfinite(flow->pace);
 }
 
-static bool sum_series(const Flow *flow, double *row, double ticks, Work *work) {
-    size_t count = flow->count, terms = 0;
-    double *now = flow->scratch, *next = now + count, weight = exp(-ticks);
+static void add_samples(size_t count, const double *restrict chances,
+                        const double *restrict weights, double (*restrict samples)[GAUSS]) {
     for (size_t i = 0; i < count; i++) {
-        now[i] = row[i];
-        row[i] *= weight;
+        if (chances[i] == 0)
+            continue;
+        for (size_t q = 0; q < GAUSS; q++)
+            samples[i][q] += weights[q] * chances[i];
     }
-    for (;;) {
-        weight *= ticks / (double)++terms;
+}
+
+// With `times`, the same powers of P also give the samples, which start from zero.
+static bool sum_series(const Flow *flow, double *row, double ticks, const double *times,
+                       double (*samples)[GAUSS], Work *work) {
+    size_t count = flow->count;
+    double *now = flow->scratch, *next = now + count, weight = exp(-ticks), weights[GAUSS];
+    for (size_t q = 0; times && q < GAUSS; q++)
+        weights[q] = exp(-flow->pace * times[q]);
+    memcpy(now, row, count * sizeof *row);
+    memset(row, 0, count * sizeof *row);
+    for (size_t terms = 1;; terms++) {
+        for (size_t i = 0; i < count; i++)
+            row[i] += weight * now[i];
+        if (times)
+            add_samples(count, now, weights, samples);
+        weight *= ticks / (double)terms;
         if ((double)terms > ticks && weight <= flow->neglect * fmin(ticks, 1))
-            return work_spend(work, (double)(terms * (2 * count + flow->moves.count + 4)));
+            return work_spend(work,
+                              (double)(terms * ((times ? 5 : 2) * count + flow->moves.count + 10)));
+        for (size_t q = 0; times && q < GAUSS; q++)
+            weights[q] *= flow->pace / (double)terms * times[q];
         for (size_t i = 0; i < count; i++)
             next[i] = now[i] * flow->stay[i];
         for (size_t m = 0; m < flow->moves.count; m++)
             next[flow->moves.items[m].to] += now[flow->moves.items[m].from] * flow->share[m];
-        for (size_t i = 0; i < count; i++) {
-            now[i] = next[i] < 1e-305 ? 0 : next[i]; // subnormal numbers are slow
-            row[i] += weight * now[i];
-        }
+        double *spent = now;
+        now = next;
+        next = spent;
     }
 }
 
@@ -100,7 +119,7 @@ static bool add_rung(Flow *flow, Work *work) {
         row[i] = 1;
         if (below)
             multiply(count, below + i * count, below, row);
-        else if (!sum_series(flow, row, 1, work))
+        else if (!sum_series(flow, row, 1, NULL, NULL, work))
             return false;
         restore_mass(flow, row, i);
     }
@@ -109,7 +128,7 @@ static bool add_rung(Flow *flow, Work *work) {
 
 static bool climb(Flow *flow, double *row, double ticks, Work *work) {
     double whole = floor(ticks);
-    if (!sum_series(flow, row, ticks - whole, work))
+    if (!sum_series(flow, row, ticks - whole, NULL, NULL, work))
         return false;
     for (size_t k = 0; whole > 0; k++) {
         if (k == flow->ladder.count && !add_rung(flow, work))
@@ -136,7 +155,7 @@ bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work
     if (ticks <= 0)
         return true;
     if (ticks <= 2)
-        return sum_series(flow, row, ticks, work);
+        return sum_series(flow, row, ticks, NULL, NULL, work);
     double series = 2 * ticks * (double)(2 * flow->count + flow->moves.count);
     double ladder = flow_ladder_effort(flow->count, flow->moves.count, ticks) / calls +
                     log2(ticks) * (double)(flow->count * flow->count) / 2;
@@ -144,7 +163,24 @@ bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work
         return isfinite(ticks) && climb(flow, row, ticks, work);
     size_t parts = (size_t)ceil(ticks / SERIES_TICKS);
     for (size_t part = 0; part < parts; part++)
-        if (!sum_series(flow, row, ticks / (double)parts, work))
+        if (!sum_series(flow, row, ticks / (double)parts, NULL, NULL, work))
             return false;
     return true;
+}
+
+bool flow_sample(Flow *flow, double *row, double time, const double *times,
+                 double (*samples)[GAUSS], Work *work) {
+    double ticks = flow->pace * time, reached = 0;
+    if (ticks > 0 && ticks <= SERIES_TICKS) {
+        memset(samples, 0, flow->count * sizeof *samples);
+        return sum_series(flow, row, ticks, times, samples, work);
+    }
+    for (size_t q = 0; q < GAUSS; q++) {
+        if (!flow_advance(flow, row, times[q] - reached, MANY_CALLS, work))
+            return false;
+        reached = times[q];
+        for (size_t i = 0; i < flow->count; i++)
+            samples[i][q] = row[i];
+    }
+    return flow_advance(flow, row, time - reached, MANY_CALLS, work);
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "core/transient/polynomial.h"
 #include "core/transient/work.h"
 
 #include <stdint.h>
@@ -28,6 +29,10 @@ bool flow_prepare(Flow *flow, double slack, Work *work);
 
 // Uses the cheaper of a Poisson series and the ladder, supposing that `calls` more will follow.
 bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work);
+
+// Advances likewise, and on the way notes each state's chance at GAUSS ascending times.
+bool flow_sample(Flow *flow, double *row, double time, const double *times,
+                 double (*samples)[GAUSS], Work *work);
 
 // The effort of building a ladder that reaches so many ticks.
 double flow_ladder_effort(size_t states, size_t moves, double ticks);

@@ -147,7 +147,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     }
 }
 
-bool invert(const Kernel *kernel, Work *work, double *mean) {
+bool mean_by_inversion(const Kernel *kernel, Work *work, double *mean) {
     Inversion inversion = {.time = kernel->process->time,
                            .integrated = kernel->process->integrated};
     if (!transform_prepare(&inversion.transform, kernel, work))

@@ -118,8 +118,9 @@ static bool build_row(Builder *builder, Row *row, Work *work, Work *scratch) {
     row->slot = WORK_NEW(work, size_t, row->column_count);
     row->has_density = WORK_NEW(work, bool, row->column_count);
     return row->target && row->slot && row->has_density &&
-           (process->clocks[row->state] ? tabulate(builder->kernel, &spell, row, work, scratch)
-                                        : list_rates(process, &spell, row, work)) &&
+           (process->clocks[row->state]
+                ? kernel_tabulate(builder->kernel, &spell, row, work, scratch)
+                : list_rates(process, &spell, row, work)) &&
            link_targets(builder, row, work);
 }
 
@@ -141,5 +142,5 @@ bool kernel_build(Kernel *kernel, Work *work) {
         kernel->rows.items[i] = row;
         kernel->widest = row.column_count > kernel->widest ? row.column_count : kernel->widest;
     }
-    return pattern_build(kernel, work);
+    return kernel_find_pattern(kernel, work);
 }

@@ -63,6 +63,7 @@ typedef struct {
     const Scales *scales;
     const Basis *basis;
     double tolerance; // relative, on the last terms of a fit
+    bool pointwise;   // single values will be read, not only integrals
     double level;     // the answer is supposed to be at least this
 
     ARRAY(Row) rows; // in the order of elimination; the start is the last

@@ -114,14 +114,14 @@ static double try_cell(March *march, Instant start, double width) {
             assemble_node(march, i, m, start, width);
     }
     blocks_solve(&march->blocks, march->work);
-    double misfit = 0;
+    double misfit = 0, slack = kernel->tolerance * kernel->level;
     for (size_t i = 0; i < kernel->rows.count; i++) {
         memcpy(&march->values[i][1], march->blocks.right[i], sizeof *march->blocks.right);
         for (size_t n = 0; n < NODES; n++)
             march->terms[i][n] = dot(kernel->basis->node_to_terms[n], march->values[i], NODES);
-        misfit =
-            fmax(misfit, stepper_misfit(march->values[i], march->terms[i], NODES, kernel->tolerance,
-                                        kernel->tolerance * kernel->level, start > 0 ? 1e-13 : 0));
+        misfit = fmax(misfit, stepper_misfit(march->values[i], march->terms[i], NODES,
+                                             kernel->tolerance, slack, 1e-14));
+        misfit = fmax(misfit, stepper_overreach(march->terms[i], NODES, kernel->tolerance, slack));
     }
     return misfit;
 }
@@ -133,9 +133,9 @@ static bool keep_cell(March *march, Instant start, double width, double misfit) 
                     (Cell){start, width, misfit > 1e-3, NODES, (double *)march->terms});
 }
 
-bool march(const Kernel *kernel, Work *work, double *mean) {
-    March state;
-    if (!march_prepare(&state, kernel, work) || !cross_break(&state, 0))
+bool mean_by_marching(const Kernel *kernel, Work *work, double *mean) {
+    March march;
+    if (!march_prepare(&march, kernel, work) || !cross_break(&march, 0))
         return false;
     double time = kernel->process->time, shortest = kernel->scales->shortest, average = 0;
     size_t last = kernel->rows.count - 1;
@@ -145,8 +145,8 @@ bool march(const Kernel *kernel, Work *work, double *mean) {
         // What goes on in so narrow a cell is felt by others only in proportion to its width.
         double narrowest = fmax(1e-3 * kernel->tolerance * shortest, 1e-13 * (double)start);
         stepper.width = fmax(stepper.width, narrowest);
-        Instant end = mesh_next_end(&state.mesh, start, stepper.width, &at_break);
-        double width = (double)(end - start), misfit = try_cell(&state, start, width);
+        Instant end = mesh_next_end(&march.mesh, start, stepper.width, &at_break);
+        double width = (double)(end - start), misfit = try_cell(&march, start, width);
         if (!work_spend(work, 1000))
             return false;
         if (misfit > 1 && width > 2 * narrowest) {
@@ -154,13 +154,13 @@ bool march(const Kernel *kernel, Work *work, double *mean) {
             continue;
         }
         stepper_accept(&stepper, width, fmin(misfit, 1), NODES);
-        average += width / time * state.terms[last][0];
-        if (!isfinite(misfit) || !keep_cell(&state, start, width, misfit) ||
-            (after_break && !mesh_foresee(&state.mesh)) || (at_break && !cross_break(&state, end)))
+        average += width / time * march.terms[last][0];
+        if (!isfinite(misfit) || !keep_cell(&march, start, width, misfit) ||
+            (after_break && !mesh_foresee(&march.mesh)) || (at_break && !cross_break(&march, end)))
             return false;
         after_break = at_break;
         start = end;
     }
-    *mean = kernel->process->integrated ? average : state.values[last][0];
+    *mean = kernel->process->integrated ? average : march.values[last][0];
     return true;
 }

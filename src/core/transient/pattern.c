@@ -44,7 +44,7 @@ static bool add_slots(Kernel *kernel, uint32_t i, bool *present, size_t *slot_of
     return work_spend(work, (double)kernel->rows.count);
 }
 
-bool pattern_build(Kernel *kernel, Work *work) {
+bool kernel_find_pattern(Kernel *kernel, Work *work) {
     size_t count = kernel->rows.count;
     bool *present = WORK_NEW(work, bool, count);
     size_t *slot_of = WORK_NEW(work, size_t, count);

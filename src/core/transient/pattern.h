@@ -4,4 +4,4 @@
 
 // Puts the rows, which come with the start first, in the order of elimination. Then finds the
 // pattern, and each column's slot in it.
-bool pattern_build(Kernel *kernel, Work *work);
+bool kernel_find_pattern(Kernel *kernel, Work *work);

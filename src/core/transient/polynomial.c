@@ -34,7 +34,7 @@ static void build_gauss(Basis *basis) {
         basis->gauss[q] = (double)x;
         basis->gauss_weight[q] = (double)weight;
         for (size_t n = 0; n < GAUSS; n++)
-            basis->gauss_to_terms[n][q] = (double)((n + 0.5L) * weight * legendre(n, x).value);
+            basis->gauss_to_terms[q][n] = (double)((n + 0.5L) * weight * legendre(n, x).value);
     }
 }
 
@@ -65,10 +65,21 @@ void basis_build(Basis *basis) {
         for (size_t n = 0; n < NODES; n++) {
             long double term = 0;
             for (size_t q = 0; q < GAUSS; q++)
-                term += basis->gauss_to_terms[n][q] * values[q];
+                term += basis->gauss_to_terms[q][n] * values[q];
             basis->node_to_terms[n][m] = (double)term;
             basis->slope[n][m] = (double)lagrange(basis->node, m, basis->node[n]).slope;
         }
+    }
+}
+
+void basis_fit(const Basis *restrict basis, const double *restrict values, double *restrict terms) {
+    for (size_t n = 0; n < GAUSS; n++)
+        terms[n] = 0;
+    for (size_t q = 0; q < GAUSS; q++) {
+        if (values[q] == 0)
+            continue;
+        for (size_t n = 0; n < GAUSS; n++)
+            terms[n] += values[q] * basis->gauss_to_terms[q][n];
     }
 }
 

@@ -11,13 +11,16 @@ enum {
 
 typedef struct {
     double gauss[GAUSS], gauss_weight[GAUSS];
-    double gauss_to_terms[GAUSS][GAUSS]; // [term][node]
+    double gauss_to_terms[GAUSS][GAUSS]; // [node][term]
     double node[NODES];                  // from 0 to 1
     double node_to_terms[NODES][NODES];  // [term][node]
     double slope[NODES][NODES];          // [at node][of node's value], per unit of `node`
 } Basis;
 
 void basis_build(Basis *basis);
+
+// The terms of the polynomial that has these values at the Gauss nodes.
+void basis_fit(const Basis *basis, const double *values, double *terms);
 
 // values[n] = P(n)(x), for n below count, which is from 2 to GAUSS.
 void legendre_values(double x, size_t count, double *values);

@@ -8,68 +8,83 @@
 typedef bool Method(const Kernel *kernel, Work *work, double *mean);
 
 static const double TOLERANCES[] = {1e-6, 1e-8, 1e-10};
+static const double TURNS[][2] = {{0.002, 0.05}, {0.05, 0.3}, {1, 2}, {4, 20}}; // in seconds
 
 // One method's progress, which outlasts a turn that runs out of effort.
 typedef struct {
     Method *method;
+    Kernel kernel;
+    Work tables; // holds the kernel's rows, if it has any
     size_t resolution;
-    double level;
-    double mean; // at the resolution before
+    double mean;   // at the resolution before
+    double failed; // the most effort that has proved too little
     bool hopeless;
 } Attempt;
 
-// The turn's effort is for the method. The kernel is needed whichever wins, and adds to it.
-static bool run(Attempt *attempt, Kernel kernel, double effort, Work *work, double *mean) {
-    kernel.tolerance = TOLERANCES[attempt->resolution];
-    kernel.level = attempt->level;
-    Work tables = work_begin(work, INFINITY);
-    bool done = kernel_build(&kernel, &tables);
-    attempt->hopeless = !done;
-    if (done) {
-        Work turn = work_begin(&tables, effort + 4 * (tables.lent - tables.effort));
-        done = attempt->method(&kernel, &turn, mean) && isfinite(*mean);
-        attempt->hopeless = !done && !turn.ran_short;
-        work_end(&tables, &turn);
-    }
-    work_end(work, &tables);
+static bool update_kernel(Attempt *attempt, double level, Work *work) {
+    Kernel *kernel = &attempt->kernel;
+    double tolerance = TOLERANCES[attempt->resolution];
+    if (kernel->rows.count && kernel->tolerance == tolerance && kernel->level <= level)
+        return true;
+    arena_free(&attempt->tables.arena);
+    *kernel = (Kernel){kernel->process, kernel->scales,
+                       kernel->basis,   .tolerance = tolerance,
+                       .level = level,  .pointwise = attempt->method == mean_by_marching};
+    attempt->tables = work_begin(work, INFINITY);
+    bool built = kernel_build(kernel, &attempt->tables);
+    work_charge(work, &attempt->tables);
+    return built;
+}
+
+// A kernel that took long to build is worth a longer turn, and so is a method that has come far.
+static bool run(Attempt *attempt, double level, double effort, Work *work, double *mean) {
+    attempt->hopeless = !update_kernel(attempt, level, work);
+    effort = fmax(effort, 4 * (attempt->tables.lent - attempt->tables.effort));
+    effort *= attempt->resolution ? 4 : 1;
+    if (attempt->hopeless || effort < 2 * attempt->failed)
+        return false;
+    Work turn = work_begin(work, effort);
+    turn.bytes = attempt->tables.bytes;
+    bool done = attempt->method(&attempt->kernel, &turn, mean) && isfinite(*mean);
+    attempt->hopeless = !done && (!turn.ran_short || turn.lent < effort);
+    attempt->failed = done ? 0 : effort;
+    work_end(work, &turn);
     return done;
 }
 
-static bool take_turn(Attempt *attempt, const Kernel *kernel, double effort, Work *work,
-                      double *mean) {
-    double agreement = kernel->scales->rough ? 2e-6 : 2e-7;
-    while (!attempt->hopeless) {
-        // A method that has come this far deserves to finish.
-        if (!run(attempt, *kernel, attempt->resolution ? 3 * effort : effort, work, mean))
-            return false;
-        if (*mean < attempt->level && attempt->level > WORK_UNDERFLOW) {
-            attempt->level = fmax(fmax(*mean / 10, pow(attempt->level, 3)), WORK_UNDERFLOW);
+// Accuracy is relative down to a level, which is lowered until the answer is above it.
+static bool take_turn(Attempt *attempt, double *level, double effort, Work *work, double *mean) {
+    double agreement = attempt->kernel.scales->rough ? 2e-6 : 2e-7;
+    while (!attempt->hopeless && run(attempt, *level, effort, work, mean)) {
+        if (*mean<*level && * level> WORK_UNDERFLOW) {
+            *level = fmax(fmax(*mean / 10, pow(*level, 3)), WORK_UNDERFLOW);
             continue;
         }
         *mean = *mean < WORK_UNDERFLOW ? 0 : *mean;
         if (fabs(*mean - attempt->mean) <= agreement * *mean)
             return true;
         attempt->mean = *mean;
-        attempt->level = fmax(*mean / 4, WORK_UNDERFLOW);
+        *level = fmax(*mean / 4, WORK_UNDERFLOW);
         attempt->hopeless = ++attempt->resolution == COUNT_OF(TOLERANCES);
     }
     return false;
 }
 
-bool renew(const Process *process, const Basis *basis, Work *work, double *mean) {
+bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean) {
     Scales scales;
     if (!scales_find(&scales, process, work))
         return false;
     Kernel kernel = {.process = process, .scales = &scales, .basis = basis};
-    Attempt attempts[] = {
-        {.method = invert, .level = 1e-6, .mean = NAN, .hopeless = process->time == 0},
-        {.method = march, .level = 1e-6, .mean = NAN}};
-    static const double seconds[][2] = {{0.003, 0.05}, {0.1, 0.5}, {2, 2}, {6, 20}};
-    for (size_t turn = 0; turn < COUNT_OF(seconds); turn++)
-        for (size_t a = 0; a < COUNT_OF(attempts); a++) {
-            double effort = attempts[1 - a].hopeless ? INFINITY : seconds[turn][a] * WORK_SECOND;
-            if (take_turn(&attempts[a], &kernel, effort, work, mean))
-                return true;
+    Attempt attempts[] = {{mean_by_inversion, kernel, .mean = NAN, .hopeless = process->time == 0},
+                          {mean_by_marching, kernel, .mean = NAN}};
+    double level = 1e-6;
+    bool done = false;
+    for (size_t turn = 0; turn < COUNT_OF(TURNS) && !done; turn++)
+        for (size_t a = 0; a < COUNT_OF(attempts) && !done; a++) {
+            double effort = attempts[1 - a].hopeless ? INFINITY : TURNS[turn][a] * WORK_SECOND;
+            done = take_turn(&attempts[a], &level, effort, work, mean);
         }
-    return false;
+    for (size_t a = 0; a < COUNT_OF(attempts); a++)
+        arena_free(&attempts[a].tables.arena);
+    return done;
 }

@@ -46,7 +46,7 @@ static bool attempt(const Process *process, double slack, double level, Work *wo
     return done;
 }
 
-bool square(const Process *process, Work *work, double *mean) {
+bool mean_by_squaring(const Process *process, Work *work, double *mean) {
     // What is neglected only lowers the answer, so a first answer is a safe level for the next.
     double level = 1e-20, other = 0;
     if (!attempt(process, 1, level, work, mean))

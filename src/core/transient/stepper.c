@@ -15,6 +15,16 @@ double stepper_misfit(const double *values, const double *terms, size_t count, d
     return tail > 0 ? tail / (tolerance * least + slack + noise * most) : 0;
 }
 
+double stepper_overreach(const double *terms, size_t count, double tolerance, double slack) {
+    double first = 0, last = 0;
+    for (size_t n = 0; n < count; n++) {
+        first += n % 2 ? -terms[n] : terms[n];
+        last += terms[n];
+    }
+    double rounding = 2e-15 * fmax(fabs(first), fabs(last));
+    return rounding > tolerance * fmin(fabs(first), fabs(last)) + slack ? 1e6 : 0;
+}
+
 static double factor_for(double misfit, size_t count) {
     return fmin(4, 0.85 * pow(misfit, -1 / (double)(count - 2)));
 }

@@ -15,6 +15,10 @@ typedef struct {
 double stepper_misfit(const double *values, const double *terms, size_t count, double tolerance,
                       double slack, double noise);
 
+// Rounding in a polynomial's values is in proportion to the greatest, and can swamp those near a
+// zero at either end. This is a large misfit if it does, and otherwise 0.
+double stepper_overreach(const double *terms, size_t count, double tolerance, double slack);
+
 // Both take the width that was tried, which may be less than the one proposed.
 void stepper_accept(Stepper *stepper, double width, double misfit, size_t count);
 void stepper_reject(Stepper *stepper, double width, double misfit, size_t count);

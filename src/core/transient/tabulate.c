@@ -16,11 +16,12 @@ typedef struct {
     Work *work, *scratch;
     int clocks[CLOCK_LIMIT];
     size_t clock_count;
-    double neglect;  // a chance too small to matter, even once in every spell
-    double flat;     // a first piece this narrow spreads each clock's chance evenly
-    double *now;     // p at the end of the table so far
-    double *trial;   // p along the piece that is being tried
-    double *columns; // at one time
+    double neglect;           // a chance too small to matter, even once in every spell
+    double flat;              // a first piece this narrow spreads each clock's chance evenly
+    double *now;              // p at the end of the table so far
+    double *trial;            // p at the end of the piece that is being tried
+    double (*samples)[GAUSS]; // p at its nodes
+    double *columns;          // at one time
     double (*values)[GAUSS], (*terms)[GAUSS]; // by column
 } Table;
 
@@ -55,7 +56,8 @@ static double mass_at(const Distribution *clock, double time) {
 }
 
 // At an atom, clocks that are declared later lose a tie, and the first two columns are drops.
-static void fill_columns(const Table *table, const double *p, const Race *race, bool atom) {
+static void fill_columns(const Table *table, const double *p, size_t stride, const Race *race,
+                         bool atom) {
     double wins[CLOCK_LIMIT], survival = 1, drop = 0;
     for (size_t c = 0; c < table->clock_count; c++) {
         double chance = race->firing[c];
@@ -68,14 +70,14 @@ static void fill_columns(const Table *table, const double *p, const Race *race, 
     double *columns = table->columns;
     memset(columns, 0, table->row->column_count * sizeof *columns);
     for (size_t i = 0; i < spell->states.count; i++) {
-        double here = p[i] * (atom ? drop : survival);
+        double here = p[i * stride] * (atom ? drop : survival);
         columns[COLUMN_SURVIVAL] += here;
         columns[COLUMN_REWARD] += here * table->kernel->process->reward[spell->states.items[i]];
     }
     for (size_t e = 0; e < spell->exits.count; e++) {
         const Exit *way = &spell->exits.items[e];
         double chance = way->clock >= 0 ? wins[way->clock] : atom ? 0 : survival;
-        columns[way->column] += p[way->from] * way->weight * chance;
+        columns[way->column] += p[way->from * stride] * way->weight * chance;
     }
 }
 
@@ -114,24 +116,22 @@ static bool holds_all_mass(const Table *table, double start, double end, const d
     return true;
 }
 
-static bool advance(Table *table, double *p, double time) {
-    return flow_advance(&table->spell->flow, p, time, 100, table->scratch);
-}
-
 // Leaves the piece in `terms`, and p at its end in `trial`.
 static bool try_piece(Table *table, double start, double end, double *misfit) {
-    const Basis *basis = table->kernel->basis;
+    const Kernel *kernel = table->kernel;
+    const Basis *basis = kernel->basis;
     size_t count = table->row->column_count;
-    double half = (end - start) / 2, reached = 0, found[CLOCK_LIMIT] = {0};
+    double half = (end - start) / 2, offsets[GAUSS], found[CLOCK_LIMIT] = {0};
     memcpy(table->trial, table->now, table->spell->flow.count * sizeof(double));
+    for (size_t q = 0; q < GAUSS; q++)
+        offsets[q] = half * (1 + basis->gauss[q]);
+    if (!flow_sample(&table->spell->flow, table->trial, end - start, offsets, table->samples,
+                     table->scratch))
+        return false;
     for (size_t q = 0; q < GAUSS; q++) {
-        double offset = half * (1 + basis->gauss[q]);
-        if (!advance(table, table->trial, offset - reached))
-            return false;
-        reached = offset;
         Race race;
-        race_within(table, start, end, start + offset, &race);
-        fill_columns(table, table->trial, &race, false);
+        race_within(table, start, end, start + offsets[q], &race);
+        fill_columns(table, &table->samples[0][q], GAUSS, &race, false);
         for (size_t c = 0; c < count; c++)
             table->values[c][q] = table->columns[c];
         for (size_t c = 0; c < table->clock_count; c++)
@@ -140,15 +140,19 @@ static bool try_piece(Table *table, double start, double end, double *misfit) {
     *misfit = holds_all_mass(table, start, end, found) ? 0 : 1e6;
     double noise = 1e-14 + 4 * DBL_EPSILON * end / half; // the nodes' times are rounded
     for (size_t c = 0; c < count; c++) {
-        for (size_t n = 0; n < GAUSS; n++)
-            table->terms[c][n] = dot(basis->gauss_to_terms[n], table->values[c], GAUSS);
-        double slack = c < COLUMN_LOST ? table->neglect : table->neglect / (end - start);
-        *misfit = fmax(*misfit, stepper_misfit(table->values[c], table->terms[c], GAUSS,
-                                               table->kernel->tolerance / 10, slack, noise));
+        basis_fit(basis, table->values[c], table->terms[c]);
+        double per_chance = c < COLUMN_LOST ? 1 : 1 / (end - start);
+        *misfit = fmax(*misfit,
+                       stepper_misfit(table->values[c], table->terms[c], GAUSS,
+                                      kernel->tolerance / 10, per_chance * table->neglect, noise));
+        if (kernel->pointwise)
+            *misfit =
+                fmax(*misfit, stepper_overreach(table->terms[c], GAUSS, kernel->tolerance,
+                                                per_chance * kernel->tolerance * kernel->level));
     }
     double effort = 350 * (double)count + 4000 * (double)table->clock_count +
                     40 * (double)(table->spell->states.count + table->spell->exits.count);
-    return advance(table, table->trial, 2 * half - reached) && work_spend(table->scratch, effort);
+    return work_spend(table->scratch, effort);
 }
 
 static bool matters(const Table *table, size_t column, double width) {
@@ -190,7 +194,7 @@ static void race_at(const Table *table, double time, Race *race) {
 static bool add_atom(Table *table, double time) {
     Race race;
     race_at(table, time, &race);
-    fill_columns(table, table->now, &race, true);
+    fill_columns(table, table->now, 1, &race, true);
     size_t count = 0;
     for (size_t c = 0; c < table->row->column_count; c++)
         count += table->columns[c] > table->neglect / 100;
@@ -212,7 +216,7 @@ static bool add_atom(Table *table, double time) {
 static bool is_over(const Table *table, double time) {
     Race race;
     race_at(table, time, &race);
-    fill_columns(table, table->now, &race, false);
+    fill_columns(table, table->now, 1, &race, false);
     return table->columns[COLUMN_SURVIVAL] <= table->neglect;
 }
 
@@ -260,7 +264,7 @@ static bool fill_row(Table *table) {
     return true;
 }
 
-bool tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, Work *scratch) {
+bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, Work *scratch) {
     const Process *process = kernel->process;
     size_t states = spell->flow.count, columns = row->column_count;
     double spells = kernel->scales->horizon / kernel->scales->shortest;
@@ -273,10 +277,12 @@ bool tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, Work *sc
                    .flat = kernel->tolerance * kernel->tolerance * kernel->scales->shortest,
                    .now = WORK_NEW(scratch, double, states),
                    .trial = WORK_NEW(scratch, double, states),
+                   .samples = work_allocate(scratch, states, sizeof *table.samples),
                    .columns = WORK_NEW(scratch, double, columns),
                    .values = work_allocate(scratch, columns, sizeof *table.values),
                    .terms = work_allocate(scratch, columns, sizeof *table.terms)};
-    if (!table.now || !table.trial || !table.columns || !table.values || !table.terms)
+    if (!table.now || !table.trial || !table.samples || !table.columns || !table.values ||
+        !table.terms)
         return false;
     for (int c = 0; c < CLOCK_LIMIT; c++)
         if (process->clocks[row->state] >> c & 1)

@@ -6,6 +6,21 @@
 #include <math.h>
 #include <stdlib.h>
 
+// An x86 processor takes a hundred times longer over results below 1e-308, which no answer needs.
+#ifdef __SSE2__
+#include <xmmintrin.h>
+static unsigned flush_underflows(unsigned mode) {
+    unsigned before = _MM_GET_FLUSH_ZERO_MODE();
+    _MM_SET_FLUSH_ZERO_MODE(mode);
+    return before;
+}
+#else
+#define _MM_FLUSH_ZERO_ON 0
+static unsigned flush_underflows(unsigned mode) {
+    return mode;
+}
+#endif
+
 static const double EFFORT_LIMIT = 20 * WORK_SECOND;
 
 struct Transient {
@@ -40,12 +55,12 @@ static bool solve_exponential(const Process *process, Work *work, double *mean) 
     bool can_square = squaring < 0.8 * work->effort;
     if (!can_square || walking < squaring || process->count > 50) {
         Work inner = work_begin(work, !can_square || walking < squaring ? INFINITY : squaring / 4);
-        bool done = uniformize(process, &inner, mean);
+        bool done = mean_by_uniformization(process, &inner, mean);
         work_end(work, &inner);
         if (done)
             return true;
     }
-    return can_square && square(process, work, mean);
+    return can_square && mean_by_squaring(process, work, mean);
 }
 
 static bool fires_at_once(const Process *process) {
@@ -61,7 +76,7 @@ static bool solve(const Process *process, const Basis *basis, Work *work, double
     *mean = process->count ? process->reward[0] : 0;
     if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
-    return process->all_clocks ? renew(process, basis, work, mean)
+    return process->all_clocks ? mean_by_renewal(process, basis, work, mean)
                                : solve_exponential(process, work, mean);
 }
 
@@ -84,7 +99,9 @@ static bool add_part(const Question *question, const Basis *basis, Work *work, d
     Process process;
     double mean = 0;
     bool built = process_build(&process, question, &inner.arena);
+    unsigned mode = flush_underflows(_MM_FLUSH_ZERO_ON);
     bool done = built && isfinite(process.unit) && solve(&process, basis, &inner, &mean);
+    flush_underflows(mode);
     work_end(work, &inner);
     if (!built || (!done && work->out_of_memory))
         return error_memory(error);

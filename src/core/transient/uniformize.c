@@ -120,8 +120,7 @@ static bool walk_step(Walk *walk, Work *work) {
             double sum = 0;
             for (uint32_t e = walk->first[i]; e < walk->first[i + 1]; e++)
                 sum += walk->share[e] * now[walk->to[e]];
-            sum += walk->stay[i] * now[i];
-            next[i] = sum < NEGLIGIBLE ? 0 : sum; // subnormal numbers are slow
+            next[i] = sum + walk->stay[i] * now[i];
         }
         walk->vectors[v] = next;
         walk->spare = now;
@@ -148,7 +147,7 @@ static bool add_settled_rest(const Walk *walk, double k, double *sum) {
     const double *loss = walk_vector(walk, LOSS);
     double least = INFINITY, most = 0, slowest = INFINITY, fastest = 0;
     for (size_t i = 0; i < walk->count; i++) {
-        if (survival[i] == 0)
+        if (survival[i] < NEGLIGIBLE)
             continue;
         double ratio = reward[i] / survival[i], hazard = loss[i] / survival[i];
         least = ratio < least ? ratio : least;
@@ -156,7 +155,7 @@ static bool add_settled_rest(const Walk *walk, double k, double *sum) {
         slowest = hazard < slowest ? hazard : slowest;
         fastest = hazard > fastest ? hazard : fastest;
     }
-    if (survival[0] == 0)
+    if (survival[0] < NEGLIGIBLE)
         return true;
     double later = walk->ticks * (1 - fastest); // the closed forms count the steps before k too
     if (k > later - 10 * sqrt(later))
@@ -169,7 +168,7 @@ static bool add_settled_rest(const Walk *walk, double k, double *sum) {
     return true;
 }
 
-bool uniformize(const Process *process, Work *work, double *mean) {
+bool mean_by_uniformization(const Process *process, Work *work, double *mean) {
     Walk walk;
     Poisson poisson;
     if (!walk_build(&walk, process, work) || !poisson_build(&poisson, walk.ticks, work))

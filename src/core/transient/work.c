@@ -30,8 +30,12 @@ Work work_begin(const Work *outer, double effort) {
     return (Work){.effort = lent, .lent = lent, .bytes = outer->bytes};
 }
 
-void work_end(Work *outer, Work *inner) {
-    outer->effort -= inner->lent - fmax(inner->effort, 0);
+void work_charge(Work *outer, const Work *inner) {
+    outer->effort -= inner->lent - inner->effort;
     outer->out_of_memory |= inner->out_of_memory;
+}
+
+void work_end(Work *outer, Work *inner) {
+    work_charge(outer, inner);
     arena_free(&inner->arena);
 }

@@ -43,4 +43,5 @@ void *work_grow(Work *work, void *items, size_t *capacity, size_t size);
 
 // An attempt within another, with at most that much of its effort. Ending it frees its memory.
 Work work_begin(const Work *outer, double effort);
+void work_charge(Work *outer, const Work *inner); // what ending it would, but it keeps its memory
 void work_end(Work *outer, Work *inner);
