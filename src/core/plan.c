@@ -6,7 +6,6 @@
 #include <stdlib.h>
 
 typedef struct {
-    const Shape *shape;
     const Chain *chain;
     Program *program;
     Term *terms;   // for each node of the chain's formula
@@ -34,7 +33,7 @@ static Term import_node(const Plan *plan, Node node) {
 // Imports everything that comes before the solution.
 static bool plan_begin(Plan *plan, const Shape *shape, uint64_t zeros, Error *error) {
     const Chain *chain = shape->chain;
-    *plan = (Plan){shape, chain, program_new(), calloc(chain->formula.nodes.count, sizeof(Term)),
+    *plan = (Plan){chain, program_new(), calloc(chain->formula.nodes.count, sizeof(Term)),
                    calloc(chain->system->queries.count, sizeof(Term))};
     if (!plan->program || !plan->terms || !plan->answers)
         return error_memory(error);
@@ -59,6 +58,20 @@ static Program *plan_end(Plan *plan, bool ok, Error *error) {
     return NULL;
 }
 
+static Term answer(const Plan *plan, Shape *shape, size_t number, Term time) {
+    Formula *formula = &plan->program->formula;
+    const Query *query = &plan->chain->system->queries.items[number];
+    Term found = query->time ? pointwise_call_transient(shape, plan->program, number, time)
+                             : plan->answers[number];
+    if (!shape->centrings)
+        return found;
+    Term offset = plan->terms[shape->centrings[number].offset];
+    if (query->kind == QUERY_TOTAL)
+        offset = term_multiply(formula, offset, time);
+    return term_apply(formula, shape->centrings[number].negated ? OP_SUBTRACT : OP_ADD, offset,
+                      found);
+}
+
 static void add_measures(Plan *plan, Shape *shape) {
     const Chain *chain = plan->chain;
     const System *system = chain->system;
@@ -72,10 +85,8 @@ static void add_measures(Plan *plan, Shape *shape) {
         if (operation->op != OP_QUERY && operation->uses_query)
             plan->terms[node] = import_node(plan, node);
         else if (operation->op == OP_QUERY)
-            plan->terms[node] = system->queries.items[operation->index].time
-                                    ? pointwise_call_transient(shape, program, operation->index,
-                                                               plan->terms[operation->operands[0]])
-                                    : plan->answers[operation->index];
+            plan->terms[node] =
+                answer(plan, shape, operation->index, plan->terms[operation->operands[0]]);
     }
     for (size_t i = 0; i < system->column_count; i++) {
         Term column = plan->terms[chain->columns[i]];

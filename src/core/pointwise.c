@@ -58,24 +58,27 @@ static void evaluate_chain(const PointwiseCall *call, const double *arguments) {
     formula_evaluate(&shape->chain->formula, shape->point, NULL, shape->values);
 }
 
-static bool solve(void *context, const double *arguments, double *results, Error *error) {
-    const PointwiseCall *call = context;
-    const Shape *shape = call->shape;
+bool pointwise_solve(const Shape *shape, double *answers, Error *error) {
     size_t node_count = shape->chain->formula.nodes.count;
     size_t query_count = shape->chain->system->queries.count;
     Term *terms = calloc(node_count + query_count, sizeof *terms);
     if (!terms)
         return error_memory(error);
-    evaluate_chain(call, arguments);
     for (size_t node = 0; node < node_count; node++)
         terms[node] = term_number(shape->values[node]);
     Process process = {shape->chain, shape->general, terms, NULL, shape->nodes, .weights = NULL};
     bool ok = process_init(&process, error) && answers_find(&process, terms + node_count, error);
     for (size_t query = 0; query < query_count; query++)
-        results[query] = terms[node_count + query].number;
+        answers[query] = terms[node_count + query].number;
     process_free(&process);
     free(terms);
     return ok;
+}
+
+static bool solve(void *context, const double *arguments, double *results, Error *error) {
+    const PointwiseCall *call = context;
+    evaluate_chain(call, arguments);
+    return pointwise_solve(call->shape, results, error);
 }
 
 void pointwise_call_solve(Shape *shape, Program *program, Term *answers) {
@@ -87,24 +90,26 @@ void pointwise_call_solve(Shape *shape, Program *program, Term *answers) {
     add_call(program, solve, call, term_number(0), answers, system->queries.count);
 }
 
-static bool answer_at_time(void *context, const double *arguments, double *results, Error *error) {
-    const PointwiseCall *call = context;
-    Shape *shape = call->shape;
+bool pointwise_answer_at(Shape *shape, size_t query, double time, double *answer, Error *error) {
     Check check = {.high = DBL_MAX,
-                   .place = shape->chain->system->queries.items[call->query].time->place,
+                   .place = shape->chain->system->queries.items[query].time->place,
                    .subject = "the time",
                    .demand = "must be finite and not negative"};
-    if (!check_holds(&check, arguments[0]))
-        return check_fail(&check, arguments[0], error);
+    if (!check_holds(&check, time))
+        return check_fail(&check, time, error);
     if (!shape->transient)
         shape->transient = transient_new(shape->chain, shape->general, error);
+    bool ok = shape->transient &&
+              transient_answer(shape->transient, shape->values, query, time, answer, error);
+    if (!ok)
+        *answer = NAN;
+    return ok;
+}
+
+static bool answer_at_time(void *context, const double *arguments, double *results, Error *error) {
+    const PointwiseCall *call = context;
     evaluate_chain(call, arguments);
-    double answer;
-    if (!shape->transient || !transient_answer(shape->transient, shape->values, call->query,
-                                               arguments[0], &answer, error))
-        return false;
-    results[0] = answer;
-    return true;
+    return pointwise_answer_at(call->shape, call->query, arguments[0], results, error);
 }
 
 Term pointwise_call_transient(Shape *shape, Program *program, size_t query, Term time) {

@@ -13,6 +13,12 @@ typedef struct {
     Program *program;
 } PatternPlan;
 
+// A query's answer is taken from `offset`, or added to it; for `total` the offset is a rate.
+typedef struct {
+    Node offset;
+    bool negated;
+} Centring;
+
 typedef struct {
     double *inputs; // those that shape the chain; the others are 0
     uint64_t hash;
@@ -20,6 +26,7 @@ typedef struct {
     Error *failure;
     uint64_t general;
     NodeCache *nodes;
+    const Centring *centrings; // for each query, if derivatives are wanted; else NULL
 
     // A weight is zero only where one of these is. Each stands for a bit in a pattern of zeros.
     Node factors[MOST_ZEROS];

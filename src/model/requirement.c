@@ -14,8 +14,23 @@ static size_t split(const Expr *condition, Requirement *parts, size_t count) {
     return count + 1;
 }
 
-static Term margin_of(Lowering *lowering, const Code *code) {
+static Term margin_of(Lowering *lowering, const Expr *expr, const Code *code);
+
+// resolve makes `a and b` into if(a, b != 0, 0), and `a or b` into if(a, 1, b != 0).
+static Term margin_of_logic(Lowering *lowering, const Expr *expr, const Code *code) {
+    Term first = margin_of(lowering, expr->operands[0], code->operands[0]);
+    if (expr->kind == EXPR_NOT)
+        return term_apply(lowering->formula, OP_NEGATE, first, first);
+    bool both = expr->kind == EXPR_AND;
+    Term second = margin_of(lowering, expr->operands[1], code->operands[both ? 1 : 2]->operands[0]);
+    second = term_apply(lowering->formula, OP_DEFAULT, second, first); // it may not be taken
+    return term_apply(lowering->formula, both ? OP_MIN : OP_MAX, first, second);
+}
+
+static Term margin_of(Lowering *lowering, const Expr *expr, const Code *code) {
     Formula *formula = lowering->formula;
+    if (expr->kind == EXPR_NOT || expr->kind == EXPR_AND || expr->kind == EXPR_OR)
+        return margin_of_logic(lowering, expr, code);
     bool equality = code->op == OP_EQUAL && code->kind == CODE_OPERATION;
     if (!equality && code->op != OP_LESS && code->op != OP_AT_MOST)
         return term_select(formula, lower(lowering, code), term_number(1), term_number(-1));
@@ -47,7 +62,8 @@ static bool build_judge(const System *system, Scope *scope, Formula *formula, Er
             return error_at(error, system->requirements.items[i].condition->place,
                             "a requirement is judged on columns; give functions such as `average` "
                             "a name with `measure`, and require that");
-        results[count + i] = term_node(formula, margin_of(&lowering, code));
+        results[count + i] =
+            term_node(formula, margin_of(&lowering, system->requirements.items[i].condition, code));
     }
     scope->judge = (FrozenFormula){.results = results, .result_count = 2 * count};
     return frozen_keep(&scope->judge, scope->arena, formula, error);

@@ -129,6 +129,7 @@ bool system_parameters(const System *system, const double *inputs, double *param
 
 // Judges a row of column values, which need not come from one point (they may be means).
 // margins[r] is how far requirement r is from failing, negative if it fails: the difference of
-// its two sides, or 1 and -1 if it is no comparison. met[r] says whether it holds.
+// its two sides, the greater margin for an `or`, and 1 or -1 for a bare number. met[r] says whether
+// it holds.
 bool system_judge(const System *system, const double *columns, bool *met, double *margins,
                   Error *error);

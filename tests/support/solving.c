@@ -59,6 +59,7 @@ bool solving_build(Solving *solving, const char *model, const char *settings, Ro
     SystemSpec spec = {0};
     if (!read_model(solving, model, &spec) || !read_settings(solving, settings, &spec))
         return false;
+    solving->spec = spec;
     solving->system = system_build(&solving->arena, &spec, &solving->notes, &solving->error);
     if (!solving->system || (route == AS_INPUTS && !make_inputs(solving, &spec)))
         return false;

@@ -9,6 +9,7 @@ typedef struct {
     Arena arena;
     Notes notes;
     Error error;
+    SystemSpec spec;
     const System *system;
     Solver *solver;
     SolverBlock block;

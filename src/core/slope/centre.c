@@ -1,0 +1,79 @@
+#include "core/slope/centre.h"
+
+#include "core/pointwise.h"
+
+#include <stdlib.h>
+
+#define CLOSE 0.01
+
+// Queries come after those that their times depend on.
+static bool find_answers(Shape *shape, const double *inputs, double *answers, Error *error) {
+    const Chain *chain = shape->chain;
+    formula_evaluate(&chain->formula, inputs, NULL, shape->values);
+    if (!pointwise_solve(shape, answers, error) && error->kind == ERROR_SYSTEM)
+        return false;
+    for (size_t query = 0; query < chain->system->queries.count; query++) {
+        if (!chain->system->queries.items[query].time)
+            continue;
+        formula_evaluate(&chain->formula, inputs, answers, shape->values);
+        if (!pointwise_answer_at(shape, query, shape->values[chain->queries[query].time],
+                                 &answers[query], error) &&
+            error->kind == ERROR_SYSTEM)
+            return false;
+    }
+    return true;
+}
+
+static void centre_reward(Shape *shape, size_t query, double mean, Centring *centring) {
+    Chain *chain = shape->chain;
+    Node *rewards = chain->queries[query].reward.items;
+    Node nearest = rewards[0];
+    for (size_t state = 0; state < chain->states.count; state++)
+        if (fabs(shape->values[rewards[state]] - mean) < fabs(shape->values[nearest] - mean))
+            nearest = rewards[state];
+    if (!(fabs(shape->values[nearest] - mean) < CLOSE * fabs(mean)))
+        return;
+    centring->offset = nearest;
+    for (size_t state = 0; state < chain->states.count; state++)
+        rewards[state] = rewards[state] == nearest ? NODE_ZERO
+                                                   : formula_binary(&chain->formula, OP_SUBTRACT,
+                                                                    rewards[state], nearest);
+}
+
+// throughout(C, t) = 1 - ever(not C, t), and the other way round.
+static void take_complement(Chain *chain, size_t number, Query *query, Centring *centring) {
+    query->kind = query->kind == QUERY_EVER ? QUERY_THROUGHOUT : QUERY_EVER;
+    for (size_t state = 0; state < chain->states.count; state++)
+        chain->queries[number].holds.items[state] ^= true;
+    *centring = (Centring){.offset = NODE_ONE, .negated = true};
+}
+
+bool centre_queries(Shape *shape, const double *inputs, Arena *arena, Error *error) {
+    Chain *chain = shape->chain;
+    size_t count = chain->system->queries.count;
+    double *answers = ARENA_NEW(arena, double, count);
+    Centring *centrings = ARENA_NEW(arena, Centring, count);
+    System *system = arena_copy(arena, chain->system, 1, sizeof *system);
+    Query *queries = arena_copy(arena, chain->system->queries.items, count, sizeof *queries);
+    if (!answers || !centrings || !system || !queries)
+        return error_memory(error);
+    if (!find_answers(shape, inputs, answers, error))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        QueryKind kind = queries[i].kind;
+        double time = kind == QUERY_TOTAL ? shape->values[chain->queries[i].time] : 1;
+        if (kind == QUERY_AVERAGE || kind == QUERY_AT || kind == QUERY_TOTAL)
+            centre_reward(shape, i, answers[i] / time, &centrings[i]);
+        else if ((kind == QUERY_THROUGHOUT || kind == QUERY_EVER) && answers[i] > 1 - CLOSE)
+            take_complement(chain, i, &queries[i], &centrings[i]);
+    }
+    system->queries.items = queries;
+    chain->system = system;
+    shape->centrings = centrings;
+    if (shape->transient)
+        transient_free(shape->transient);
+    shape->transient = NULL;
+    free(shape->values);
+    shape->values = calloc(chain->formula.nodes.count, sizeof *shape->values);
+    return (shape->values && !chain->formula.failed) || error_memory(error);
+}
