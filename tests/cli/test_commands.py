@@ -1,0 +1,126 @@
+"""The command line itself, and solve, models and check."""
+import json
+import os
+import pty
+import re
+
+import pytest
+from brute_force import TOY
+
+
+def test_every_command_has_help_with_an_example(sojourn):
+    overview = sojourn("--help").stdout
+    names = re.findall(r"^  ([a-z]+) {2,}", overview, re.MULTILINE)
+    assert {"run", "solve", "check", "models", "list", "drop", "merge"} <= set(names)
+    for name in names:
+        text = sojourn(name, "--help").stdout
+        assert f"usage: sojourn {name}" in text and f"sojourn {name}" in text.split("example:")[1]
+        assert sojourn("help", name).stdout == text
+    assert re.fullmatch(r"sojourn \d+\.\d+\.\d+\n", sojourn("--version").stdout)
+
+
+@pytest.mark.parametrize("arguments, message", [
+    ([], "usage:"),
+    (["slove"], "did you mean 'solve'"),
+    (["--db", "x.db", "list"], "the command comes first"),
+    (["solve"], "needs MODEL"),
+    (["solve", "two_parallel", "--fromat", "csv"], "did you mean '--format'"),
+    (["solve", "two_parallel", "--format"], "must be followed by"),
+    (["solve", "two_parallel", "--format", "xml"], "csv"),
+    (["solve", "two_parallel", "--decimal", "dot"], "'point' or 'comma'"),
+    (["solve", "two_paralel"], "two_parallel"),
+    (["solve", "two_parallel", "failure_rat=1"], "failure_rate"),
+    (["solve", "two_parallel", "p_repairable=2"], "p_repairable"),
+    (["list", "extra"], "did not expect 'extra'"),
+    (["list"], "no such file"),
+    (["drop", "x"], "no such file"),
+    (["run", "x.study", "--jobs", "0"], "whole number"),
+    (["run", "x.study", "--jobs=1.5"], "whole number"),
+    (["run", "x.study", "--again=yes"], "takes no value"),
+    (["run", "x.study", "--shard", "0/2"], "K/N"),
+    (["run", "x.study", "--shard", "3/2"], "K/N"),
+    (["run", "x.study", "--shard", "1/2/3"], "K/N"),
+    (["run", "x.study"], "x.study"),
+    (["\x1b[2J"], "\\x1b"),
+])
+def test_bad_usage_exits_with_2_and_makes_no_file(sojourn, arguments, message):
+    done = sojourn(*arguments, status=2)
+    assert message in done.stderr and done.stdout == ""
+    assert list(sojourn.folder.iterdir()) == []
+
+
+def test_solve_gives_closed_forms_in_each_format(sojourn):
+    model = sojourn.write("toy.model", TOY)
+    [row] = sojourn.csv("solve", model, "fail=1/4", "repair~deterministic(value=3)", "n=7")
+    assert list(row) == "fail mend x y n mtsf availability unavailability sum".split()
+    assert float(row["availability"]) == pytest.approx(4 / 7, rel=1e-14)
+    assert row["n"] == "7"
+    [row] = json.loads(sojourn("solve", model, "fail=0", "--format=json").stdout)
+    assert row["mtsf"] == "inf" and row["availability"] == 1
+    assert re.search(r"^mtsf +10 +mean time", sojourn("solve", model).stdout, re.MULTILINE)
+
+
+def test_solve_takes_points_and_goes_on_past_a_failure(sojourn):
+    model = sojourn.write("toy.model", TOY)
+    sojourn.write("p.csv", "Case,X,n\nfirst,2,3\n=second,-1,\nthird,4,5\n")
+    rows = sojourn.csv("solve", model, "fail=x", "n=9", "--points", "p.csv", status=3)
+    assert [(r["Case"], r["n"], r["mtsf"]) for r in rows] == [
+        ("first", "3", "0.5"), ("'=second", "9", ""), ("third", "5", "0.25")]
+    assert "point 2:" in sojourn("solve", model, "fail=x", "--points", "p.csv", status=3).stderr
+    sojourn.write("q.csv", 'x\n"1,250"\n')
+    assert "--decimal" in sojourn("solve", model, "--points", "q.csv", status=2).stderr
+    assert sojourn.csv("solve", model, "--points", "q.csv", "--decimal", "comma")[0]["x"] == "1.25"
+
+
+def test_a_full_output_is_a_failure(sojourn):
+    if not os.path.exists("/dev/full"):
+        pytest.skip("no /dev/full")
+    with open("/dev/full", "w") as full:
+        assert "cannot write" in sojourn("models", "two_parallel", stdout=full, status=1).stderr
+
+
+def test_a_printed_model_is_the_shipped_one(sojourn):
+    assert "two_of_three" in [row["model"] for row in sojourn.csv("models")]
+    sojourn.write("mine.model", sojourn("models", "two_of_three").stdout.encode())
+    assert sojourn.csv("solve", "mine.model") == sojourn.csv("solve", "two_of_three")
+
+
+def test_check_counts_states_and_points_and_reports_every_file(sojourn):
+    spares = sojourn.root / "tests/reference/models/spares.model"
+    sojourn.write("s.study", f'study s\nuse "{spares}"\nvary n = 2 to 9 step 1\nvary k = 1, 2')
+    text = sojourn("check", "s.study", "two_parallel").stdout
+    assert "16 points" in text and "2 to 10 states" in text and "17 states" in text
+    sojourn.write("bad.study", "study bad\nuse nothing\n")
+    done = sojourn("check", "bad.study", "s.study", status=2)
+    assert "bad.study:2:5" in done.stderr and "16 points" in done.stdout
+    assert not (sojourn.folder / "sojourn.db").exists()
+
+
+def test_shipped_studies_are_sound(sojourn):
+    studies = sorted((sojourn.root / "studies").glob("*.study"))
+    done = sojourn("check", *studies)
+    assert "warning" not in done.stderr and "1,000,000,000 points" in done.stdout
+
+
+def test_progress_shows_on_a_terminal_only(sojourn):
+    sojourn.write("long.study", """
+        study long
+        use two_parallel
+        vary failure_rate = 0.01 to 1 count 1e6
+        vary repair_rate = 1 to 9 count 1e6
+        maximize profit
+        keep best 1
+    """)
+    master, terminal = pty.openpty()
+    piped = sojourn.start("run", "long.study", "--db", "piped.db", "-j1")
+    shown = sojourn.start("run", "long.study", "-j1", stderr=terminal)
+    os.close(terminal)
+    seen = b""
+    while seen.count(b"left") < 3:
+        seen += os.read(master, 1000)
+    shown.terminate()
+    piped.terminate()
+    assert re.search(rb"\rlong \[[-#]+\] +\d+%  .* points/s  .* left", seen)
+    assert "%" not in piped.communicate()[1]
+    shown.wait()
+    os.close(master)

@@ -1,0 +1,159 @@
+"""Revisions, drop, users' own tables, and files that are not ours to change."""
+import contextlib
+import sqlite3
+
+import pytest
+from brute_force import TOY, contents, views
+
+STUDY = 'study s "A title"\nuse "toy.model"\npoints "p.csv"\nmaximize sum\n'
+
+
+@pytest.fixture(autouse=True)
+def files(sojourn):
+    sojourn.write("toy.model", TOY)
+    sojourn.write("p.csv", "x\n1\n2\n")
+
+
+def revisions(sojourn):
+    return [(row["study"], int(row["revision"])) for row in sojourn.csv("list")]
+
+
+def sums(sojourn, view):
+    return [row["sum"] for row in sojourn.sql(f'SELECT sum FROM "{view}"')]
+
+
+def test_the_catalogue_holds_the_texts_the_sets_and_the_run(sojourn):
+    sojourn.study(STUDY)
+    assert sojourn.sql("SELECT title, text FROM sojourn_revision") == [
+        {"title": "A title", "text": STUDY}]
+    assert sojourn.sql("SELECT text FROM sojourn_model")[0]["text"] == (
+        sojourn.folder / "toy.model").read_text()
+    assert [row["x"] for row in sojourn.sql("SELECT x FROM sojourn_1_axis_1")] == [1, 2]
+    [run] = sojourn.sql("SELECT * FROM sojourn_run")
+    assert run["version"] in sojourn("--version").stdout and run["started"] <= run["ended"]
+    assert run["vector_path"] in ("baseline", "avx2", "avx512") and run["host"]
+    assert (run["evaluated"], run["feasible"], run["failed"]) == (2, 2, 0)
+    assert sojourn.sql("PRAGMA application_id") == [{"application_id": 0x536F6A6E}]
+    assert [path.name for path in sojourn.folder.glob("sojourn.db*")] == ["sojourn.db"]
+
+
+def test_an_unchanged_study_changes_nothing(sojourn):
+    sojourn.study(STUDY)
+    before = (sojourn.folder / "sojourn.db").read_bytes()
+    sojourn.write("p.csv", b"\xef\xbb\xbfx\r\n1.0\r\n2\r\n")
+    assert "already done" in sojourn.study(STUDY, name="moved.study").stdout
+    assert (sojourn.folder / "sojourn.db").read_bytes() == before
+
+
+def test_any_change_makes_a_revision_and_the_old_ones_stay(sojourn):
+    sojourn.study(STUDY)
+    sojourn.write("p.csv", "x\n1\n3\n")
+    sojourn.study(STUDY)
+    sojourn.write("toy.model", TOY.replace("y = 1", "y = 11"))
+    sojourn.study(STUDY)
+    sojourn.study(STUDY, "--again")
+    sojourn.study(STUDY.replace("maximize sum", "set n = 2"))
+    assert revisions(sojourn) == [("s", i) for i in range(1, 6)]
+    assert [sums(sojourn, view) for view in ("s@1", "s@2", "s@3", "s_best@4", "s")] == [
+        [3, 4], [3, 5], [13, 15], [15], [14, 16]]
+    assert "s_best" not in views(sojourn)
+    assert [row["sum"] for row in sojourn.csv("query", 'SELECT * FROM "s_best@2"')] == ["5"]
+    assert sojourn("export", "s@5").stdout == sojourn("export", "s").stdout
+
+    assert "revision 4" in sojourn("drop", "s@5").stdout
+    sojourn("drop", "s@2")
+    assert revisions(sojourn) == [("s", 1), ("s", 3), ("s", 4)]
+    assert sums(sojourn, "s_best") == [15]
+    for name, message in ("s@2", "no revision 2"), ("s@x", "number"), ("ss", "did you mean 's'"):
+        assert message in sojourn("drop", name, status=2).stderr
+    sojourn("drop", "s")
+    assert revisions(sojourn) == [] and views(sojourn) == set()
+    assert not sojourn.sql("SELECT * FROM sqlite_master WHERE name GLOB 'sojourn_[0-9]*'")
+
+
+def test_changed_observations_make_a_revision(sojourn):
+    text = STUDY + 'set repair ~ empirical(file = "t.csv", column = "hours")'
+    for hours in 2, 2, 3:
+        sojourn.write("t.csv", f"hours\n1\n{hours}\n")
+        sojourn.study(text)
+    assert revisions(sojourn) == [("s", 1), ("s", 2)]
+
+
+def test_users_tables_and_views_are_left_alone(sojourn):
+    sojourn.study(STUDY)
+    sojourn.sql("CREATE TABLE s_notes AS SELECT 'mine' AS note")
+    sojourn.sql("CREATE TABLE sojourn_1_mine AS SELECT 1 AS one")
+    sojourn.sql("CREATE VIEW s_top AS SELECT max(sum) AS sum FROM s")
+    sojourn.study(STUDY + "set y = 5")
+    assert sums(sojourn, "s_top") == [8]
+    sojourn.sql("DROP VIEW s_best")
+    sojourn.sql("CREATE VIEW s_best AS SELECT 42 AS sum")
+    assert "s_best" in sojourn.study(STUDY + "set y = 6", status=2).stderr
+    sojourn("drop", "s")
+    assert views(sojourn) == {"s_top", "s_best"} and sums(sojourn, "s_best") == [42]
+    assert sojourn.sql("SELECT * FROM s_notes, sojourn_1_mine") == [{"note": "mine", "one": 1}]
+
+
+@pytest.mark.parametrize("name", ["s_best", "S", "mine", "Other_errors", "sojourn_run", "sqlite_x"])
+def test_a_name_that_clashes_is_refused_unchanged(sojourn, name):
+    sojourn.study(STUDY)
+    sojourn.sql("CREATE TABLE MINE_pareto (a)")
+    before = (sojourn.folder / "sojourn.db").read_bytes()
+    sojourn.write("other.study", STUDY.replace("study s", "study other"))
+    sojourn.write("clash.study", STUDY.replace("study s", f"study {name}"))
+    assert "rename" in sojourn("run", "other.study", "clash.study", status=2).stderr
+    assert (sojourn.folder / "sojourn.db").read_bytes() == before
+
+
+@pytest.mark.parametrize("kind, message", [
+    ("text", "not a database"), ("byte", "not a database"), ("tables", "another program's"),
+    ("marked", "another program's"), ("newer", "newer version")])
+def test_other_files_are_refused_unchanged(sojourn, kind, message):
+    sojourn.study(STUDY, "--db", "good.db")
+    if kind == "newer":
+        sojourn.study(STUDY)
+    if kind in ("text", "byte"):
+        sojourn.write("sojourn.db", "x" if kind == "byte" else "my thesis\n" * 200)
+    else:
+        sojourn.sql({"tables": "CREATE TABLE t (a)", "marked": "PRAGMA application_id = 7",
+                     "newer": "PRAGMA user_version = 999"}[kind])
+    before = (sojourn.folder / "sojourn.db").read_bytes()
+    for command in (["run", "test.study"], ["list"], ["drop", "s"], ["merge", "good.db"],
+                    ["merge", "sojourn.db", "--db", "good.db"]):
+        assert message in sojourn(*command, status=2).stderr
+    assert [path.read_bytes() for path in sojourn.folder.glob("sojourn.db*")] == [before]
+
+
+@pytest.mark.parametrize("name", [":memory:", "file:x?mode=ro", "a b%20#'\".db"])
+def test_any_file_name_is_a_file(sojourn, name):
+    sojourn.study(STUDY, "--db", name)
+    assert (sojourn.folder / name).stat().st_size > 0
+    sojourn("merge", name)
+    assert sums(sojourn, "s") == [3, 4]
+
+
+def test_every_released_format_opens_whole(sojourn):
+    fixtures = sorted((sojourn.root / "tests/store/formats").glob("*.sql"))
+    sojourn.study(STUDY, "--db", "new.db")
+    assert len(fixtures) == sojourn.sql("PRAGMA user_version", db="new.db")[0]["user_version"]
+    for fixture in fixtures:
+        db = f"{fixture.stem}.db"
+        with contextlib.closing(sqlite3.connect(sojourn.folder / db)) as connection:
+            connection.executescript(fixture.read_text())
+        stored = contents(sojourn, db)
+        assert stored[1] == [["kept", "unfinished", "3", "2", "1"],
+                             ["pair", "finished", "1", "1", "0"],
+                             ["pair", "finished", "8", "8", "0"]]
+        assert sojourn.sql("SELECT model, site, x FROM pair_best", db=db) == [
+            {"model": "b", "site": "east", "x": 2}]
+        for view, rows in stored[0].items():
+            assert len(sojourn("export", view, "--db", db).stdout.splitlines()) == len(rows) + 1
+        sojourn("merge", db, "--db", f"copy{db}", status=3)
+        assert contents(sojourn, f"copy{db}") == stored
+        # The stored text must still be known as the same study, and its shards must still fit.
+        [kept] = sojourn.sql("SELECT r.text, m.text AS model FROM sojourn_revision AS r JOIN "
+                             "sojourn_model AS m ON id = revision_id WHERE study = 'kept'", db=db)
+        sojourn.write("unit.model", kept["model"].encode())
+        assert "resumed" in sojourn.study(kept["text"], "--db", db, status=3).stdout
+        assert [row["x"] for row in sojourn.sql("SELECT x FROM kept", db=db)] == [3, 4]
+        sojourn("drop", "pair", "--db", db)

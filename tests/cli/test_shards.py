@@ -1,0 +1,124 @@
+"""Shards, merged in any order, give the rows and views of one run."""
+import time
+
+import pytest
+from brute_force import TOY, contents
+from test_durability import assert_as_if_unbroken, freeze_after_a_commit, sweep
+
+STUDY = """
+    study s
+    use "toy.model" as a
+    use "toy.model" as b with mend = 2
+    points "p.csv"
+    vary x = -5 to 20 step 1
+    vary repair ~ exponential(rate = mend), deterministic(value = 1)
+    vary y = 1 to 7 step 1
+    set fail = x/10
+    measure cost = floor(x*y/9)
+    require sum < 25
+    maximize sum
+    minimize cost
+    per site
+"""
+
+
+@pytest.fixture(autouse=True)
+def files(sojourn):
+    sojourn.write("toy.model", TOY)
+    sojourn.write("p.csv", "site,n\neast,1\nwest,2\neast,3\n")
+
+
+def run_shards(sojourn, text, count, prefix="part"):
+    for shard in range(1, count + 1):
+        done = sojourn.study(text, "--shard", f"{shard}/{count}", "--db", f"{prefix}{shard}.db",
+                             status=None)
+        assert done.returncode in (0, 3), done.stderr
+    return [f"{prefix}{shard}.db" for shard in range(1, count + 1)]
+
+
+@pytest.mark.parametrize("ending", [
+    "keep all", "keep feasible", "keep pareto", "keep best 4",
+    "param u = 0\nmeasure m = u*x\nsample sobol 4\nuncertain u ~ normal(mean = 0, sd = 1)"])
+def test_merging_gives_a_single_run(sojourn, ending):
+    sojourn.study(STUDY + ending, "--db", "whole.db", status=3)
+    whole = contents(sojourn, "whole.db")
+    a, b, c, d = run_shards(sojourn, STUDY + ending, 4)
+    for name in "toy.model", "p.csv", "test.study":
+        (sojourn.folder / name).unlink()
+    sojourn("merge", c, a, d, b, a, status=3)
+    assert contents(sojourn) == whole
+    before = (sojourn.folder / "sojourn.db").read_bytes()
+    assert "nothing new" in sojourn("merge", b, "whole.db", status=3).stdout
+    assert (sojourn.folder / "sojourn.db").read_bytes() == before
+
+    assert "missing shards (of 4): 1, 3" in sojourn("merge", d, b, "--db", "x.db", status=3).stderr
+    assert sojourn.csv("list", "--db", "x.db")[0]["shards"] == "4; done: 2, 4"
+    sojourn("merge", b, c, "--db", "y.db", status=3)
+    sojourn("merge", "x.db", "y.db", "--db", a, status=3)
+    assert contents(sojourn, a) == whole
+    sojourn("merge", "whole.db", "--db", "x.db", status=3)
+    assert contents(sojourn, "x.db") == whole
+
+
+def test_a_plain_run_does_the_missing_shards(sojourn):
+    sojourn.study(STUDY, "--db", "whole.db", status=3)
+    sojourn.study(STUDY, "--shard", "2/3", status=3)
+    assert "3 shards, not 4" in sojourn.study(STUDY, "--shard", "2/4", status=2).stderr
+    sojourn.study(STUDY, status=3)
+    assert contents(sojourn) == contents(sojourn, "whole.db")
+
+
+def test_more_shards_than_points(sojourn):
+    parts = run_shards(sojourn, 'study s\nuse "toy.model"\nvary x = 1, 2\nmaximize sum', 5)
+    assert sojourn("merge", *parts).stderr == ""
+    assert [row["x"] for row in sojourn.sql("SELECT x FROM s")] == [1, 2]
+    assert sojourn.csv("list")[0]["status"] == "finished"
+
+
+def test_shards_of_another_text_or_split_are_refused(sojourn):
+    old = run_shards(sojourn, STUDY, 2)
+    new = run_shards(sojourn, STUDY + "set mend = 3", 2, "new")
+    thirds = run_shards(sojourn, STUDY, 3, "third")
+    assert "different" in sojourn("merge", old[0], new[1], status=2).stderr
+    assert "splits" in sojourn("merge", old[0], thirds[1], status=2).stderr
+    assert "absent.db" in sojourn("merge", old[0], "absent.db", status=2).stderr
+    assert not (sojourn.folder / "sojourn.db").exists()
+    sojourn("merge", old[0], status=3)
+    before = (sojourn.folder / "sojourn.db").read_bytes()
+    assert "different" in sojourn("merge", new[1], status=2).stderr
+    assert "splits" in sojourn("merge", thirds[0], status=2).stderr
+    assert (sojourn.folder / "sojourn.db").read_bytes() == before
+    sojourn("merge", old[1], *new, status=3)
+    assert [(row["revision"], row["status"]) for row in sojourn.csv("list")] == [
+        ("1", "finished"), ("2", "finished")]
+
+
+def test_whole_databases_bring_their_studies_and_revisions(sojourn):
+    for ending in "", "keep best 2":
+        sojourn.study(STUDY + ending, "--db", "a.db", status=3)
+    sojourn.study('study t\nuse "toy.model"', "--db", "a.db")
+    for _ in range(2):
+        sojourn("merge", "a.db", status=3)
+        assert contents(sojourn) == contents(sojourn, "a.db")
+
+
+@pytest.mark.parametrize("keep, rows", [("all", 240000), ("best 9", 30000000)])
+def test_an_unfinished_shard_is_named_and_merged_again_later(sojourn, keep, rows):
+    sojourn.write("s.study", sweep(keep, rows))
+    process = sojourn.start("run", "s.study", "--shard", "2/2", "-j1")
+    freeze_after_a_commit(sojourn, process)
+    process.kill()
+    process.wait()
+    stderr = sojourn("merge", "sojourn.db", "--db", "early.db", status=None).stderr
+    assert "missing shards (of 2): 1" in stderr and "unfinished shards (of 2): 2" in stderr
+    sojourn("run", "s.study", "--shard", "2/2", status=3)
+    sojourn("run", "s.study", "--shard", "1/2", "--db", "first.db", status=3)
+    (sojourn.folder / "sojourn.db").rename(sojourn.folder / "second.db")
+    (sojourn.folder / "early.db").rename(sojourn.folder / "sojourn.db")
+    for pause in 0.01, 0.03, 0.08:
+        process = sojourn.start("merge", "second.db", "first.db")
+        time.sleep(pause)
+        process.kill()
+        process.wait()
+    sojourn("merge", "first.db", "second.db", status=3)
+    assert_as_if_unbroken(sojourn)

@@ -1,0 +1,80 @@
+#include "study/sampler.h"
+#include "support/test.h"
+
+#include <gsl/gsl_qrng.h>
+
+static Sampler sampler_of(Sampling sampling, uint64_t count, uint64_t seed) {
+    Sampler sampler;
+    Error error;
+    assert_ok(
+        sampler_init(&sampler, sampling, count, SOBOL_DIMENSION_LIMIT, seed, (Place){0}, &error),
+        error);
+    return sampler;
+}
+
+// Scrambling permutes the cells at each scale, the same way for every point.
+static void sobol_points_share_cells_as_gsls_do(void **state) {
+    (void)state;
+    enum { CELLS = 256 };
+    Sampler sampler = sampler_of(SAMPLING_SOBOL, 5000, 1);
+    gsl_qrng *generator = gsl_qrng_alloc(gsl_qrng_sobol, SOBOL_DIMENSION_LIMIT);
+    int image[SOBOL_DIMENSION_LIMIT][CELLS] = {{0}};
+    double plain[SOBOL_DIMENSION_LIMIT] = {0}; // GSL skips the origin
+    for (uint64_t number = 0; number < sampler.count; number++) {
+        for (size_t d = 0; d < SOBOL_DIMENSION_LIMIT; d++) {
+            int *cell = &image[d][(int)(plain[d] * CELLS)];
+            int scrambled = 1 + (int)(sampler_share(&sampler, number, d) * CELLS);
+            assert_true(*cell == 0 || *cell == scrambled);
+            *cell = scrambled;
+        }
+        gsl_qrng_get(generator, plain);
+    }
+    gsl_qrng_free(generator);
+}
+
+static void assert_one_to_a_cell(Sampling sampling, uint64_t count) {
+    Sampler sampler = sampler_of(sampling, count, count);
+    for (size_t d = 0; d < SOBOL_DIMENSION_LIMIT; d++) {
+        bool taken[1024] = {0};
+        for (uint64_t number = 0; number < count; number++) {
+            double share = sampler_share(&sampler, number, d);
+            size_t cell = (size_t)(share * (double)count);
+            assert_true(share > 0 && share < 1 && !taken[cell]);
+            taken[cell] = true;
+        }
+    }
+}
+
+static void every_dimension_is_stratified(void **state) {
+    (void)state;
+    for (uint64_t count = 1; count <= 1024; count *= 2)
+        assert_one_to_a_cell(SAMPLING_SOBOL, count);
+    for (uint64_t count = 1; count <= 1024; count += 1 + count / 3)
+        assert_one_to_a_cell(SAMPLING_LHS, count);
+}
+
+// The product of 2x over six dimensions has mean 1 and standard deviation 2.15.
+static void integrals_converge(void **state) {
+    (void)state;
+    for (uint64_t seed = 0; seed < 5; seed++)
+        for (Sampling sampling = SAMPLING_SOBOL; sampling <= SAMPLING_RANDOM; sampling++) {
+            Sampler sampler = sampler_of(sampling, 1 << 14, seed);
+            double sum = 0;
+            for (uint64_t number = 0; number < sampler.count; number++) {
+                double product = 1;
+                for (size_t d = 0; d < 6; d++)
+                    product *= 2 * sampler_share(&sampler, number, d);
+                sum += product;
+            }
+            assert_close(sum / (1 << 14), 1, sampling == SAMPLING_SOBOL ? 0.006 : 4 * 2.15 / 128);
+        }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(sobol_points_share_cells_as_gsls_do),
+        cmocka_unit_test(every_dimension_is_stratified),
+        cmocka_unit_test(integrals_converge),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
