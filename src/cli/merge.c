@@ -81,6 +81,8 @@ static bool run(Invocation *call, Error *error) {
               (store = store_open(option_db(call), STORE_CREATE, error)) &&
               merge_check(store, &call->arena, parts, &call->notes, error);
     print_notes(&call->notes);
+    if (ok)
+        store_favour_bulk(store);
     for (size_t i = 0; ok && i < parts.count; i++) {
         if (parts.items[i].skipped)
             continue;

@@ -33,7 +33,7 @@ static bool enter(Store *store, const Revision *revision, const char *suffix, Ta
                    CELLS(cell_integer(revision->id), cell_text(suffix), cell_text(table.text),
                          cell_text(detail)),
                    error) &&
-           views_publish(store, revision->name, error);
+           views_publish(store, revision->name, false, error);
 }
 
 Attachment *attachment_begin(Store *store, const Revision *revision, const char *suffix,

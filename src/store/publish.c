@@ -43,9 +43,10 @@ static bool read_publication(Arena *arena, const Cell *row, void *item) {
     return sql_copy_text(arena, &row[0], &view->name) && sql_copy_text(arena, &row[1], &view->body);
 }
 
-static bool publish(Store *store, const char *study, const Publication *view, Error *error) {
+static bool publish(Store *store, const char *study, const Publication *view, bool strict,
+                    Error *error) {
     if (!views_check_name(store, study, view->name, error))
-        return false;
+        return !strict && error->kind == ERROR_INPUT;
     Buffer sql = {0};
     buffer_add(&sql, "CREATE VIEW ");
     sql_add_name(&sql, view->name);
@@ -55,7 +56,7 @@ static bool publish(Store *store, const char *study, const Publication *view, Er
     return ok;
 }
 
-bool views_publish(Store *store, const char *study, Error *error) {
+bool views_publish(Store *store, const char *study, bool strict, Error *error) {
     Arena arena = {0};
     size_t count = 0;
     const Publication *views =
@@ -66,7 +67,7 @@ bool views_publish(Store *store, const char *study, Error *error) {
                  CELLS(cell_text(study)), read_publication, sizeof *views, &count, error);
     bool ok = views && withdraw(store, study, error);
     for (size_t i = 0; ok && i < count; i++)
-        ok = publish(store, study, &views[i], error);
+        ok = publish(store, study, &views[i], strict, error);
     arena_free(&arena);
     return ok;
 }

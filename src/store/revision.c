@@ -10,7 +10,7 @@
 bool revision_create(Store *store, const Outline *outline, int64_t *id, Error *error) {
     return revision_save_outline(store, outline, id, error) &&
            tables_create(store, *id, outline, error) && views_define(store, *id, outline, error) &&
-           views_publish(store, outline->name, error);
+           views_publish(store, outline->name, true, error);
 }
 
 bool revision_drop(Store *store, const Revision *revision, Error *error) {
@@ -22,7 +22,8 @@ bool revision_drop(Store *store, const Revision *revision, Error *error) {
         buffer_format(&sql, "DELETE FROM sojourn_%s WHERE revision_id = %" PRId64 ";", parts[i],
                       revision->id);
     buffer_format(&sql, "DELETE FROM sojourn_revision WHERE id = %" PRId64, revision->id);
-    return sql_script_built(store, &sql, error) && views_publish(store, revision->name, error);
+    return sql_script_built(store, &sql, error) &&
+           views_publish(store, revision->name, false, error);
 }
 
 bool revision_split(Store *store, const Revision *revision, const Outline *outline, Error *error) {

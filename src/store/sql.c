@@ -7,27 +7,24 @@
 #include <stdlib.h>
 
 bool sql_fail(Store *store, Error *error) {
+    int code = sqlite3_errcode(store->db) & 0xFF;
+    // SQLite does not always keep the system's error number over a rollback.
     int system = sqlite3_system_errno(store->db);
-    switch (sqlite3_errcode(store->db) & 0xFF) {
-    case SQLITE_NOMEM:
+    if (system == 0 && (errno == EFBIG || errno == EDQUOT))
+        system = errno;
+    bool of_file = code == SQLITE_IOERR || code == SQLITE_CANTOPEN;
+    if (code == SQLITE_NOMEM)
         return error_memory(error);
-    case SQLITE_NOTADB:
+    if (code == SQLITE_NOTADB)
         return error_set(error, ERROR_INPUT, "%s is not a database; name another with --db",
                          store->path);
-    case SQLITE_BUSY:
+    if (code == SQLITE_BUSY)
         return error_set(error, ERROR_SYSTEM, "%s is locked by another program", store->path);
-    case SQLITE_FULL:
+    if (code == SQLITE_FULL || (of_file && system == ENOSPC))
         return error_set(error, ERROR_SYSTEM, "cannot write %s: the disk is full", store->path);
-    case SQLITE_IOERR:
-    case SQLITE_CANTOPEN:
-        return error_set(error, ERROR_SYSTEM, "cannot %s %s: %s",
-                         store->mode == STORE_READ ? "read" : "write", store->path,
-                         system                              ? strerror(system)
-                         : errno == EFBIG || errno == EDQUOT ? strerror(errno)
-                                                             : sqlite3_errmsg(store->db));
-    default:
-        return error_set(error, ERROR_SYSTEM, "%s: %s", store->path, sqlite3_errmsg(store->db));
-    }
+    return error_set(error, ERROR_SYSTEM, "cannot %s %s: %s",
+                     store->mode == STORE_READ ? "read" : "write", store->path,
+                     of_file && system ? strerror(system) : sqlite3_errmsg(store->db));
 }
 
 bool sql_script(Store *store, const char *sql, Error *error) {

@@ -12,6 +12,7 @@ struct Store {
     char *path;
     StoreMode mode;
     WriterLock lock;
+    bool left_log;     // for store_favour_bulk
     bool frozen;       // opened as immutable
     bool only_reading; // while a cursor is being prepared
     const atomic_int *stop;

@@ -160,6 +160,9 @@ Store *store_open(const char *path, StoreMode mode, Error *error) {
 void store_close(Store *store) {
     if (!store)
         return;
+    Error ignored; // the next writer chooses the journal anyway
+    if (store->left_log)
+        choose_journal(store, &ignored);
     sqlite3_close_v2(store->db);
     disk_unlock(&store->lock);
     free(store->path);
@@ -168,6 +171,15 @@ void store_close(Store *store) {
 
 const char *store_path(const Store *store) {
     return store->path;
+}
+
+void store_favour_bulk(Store *store) {
+    int64_t studies = 0;
+    Error ignored; // a reader may prevent it
+    store->left_log =
+        sql_integer(store, "SELECT count(*) FROM sojourn_revision", NO_CELLS, &studies, &ignored) &&
+        studies == 0 &&
+        sql_script(store, "PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL", &ignored);
 }
 
 void store_watch(Store *store, const atomic_int *stop) {

@@ -23,6 +23,10 @@ void store_close(Store *store);
 
 const char *store_path(const Store *store);
 
+// Until it is closed, a database with no studies yet writes its pages once and not twice, at the
+// price of keeping readers waiting. It is as safe from crashes.
+void store_favour_bulk(Store *store);
+
 // Once *stop is not zero, waits for other programs' locks end in failure.
 void store_watch(Store *store, const atomic_int *stop);
 

@@ -6,8 +6,9 @@
 // Enters the definitions of a new revision's views, from the templates in schema/views/.
 bool views_define(Store *store, int64_t revision, const Outline *outline, Error *error);
 
-// Makes the study's views match the catalogue. A name that is taken is an ERROR_INPUT.
-bool views_publish(Store *store, const char *study, Error *error);
+// Makes the study's views match the catalogue. A view whose name something else has taken is an
+// ERROR_INPUT if `strict`, and is otherwise left out.
+bool views_publish(Store *store, const char *study, bool strict, Error *error);
 
 // Refuses a name that belongs to anything but one of the study's own views.
 bool views_check_name(Store *store, const char *study, const char *name, Error *error);

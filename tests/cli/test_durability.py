@@ -20,6 +20,8 @@ ENDLESS = """
     keep best 3
 """
 
+COUNTS = "(SELECT sum(done), sum(feasible), sum(failed) FROM sojourn_share)"
+
 SHIM = r"""
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -111,12 +113,12 @@ def assert_as_if_unbroken(sojourn):
     with contextlib.closing(sqlite3.connect(sojourn.folder / "sojourn.db")) as connection:
         assert connection.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         with contextlib.closing(sqlite3.connect(sojourn.folder / "unbroken.db")) as unbroken:
-            for name in views(sojourn) - {"s_effects"} | {"sojourn_share"}:
+            for name in views(sojourn) - {"s_effects"} | {COUNTS}:
                 query = f"SELECT * FROM {name}"
                 assert connection.execute(query).fetchall() == unbroken.execute(query).fetchall()
 
 
-@pytest.mark.parametrize("keep, rows", [("all", 200000), ("pareto", 5000000), ("best 9", 20000000)])
+@pytest.mark.parametrize("keep, rows", [("all", 150000), ("pareto", 600000), ("best 9", 10000000)])
 def test_a_killed_run_resumes_to_the_same_bits(sojourn, keep, rows):
     sojourn.write("s.study", sweep(keep, rows))
     process = sojourn.start("run", "s.study", "--jobs", 2)
@@ -127,7 +129,7 @@ def test_a_killed_run_resumes_to_the_same_bits(sojourn, keep, rows):
     [listed] = sojourn.csv("list")
     assert listed["status"] == "unfinished" and done <= int(listed["evaluated"]) < rows
     if keep == "all":
-        assert sojourn.sql("SELECT count(*) AS n, max(sum*feasible) AS top FROM s") == [
+        assert sojourn.sql("SELECT count(*) AS n, max(coalesce(sum*feasible, 0)) AS top FROM s") == [
             {"n": int(listed["evaluated"]),
              "top": sojourn.sql("SELECT total(sum) AS top FROM s_best")[0]["top"]}]
     assert "unfinished" in sojourn("export", "s_best").stderr

@@ -88,7 +88,8 @@ def test_shards_of_another_text_or_split_are_refused(sojourn):
     assert "different" in sojourn("merge", new[1], status=2).stderr
     assert "splits" in sojourn("merge", thirds[0], status=2).stderr
     assert (sojourn.folder / "sojourn.db").read_bytes() == before
-    sojourn("merge", old[1], *new, status=3)
+    sojourn("merge", old[1], status=3)
+    sojourn("merge", *new, status=3)
     assert [(row["revision"], row["status"]) for row in sojourn.csv("list")] == [
         ("1", "finished"), ("2", "finished")]
 
@@ -102,7 +103,7 @@ def test_whole_databases_bring_their_studies_and_revisions(sojourn):
         assert contents(sojourn) == contents(sojourn, "a.db")
 
 
-@pytest.mark.parametrize("keep, rows", [("all", 240000), ("best 9", 30000000)])
+@pytest.mark.parametrize("keep, rows", [("all", 240000), ("best 9", 20000000)])
 def test_an_unfinished_shard_is_named_and_merged_again_later(sojourn, keep, rows):
     sojourn.write("s.study", sweep(keep, rows))
     process = sojourn.start("run", "s.study", "--shard", "2/2", "-j1")

@@ -68,7 +68,8 @@ def test_best_and_frontier_under_every_keep(sojourn, objectives, per):
 
 @pytest.mark.parametrize("objective", ["gain", "-gain"])
 def test_compare_and_effects(sojourn, objective):
-    sojourn.study(ROUGH.replace("as one", "as one with x = 1") + ranking([objective]), status=3)
+    sojourn.study(ROUGH.replace("as one", "as one with x = 1") + "require n < 3 or fail < 0.6\n"
+                  "require mend*n < 7 or x < 1\n" + ranking([objective]), status=3)
     rows = sojourn.sql("SELECT * FROM s")
     expected = []
     for point, group in itertools.groupby(rows, lambda row: row["point"]):
