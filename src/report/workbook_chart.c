@@ -66,7 +66,7 @@ static uint64_t choose_series(Choice *choice, const Outline *outline, bool with_
             uint64_t size = levels(outline, column);
             if (is_scenario != scenarios || column == choice->x || column == choice->y ||
                 (!is_scenario &&
-                 (size < 2 || !is_on_grid(outline, column) || size > XLSX_MOST_SERIES / count)))
+                 (size < 2 || !is_on_grid(outline, column) || size > XLSX_COLOURS / count)))
                 continue;
             name_series_by(choice, column->name, !column_is_label(column));
             count *= size ? size : 1;
@@ -95,12 +95,16 @@ static void choose_curves(Choice *choice, Arena *arena, const Outline *outline) 
         return;
     choice->lines = is_on_grid(outline, choice->x);
     uint64_t shown = choose_series(choice, outline, true) * levels(outline, choice->x);
-    bool reduced = choice->lines && shown < outline->point_count * outline->models.count;
-    choice->title = arena_format(arena, "%s%s against %s",
-                                 !reduced ? ""
-                                 : ranked ? "Best "
-                                          : "Mean ",
-                                 choice->y->name, choice->x->name);
+    uint64_t rows = outline->point_count * outline->models.count;
+    if (outline->uncertain)
+        rows /= outline->axes.items[outline_sample_axis(outline)].count;
+    bool reduced = choice->lines && shown < rows;
+    choice->title = arena_format(
+        arena, "%s%s%s against %s",
+        !reduced ? ""
+        : ranked ? "Best "
+                 : "Mean ",
+        choice->y->name, outline->uncertain ? " (mean over the sample)" : "", choice->x->name);
 }
 
 // Rows of series, x, y and the number of series; a long series is thinned evenly.

@@ -1,12 +1,23 @@
 // Exact CSV, after RFC 4180. libcsv's writer is not used since it quotes numbers too.
+#include "base/hash.h"
 #include "base/number.h"
 #include "base/text.h"
 #include "table/format.h"
 #include "table/guard.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
+// A column's last number, with its separator. Fixed parameters and slow axes repeat it.
 typedef struct {
+    uint64_t bits;
+    size_t length; // 0 before the first
+    char text[NUMBER_TEXT_SIZE];
+} LastNumber;
+
+typedef struct {
+    LastNumber *last; // for each column
+    char separator;
     bool on_terminal;
     bool mark_is_shown; // some number so far can only be read with a decimal comma
     Buffer safe;
@@ -70,24 +81,36 @@ static size_t use_comma(const Csv *csv, char *text, size_t length) {
     return length;
 }
 
-// Adds the cell and a separator. Numbers, the bulk of an export, take one copy.
-static void add_cell(Writer *writer, const Cell *cell) {
+static void add_number(Writer *writer, LastNumber *last, double value) {
+    const Csv *csv = writer->state;
+    if (last->length == 0 || last->bits != double_bits(value)) {
+        last->bits = double_bits(value);
+        last->length = number_format_exact(value, last->text);
+        if (writer->options.decimal_comma)
+            last->length = use_comma(csv, last->text, last->length);
+        last->text[last->length++] = csv->separator;
+    }
+    buffer_add_bytes(&writer->out, last->text, last->length);
+}
+
+// Adds the cell and a separator.
+static void add_cell(Writer *writer, size_t column, const Cell *cell) {
+    Csv *csv = writer->state;
+    if (cell->kind == CELL_NUMBER && !isnan(cell->number)) {
+        add_number(writer, &csv->last[column], cell->number);
+        return;
+    }
     char text[NUMBER_TEXT_SIZE];
     size_t length = 0;
-    if (cell->kind == CELL_NUMBER && !isnan(cell->number)) {
-        length = number_format_exact(cell->number, text);
-        if (writer->options.decimal_comma)
-            length = use_comma(writer->state, text, length);
-    } else if (cell->kind == CELL_INTEGER) {
+    if (cell->kind == CELL_INTEGER)
         length = number_format_integer(cell->integer, text);
-    } else if (cell->kind == CELL_TEXT) {
+    else if (cell->kind == CELL_TEXT)
         add_text(writer, cell->bytes, cell->size);
-    } else if (cell->kind == CELL_BLOB) {
+    else if (cell->kind == CELL_BLOB)
         format_add_blob(&writer->out, cell);
-    } else if (writer->column_count == 1) {
+    else if (writer->column_count == 1)
         buffer_add(&writer->out, "\"\""); // readers pass over an empty line
-    }
-    text[length++] = writer->options.decimal_comma ? ';' : ',';
+    text[length++] = csv->separator;
     buffer_add_bytes(&writer->out, text, length);
 }
 
@@ -99,27 +122,35 @@ static void end_line(Writer *writer) {
 
 static void begin(Writer *writer) {
     Csv *csv = writer->state;
+    csv->last = calloc(writer->column_count + 1, sizeof *csv->last);
+    writer->out.failed = !csv->last;
+    csv->separator = writer->options.decimal_comma ? ';' : ',';
     csv->on_terminal = isatty(fileno(writer->file));
     if (writer->options.excel)
         buffer_add(&writer->out, "\xEF\xBB\xBF");
     for (size_t i = 0; i < writer->column_count; i++) {
         Cell name = cell_text(writer->names[i]);
-        add_cell(writer, &name);
+        add_cell(writer, i, &name);
     }
     end_line(writer);
 }
 
 static void row(Writer *writer, const Cell *cells) {
     Csv *csv = writer->state;
-    if (writer->options.decimal_comma && !csv->mark_is_shown)
-        csv->mark_is_shown = shows_mark(cells, writer->column_count);
+    if (writer->options.decimal_comma && !csv->mark_is_shown &&
+        shows_mark(cells, writer->column_count)) {
+        csv->mark_is_shown = true;
+        memset(csv->last, 0, writer->column_count * sizeof *csv->last);
+    }
     for (size_t i = 0; i < writer->column_count; i++)
-        add_cell(writer, &cells[i]);
+        add_cell(writer, i, &cells[i]);
     end_line(writer);
 }
 
 static void release(Writer *writer) {
-    buffer_free(&((Csv *)writer->state)->safe);
+    Csv *csv = writer->state;
+    buffer_free(&csv->safe);
+    free(csv->last);
 }
 
 const Format csv_format = {"csv", sizeof(Csv), begin, row, NULL, release};

@@ -54,6 +54,7 @@ static bool add_formats(Xlsx *xlsx) {
         !(xlsx->right_format = workbook_add_format(xlsx->workbook)))
         return false;
     format_set_bold(xlsx->header_format);
+    format_set_align(xlsx->header_format, LXW_ALIGN_CENTER);
     format_set_bg_color(xlsx->header_format, 0xE7ECF2);
     format_set_bottom(xlsx->header_format, LXW_BORDER_THIN);
     format_set_align(xlsx->right_format, LXW_ALIGN_RIGHT);

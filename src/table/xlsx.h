@@ -4,7 +4,7 @@
 #include "base/output.h"
 #include "table/cell.h"
 
-enum { XLSX_MOST_SERIES = 8 };
+enum { XLSX_COLOURS = 8, XLSX_MOST_SERIES = 2 * XLSX_COLOURS };
 
 // A scatter chart beside a sheet of three columns: a series' name, x and y. A series is a run of
 // rows with one name, and there are at most XLSX_MOST_SERIES.

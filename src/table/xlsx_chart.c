@@ -8,8 +8,8 @@
 enum { CHART_COLUMN = 4, LOG_RATIO = 100, MOST_MARKED_ON_LINE = 25 };
 
 // Okabe and Ito's palette, which colour-blind readers can tell apart.
-static const lxw_color_t COLOURS[XLSX_MOST_SERIES] = {
-    0x0072B2, 0xD55E00, 0x009E73, 0xCC79A7, 0xE69F00, 0x56B4E9, LXW_COLOR_BLACK, 0x999999};
+static const lxw_color_t COLOURS[XLSX_COLOURS] = {0x0072B2, 0xD55E00, 0x009E73,        0xCC79A7,
+                                                  0xE69F00, 0x56B4E9, LXW_COLOR_BLACK, 0x999999};
 
 // libxlsxwriter takes a title that starts with = for a formula.
 static const char *as_title(Buffer *buffer, const char *text) {
@@ -76,13 +76,20 @@ static bool add_series(const ChartBuilder *builder, size_t at, const char *sheet
     chart_series_set_name_range(series, sheet, first, 0);
     chart_series_set_categories(series, sheet, first, 1, last, 1);
     chart_series_set_values(series, sheet, first, 2, last, 2);
-    lxw_chart_line line = {.color = COLOURS[at], .width = 1.5F, .none = !builder->lines};
+    lxw_color_t colour = COLOURS[at % XLSX_COLOURS];
+    bool repeats = at >= XLSX_COLOURS;
+    lxw_chart_line line = {.color = colour,
+                           .width = 1.5F,
+                           .none = !builder->lines,
+                           .dash_type =
+                               repeats ? LXW_CHART_LINE_DASH_DASH : LXW_CHART_LINE_DASH_SOLID};
     chart_series_set_line(series, &line);
     bool marked = !builder->lines || last - first < MOST_MARKED_ON_LINE;
-    chart_series_set_marker_type(series, marked ? LXW_CHART_MARKER_CIRCLE : LXW_CHART_MARKER_NONE);
+    uint8_t marker = repeats ? LXW_CHART_MARKER_TRIANGLE : LXW_CHART_MARKER_CIRCLE;
+    chart_series_set_marker_type(series, marked ? marker : LXW_CHART_MARKER_NONE);
     chart_series_set_marker_size(series, 5);
-    chart_series_set_marker_fill(series, &(lxw_chart_fill){.color = COLOURS[at]});
-    chart_series_set_marker_line(series, &(lxw_chart_line){.color = COLOURS[at]});
+    chart_series_set_marker_fill(series, &(lxw_chart_fill){.color = colour});
+    chart_series_set_marker_line(series, &(lxw_chart_line){.color = colour});
     return true;
 }
 
@@ -96,7 +103,7 @@ bool chart_builder_finish(ChartBuilder *builder, lxw_worksheet *sheet) {
         style_axis(chart->y_axis, builder->y);
         chart_legend_set_position(chart, builder->series_count > 1 ? LXW_CHART_LEGEND_BOTTOM
                                                                    : LXW_CHART_LEGEND_NONE);
-        lxw_chart_options size = {.x_scale = 1.6, .y_scale = 1.6};
+        lxw_chart_options size = {.x_scale = 1.8, .y_scale = 1.9};
         ok = worksheet_insert_chart_opt(sheet, 1, CHART_COLUMN, chart, &size) == LXW_NO_ERROR;
     }
     *builder = (ChartBuilder){0};
