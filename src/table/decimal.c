@@ -27,10 +27,12 @@ bool decimal_try(const Sheet *sheet, size_t column, double *value) {
     return numeral_read(field, by_default ? DECIMAL_POINT : sheet->decimal, value);
 }
 
+// A row of words under the header, with no digit but that of 1/h.
 static bool may_be_units(const Sheet *sheet) {
     bool possible = sheet->row.line == sheet->dialect.header_line + 1 && sheet->row.count > 1;
     for (size_t i = 0; possible && i < sheet->row.count; i++)
-        possible = numeral_readings(sheet->row.fields[i]) == READS_NOT;
+        possible = !strpbrk(sheet->row.fields[i].text, "023456789") &&
+                   numeral_readings(sheet->row.fields[i]) == READS_NOT;
     return possible;
 }
 
