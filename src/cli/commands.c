@@ -10,6 +10,9 @@
     X(list)             \
     X(query)            \
     X(export)           \
+    X(plot)             \
+    X(report)           \
+    X(explain)          \
     X(drop)             \
     X(merge)            \
     /* end */

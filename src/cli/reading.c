@@ -21,7 +21,7 @@ Store *reading_open(Invocation *call, Error *error) {
     return NULL;
 }
 
-static void warn_unfinished(Notes *notes, const Revision *revision) {
+void reading_warn_unfinished(Notes *notes, const Revision *revision) {
     notes_add(notes, NOTE_WARNING, (Place){0},
               "%sthe study '%s' is unfinished: %s of its %s are evaluated%s",
               revision->current ? "" : "this revision of ", revision->name,
@@ -48,7 +48,7 @@ static bool check_finished(Invocation *call, Store *store, const char *sql, Erro
         Error not_a_study;
         if (catalogue_resolve(store, &call->arena, row->bytes, &revision, &view, &not_a_study) &&
             revision.id && !revision.finished)
-            warn_unfinished(&call->notes, &revision);
+            reading_warn_unfinished(&call->notes, &revision);
     }
     print_notes(&call->notes); // now, in case the reader of the rows stops early
     return cursor_close(names);

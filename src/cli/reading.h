@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "store/catalogue.h"
 #include "store/cursor.h"
 
 // Opens --db for reading, in a transaction, so that all queries see one state of it.
@@ -9,6 +10,8 @@ Store *reading_open(Invocation *call, Error *error);
 
 // A cursor over the SQL. Warns of each unfinished study that it names, directly or through views.
 Cursor *reading_query(Invocation *call, Store *store, const char *sql, Error *error);
+
+void reading_warn_unfinished(Notes *notes, const Revision *revision);
 
 // Refuses a path that is the database, or a file that one of its studies was read from.
 bool reading_check_output(Invocation *call, Store *store, const char *path, Error *error);

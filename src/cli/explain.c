@@ -1,0 +1,61 @@
+#include "cli/load.h"
+#include "cli/options.h"
+#include "cli/print.h"
+#include "cli/working.h"
+#include "report/diagram.h"
+
+enum { STATES_DRAWN = 100 }; // Graphviz takes long over more, and nobody can read them
+
+static bool print_diagram(Invocation *call, const System *system, Error *error) {
+    Buffer dot = {0};
+    DiagramSummary summary;
+    DiagramOptions options = {.most_states = option_given(call, "--all") ? SIZE_MAX : STATES_DRAWN};
+    bool ok = diagram_write(&dot, system, options, &summary, &call->notes, error);
+    if (ok)
+        fputs(dot.text, stdout);
+    if (ok && !summary.whole)
+        notes_add(&call->notes, NOTE_WARNING, (Place){0},
+                  "only the %d states nearest the start are drawn; --all draws every one",
+                  STATES_DRAWN);
+    buffer_free(&dot);
+    return ok;
+}
+
+static bool run(Invocation *call, Error *error) {
+    TableFormat format;
+    if (!option_format(call, &format, error))
+        return false;
+    if (option_given(call, "--dot") && option_given(call, "--format"))
+        return error_set(error, ERROR_INPUT, "--format does not apply to --dot");
+    const System *system = load_system(call, error);
+    if (!system)
+        return false;
+    if (option_given(call, "--dot"))
+        return print_diagram(call, system, error);
+    Explanation explanation = {0};
+    bool ok = explanation_init(&explanation, system, &call->notes, error);
+    print_notes(&call->notes);
+    ok = ok &&
+         (format == FORMAT_TABLE ? working_print(&explanation, option_given(call, "--all"), error)
+                                 : working_list(&explanation, format, error));
+    explanation_free(&explanation);
+    return ok;
+}
+
+const Command explain_command = {
+    .name = "explain",
+    .operands = "MODEL [SETTING...]",
+    .least_operands = 1,
+    .most_operands = ANY_NUMBER,
+    .summary = "show the working behind a result, or the state diagram",
+    .details = "Lists the regenerative states, the transition probabilities between them, the\n"
+               "mean sojourn times, each state's share of time and each clock's mean.",
+    .example = "sojourn explain two_parallel 'repair~weibull(shape=2, mean=0.5)'\n"
+               "sojourn explain two_parallel --dot | dot -Tsvg -o two_parallel.svg",
+    .options = (const Option[]){{"--dot", NULL, "print the state diagram for Graphviz", NULL},
+                                {"--all", NULL, "show all of a large model", NULL},
+                                OPTION_DECIMAL,
+                                OPTION_FORMAT,
+                                {0}},
+    .run = run,
+};

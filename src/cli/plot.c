@@ -1,0 +1,118 @@
+#include "report/plot/plot.h"
+
+#include "base/suggest.h"
+#include "cli/options.h"
+#include "cli/showing.h"
+#include "report/plot/gnuplot.h"
+
+#include <strings.h>
+
+// Sets `choice` to the word's place in the list, from 1, or to 0 if the option is not given.
+static bool option_word(const Invocation *call, const char *name, const char *const *words,
+                        int *choice, Error *error) {
+    Suggestion suggestion = {.typed = option_text(call, name, NULL)};
+    *choice = 0;
+    if (!suggestion.typed)
+        return true;
+    Buffer list = {0};
+    for (int i = 0; words[i]; i++) {
+        *choice = strcmp(words[i], suggestion.typed) == 0 ? i + 1 : *choice;
+        buffer_format(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
+        suggestion_offer(&suggestion, words[i]);
+    }
+    if (!*choice)
+        error_write(error, ERROR_INPUT, "%s takes %s, not '%s'%s", name, buffer_text(&list),
+                    suggestion.typed, suggestion_phrase(&suggestion));
+    buffer_free(&list);
+    return *choice != 0;
+}
+
+static bool read_request(const Invocation *call, PlotRequest *request, Error *error) {
+    static const char *const kinds[] = {"curves", "scatter", "heat", "frontier", "tornado", NULL};
+    static const char *const treatments[] = {"hold", "best", "mean", NULL};
+    static const char *const axes[] = {"x", "y", "xy", "none", NULL};
+    int kind;
+    int others;
+    int logs;
+    if (!option_word(call, "--kind", kinds, &kind, error) ||
+        !option_word(call, "--others", treatments, &others, error) ||
+        !option_word(call, "--log", axes, &logs, error))
+        return false;
+    *request = (PlotRequest){.kind = (PlotKind)kind,
+                             .x = option_text(call, "--x", NULL),
+                             .y = option_text(call, "--y", NULL),
+                             .by = option_text(call, "--by", NULL),
+                             .where = option_text(call, "--where", NULL),
+                             .others = (Others)others};
+    if (logs) {
+        request->log_x = strchr(axes[logs - 1], 'x') ? LOG_ALWAYS : LOG_NEVER;
+        request->log_y = strchr(axes[logs - 1], 'y') ? LOG_ALWAYS : LOG_NEVER;
+    }
+    return true;
+}
+
+static bool read_format(const char *path, ImageFormat *format, Error *error) {
+    static const char *const extensions[] = {
+        [IMAGE_SVG] = ".svg", [IMAGE_PNG] = ".png", [IMAGE_PDF] = ".pdf"};
+    const char *dot = strrchr(path, '.');
+    for (*format = IMAGE_SVG; dot && *format <= IMAGE_PDF; (*format)++)
+        if (strcasecmp(dot, extensions[*format]) == 0)
+            return true;
+    return error_set(error, ERROR_INPUT, "a plot's name must end in .svg, .png or .pdf");
+}
+
+static bool read_view(const Showing *showing, PlotRequest *request, Error *error) {
+    static const char *const drawn[] = {"_best", "_pareto", "_effects", "_sensitivity"};
+    const char *suffix = showing->view.suffix;
+    for (size_t i = 0; i < COUNT_OF(drawn); i++)
+        if (strcmp(suffix, drawn[i]) == 0)
+            request->suffix = suffix;
+    return !*suffix || request->suffix ||
+           error_set(error, ERROR_INPUT, "the view %s has no plot of its own; plot the study, %s",
+                     showing->view.name, showing->subject.revision.name);
+}
+
+static bool run(Invocation *call, Error *error) {
+    PlotRequest request;
+    ImageFormat format;
+    const char *path = showing_path(call, error);
+    if (!path || !read_request(call, &request, error) || !read_format(path, &format, error))
+        return false;
+    Showing showing;
+    Figure figure;
+    bool ok = showing_open(&showing, call, error) && read_view(&showing, &request, error) &&
+              helper_require(&gnuplot_helper, error) &&
+              plot_compose(&showing.subject, &request, &figure);
+    if (ok)
+        figure.title = option_text(call, "--title", figure.title);
+    ok = ok && gnuplot_draw(&figure, format, FIGURE_WIDTH, &showing.content, error);
+    return showing_close(&showing, ok, error);
+}
+
+const Command plot_command = {
+    .name = "plot",
+    .operands = "NAME[@REV] -o FILE",
+    .least_operands = 1,
+    .most_operands = 1,
+    .summary = "draw a study's curves, heat map, frontier or tornado chart",
+    .details = "What you leave open is chosen for you. Axes that are not shown are held at the\n"
+               "best design, and the picture says where; --where moves them. Needs gnuplot.",
+    .example = "sojourn plot repair_crew -o crew.svg\n"
+               "sojourn plot repair_crew --x repair_rate --y mtsf --by failure_rate \\\n"
+               "    --where 'p_repairable = 0.3' -o mtsf.pdf\n"
+               "sojourn plot repair_crew --x repair_rate --y p_repairable --by net -o map.png",
+    .options =
+        (const Option[]){
+            {"--output", "FILE", "the picture: .svg, .png or .pdf", "-o"},
+            {"--kind", "KIND", "curves, scatter, heat, frontier or tornado", NULL},
+            {"--x", "COL", "the column across", NULL},
+            {"--y", "COL", "the column up", NULL},
+            {"--by", "COL", "the column that gives the colours", NULL},
+            {"--where", "SQL", "use only the rows that meet this condition", NULL},
+            {"--others", "HOW", "hold the other axes (the default), or take best or mean", NULL},
+            {"--log", "AXES", "x, y, xy or none (chosen from the values by default)", NULL},
+            {"--title", "TEXT", "instead of the study's title", NULL},
+            OPTION_DB,
+            {0}},
+    .run = run,
+};

@@ -1,0 +1,43 @@
+#include "cli/showing.h"
+
+#include "cli/options.h"
+#include "cli/reading.h"
+
+const char *showing_path(const Invocation *call, Error *error) {
+    const char *path = option_text(call, "--output", NULL);
+    if (!path)
+        error_write(error, ERROR_INPUT, "%s needs -o FILE\nsee 'sojourn %s --help'",
+                    call->command->name, call->command->name);
+    return path;
+}
+
+bool showing_open(Showing *showing, Invocation *call, Error *error) {
+    *showing = (Showing){.store = reading_open(call, error)};
+    Store *store = showing->store;
+    const char *name = call->operands[0];
+    const char *path = showing_path(call, error);
+    Revision revision;
+    if (!store || !path ||
+        !catalogue_resolve(store, &call->arena, name, &revision, &showing->view, error))
+        return false;
+    if (!revision.id) {
+        showing->view.suffix = "";
+        if (!catalogue_find(store, &call->arena, name, &revision, error))
+            return false;
+    }
+    if (!revision.finished)
+        reading_warn_unfinished(&call->notes, &revision);
+    return subject_open(&showing->subject, store, &call->arena, &revision, error) &&
+           reading_check_output(call, store, path, error) &&
+           output_open(&showing->output, path, error);
+}
+
+bool showing_close(Showing *showing, bool ok, Error *error) {
+    if (ok) // a failure shows when the file is committed
+        fwrite(buffer_text(&showing->content), 1, showing->content.length, showing->output.file);
+    ok = ok && output_commit(&showing->output, error);
+    output_discard(&showing->output);
+    buffer_free(&showing->content);
+    store_close(showing->store);
+    return ok;
+}

@@ -1,0 +1,141 @@
+#include "report/field.h"
+
+#include "base/suggest.h"
+
+#include <inttypes.h>
+
+Field field_of_column(Subject *subject, const OutlineColumn *column) {
+    Field field = {.name = column->name,
+                   .description = column->description,
+                   .sql = subject_name(subject, column->name),
+                   .dimension = column->axis,
+                   .is_text = column->type == CELL_TEXT,
+                   .is_whole = column->type == CELL_INTEGER,
+                   .is_measure = column->role == ROLE_MEASURE};
+    field.logarithmic = column->axis >= 0 && subject->outline->axes.items[column->axis].logarithmic;
+    field.order = field.is_text ? dimension_level(subject, column->axis) : field.sql;
+    return field;
+}
+
+Field field_of_model(Subject *subject) {
+    int dimension = dimension_of_models(subject);
+    return (Field){.name = "model",
+                   .sql = "model",
+                   .order = dimension_level(subject, dimension),
+                   .dimension = dimension,
+                   .is_text = true};
+}
+
+static Field own_field(const char *name) {
+    return (Field){
+        .name = name, .sql = name, .order = name, .dimension = NO_DIMENSION, .is_whole = true};
+}
+
+bool field_find(Subject *subject, const char *name, Field *field) {
+    const Outline *outline = subject->outline;
+    Suggestion suggestion = {.typed = name};
+    const Field own[] = {field_of_model(subject), own_field("point"), own_field("feasible")};
+    size_t own_count = sizeof own / sizeof *own;
+    for (size_t i = 0; i < own_count + outline->columns.count; i++) {
+        *field = i < own_count ? own[i]
+                               : field_of_column(subject, &outline->columns.items[i - own_count]);
+        if (sql_same_name(field->name, name))
+            return true;
+        suggestion_offer(&suggestion, field->name);
+    }
+    return error_set(subject->error, ERROR_INPUT, "the study '%s' has no column '%s'%s",
+                     outline->name, name, suggestion_phrase(&suggestion));
+}
+
+bool field_is(const Field *field, const char *name) {
+    return field->name && name && strcmp(field->name, name) == 0;
+}
+
+const char *field_label(Subject *subject, const Field *field) {
+    return field->description && *field->description
+               ? subject_format(subject, "%s (%s)", field->description, field->name)
+               : field->name;
+}
+
+const char *field_setting(Subject *subject, const Field *field, const Answer *rows, size_t row) {
+    const char *value = subject_show(subject, answer_cell(rows, row, field->name));
+    bool is_clock = dimension_is_kind(subject, field->dimension, AXIS_DISTRIBUTIONS);
+    return subject_format(subject, "%s %s %s", field->name, is_clock ? "~" : "=",
+                          *value ? value : "(none)");
+}
+
+const char *field_value_in(Subject *subject, const char *sql, const char *view, const Answer *rows,
+                           size_t row) {
+    return subject_format(
+        subject, "(SELECT %s FROM %s WHERE point = %s AND model = %s)", sql, view,
+        subject_show(subject, answer_cell(rows, row, "point")),
+        subject_literal(subject, subject_show(subject, answer_cell(rows, row, "model"))));
+}
+
+int dimension_of_models(const Subject *subject) {
+    return (int)subject->outline->axes.count;
+}
+
+int dimension_count(const Subject *subject) {
+    return dimension_of_models(subject) + 1;
+}
+
+uint64_t dimension_size(const Subject *subject, int dimension) {
+    const Outline *outline = subject->outline;
+    return dimension == dimension_of_models(subject) ? outline->models.count
+                                                     : outline->axes.items[dimension].count;
+}
+
+const char *dimension_level(Subject *subject, int dimension) {
+    const Outline *outline = subject->outline;
+    if (dimension != dimension_of_models(subject))
+        return subject_format(subject, "((point - 1)/%" PRIu64 " %% %" PRIu64 ")",
+                              outline->axes.items[dimension].stride,
+                              outline->axes.items[dimension].count);
+    if (outline->models.count == 1)
+        return "(0 + 0)"; // a bare number would name a column in ORDER BY
+    Buffer sql = {0};
+    buffer_add(&sql, "CASE model");
+    for (size_t i = 0; i < outline->models.count; i++)
+        buffer_format(&sql, " WHEN %s THEN %zu",
+                      subject_literal(subject, outline->models.items[i].name), i);
+    buffer_add(&sql, " END");
+    return subject_keep(subject, &sql);
+}
+
+static bool is_axis(const Subject *subject, int dimension) {
+    return dimension >= 0 && dimension < dimension_of_models(subject);
+}
+
+bool dimension_is_kind(const Subject *subject, int dimension, AxisKind kind) {
+    return is_axis(subject, dimension) && subject->outline->axes.items[dimension].kind == kind;
+}
+
+bool dimension_is_grid(const Subject *subject, int dimension) {
+    return dimension_is_kind(subject, dimension, AXIS_LIST) ||
+           dimension_is_kind(subject, dimension, AXIS_STEP) ||
+           dimension_is_kind(subject, dimension, AXIS_COUNT);
+}
+
+bool dimension_is_scenario(const Subject *subject, int dimension) {
+    const Outline *outline = subject->outline;
+    for (size_t i = 0; i < outline->per.count; i++)
+        if (dimension >= 0 && outline->columns.items[outline->per.items[i]].axis == dimension)
+            return true;
+    return outline->per_model && dimension == dimension_of_models(subject);
+}
+
+Field dimension_field(Subject *subject, int dimension) {
+    const Outline *outline = subject->outline;
+    if (dimension == dimension_of_models(subject))
+        return field_of_model(subject);
+    const OutlineColumn *found = NULL;
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        const OutlineColumn *column = &outline->columns.items[i];
+        if (column->axis == dimension &&
+            (!found || (found->role == ROLE_CARRIED && found->type != CELL_TEXT) ||
+             (found->type != CELL_TEXT && column->type == CELL_TEXT)))
+            found = column;
+    }
+    return found ? field_of_column(subject, found) : own_field("point");
+}

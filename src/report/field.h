@@ -1,0 +1,43 @@
+// The columns of a study's rows, and the dimensions along which the rows differ. The dimensions
+// are the outline's axes and then the model.
+#pragma once
+
+#include "report/subject.h"
+
+enum { NO_DIMENSION = -1 };
+
+typedef struct {
+    const char *name; // NULL: no field
+    const char *description;
+    const char *sql;
+    const char *order; // SQL that sorts its values: numbers by size, and text as it was written
+    int dimension;     // that gives its values
+    bool is_text, is_whole, is_measure, logarithmic;
+} Field;
+
+Field field_of_column(Subject *subject, const OutlineColumn *column);
+Field field_of_model(Subject *subject);
+
+// Any column of the view NAME but `error`. An unknown one is an ERROR_INPUT.
+bool field_find(Subject *subject, const char *name, Field *field);
+
+bool field_is(const Field *field, const char *name);
+const char *field_label(Subject *subject, const Field *field); // its description and its name
+
+// "name = value" for a row with all the columns of NAME.
+const char *field_setting(Subject *subject, const Field *field, const Answer *rows, size_t row);
+
+// SQL for the value that an expression has in such a row of the view. No digit is lost.
+const char *field_value_in(Subject *subject, const char *sql, const char *view, const Answer *rows,
+                           size_t row);
+
+int dimension_count(const Subject *subject);
+int dimension_of_models(const Subject *subject);
+uint64_t dimension_size(const Subject *subject, int dimension);
+const char *dimension_level(Subject *subject, int dimension); // SQL, from 0
+bool dimension_is_kind(const Subject *subject, int dimension, AxisKind kind);
+bool dimension_is_grid(const Subject *subject, int dimension); // of numbers
+bool dimension_is_scenario(const Subject *subject, int dimension);
+
+// The field that best tells its levels apart.
+Field dimension_field(Subject *subject, int dimension);

@@ -1,0 +1,192 @@
+// The last sections: the state diagrams, and all that is needed to get the results again.
+#include "base/phrase.h"
+#include "report/diagram.h"
+#include "report/page/page.h"
+#include "report/page/stored.h"
+
+#include <inttypes.h>
+
+enum { MOST_DIAGRAMS = 6, MOST_STATES = 40, MOST_MOVES = 160, MOST_RUNS = 10, MOST_LISTED = 200 };
+enum { TEXT_ROOM = 250000, LONGEST_ESCAPE = 6 }; // in bytes
+
+static bool add_diagram(Page *page, size_t model) {
+    Subject *subject = page->subject;
+    const System *system = stored_system(subject, model, &page->reference);
+    DiagramSummary summary = {0};
+    Buffer dot = {0};
+    Buffer svg = {0};
+    bool ok = system && diagram_write(&dot, system, (DiagramOptions){MOST_STATES, true}, &summary,
+                                      NULL, subject->error);
+    const char *title = system ? system->model->title : NULL;
+    const char *name = subject->outline->models.items[model].name;
+    page_add(page, "<section class=\"together\"><h3>%s%s%s</h3>\n", name, title ? ": " : "",
+             subject_format(subject, "%.300s", title ? title : ""));
+    if (!ok && subject->error->kind != ERROR_SYSTEM) {
+        page_add(page, "<p class=\"remark lines\">No diagram: %s</p>\n", subject->error->message);
+        ok = true;
+    } else if (ok && summary.moves > MOST_MOVES) {
+        page_remark(
+            page,
+            "There are too many moves to draw here; 'sojourn explain --dot' gives the diagram.");
+    } else if (ok && (ok = helper_run(&graphviz_helper, &dot, &svg, subject->error))) {
+        page_picture(page, svg.text, "diagram", "state diagram");
+        page_add(page, "<p class=\"caption\">%s%s</p>\n", diagram_key(summary),
+                 summary.whole
+                     ? ""
+                     : subject_format(subject, " Only the %d states nearest the start are shown.",
+                                      MOST_STATES));
+    }
+    page_add(page, "</section>\n");
+    buffer_free(&dot);
+    buffer_free(&svg);
+    return ok;
+}
+
+// The reference's model comes first.
+bool section_diagrams(Page *page) {
+    const Outline *outline = page->subject->outline;
+    page_add(page, "<h2>State diagram%s</h2>\n", outline->models.count > 1 ? "s" : "");
+    if (!page->has_graphviz) {
+        page_remark(page, "Left out, because Graphviz is not installed.");
+        return true;
+    }
+    const char *chosen = subject_show(page->subject, answer_cell(&page->reference, 0, "model"));
+    size_t first = 0;
+    for (size_t i = 0; i < outline->models.count; i++)
+        first = strcmp(outline->models.items[i].name, chosen) == 0 ? i : first;
+    for (size_t i = 0; i < outline->models.count && i < MOST_DIAGRAMS; i++)
+        if (!add_diagram(page, i == 0 ? first : i <= first ? i - 1 : i))
+            return false;
+    if (outline->models.count > MOST_DIAGRAMS)
+        page_remark(page, "'sojourn explain --dot' draws the other models.");
+    return true;
+}
+
+static const char *file_name(const char *path) {
+    return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
+}
+
+static void add_text(Page *page, const char *text, size_t *room) {
+    size_t length = 0;
+    for (; text[length] && *room >= LONGEST_ESCAPE; length++) {
+        unsigned char byte = (unsigned char)text[length];
+        *room -= byte >= 127 || (byte < ' ' && byte != '\n') || strchr("&<>\"", byte)
+                     ? LONGEST_ESCAPE
+                     : 1;
+    }
+    while (text[length] && length && text[length - 1] != '\n')
+        length--;
+    page_add(page, "<pre>%s</pre>\n", subject_format(page->subject, "%.*s", (int)length, text));
+    if (text[length])
+        page_remark(page,
+                    "The rest is left out to keep the page small. The tables sojourn_revision "
+                    "and sojourn_model in the database have the whole text.");
+}
+
+static void add_models(Page *page, size_t *room) {
+    const Outline *outline = page->subject->outline;
+    for (size_t i = 0; i < outline->models.count; i++) {
+        const OutlineModel *model = &outline->models.items[i];
+        bool repeated = false;
+        for (size_t k = 0; k < i; k++)
+            repeated |= strcmp(outline->models.items[k].text, model->text) == 0;
+        if (repeated)
+            continue;
+        if (model->path)
+            page_add(page, "<details open><summary>%s</summary>\n", file_name(model->path));
+        else
+            page_add(page, "<details><summary>%s, which comes with Sojourn</summary>\n",
+                     model->name);
+        add_text(page, model->text, room);
+        page_add(page, "</details>\n");
+    }
+}
+
+static bool add_runs(Page *page) {
+    static const char *names[] = {"started", "version", "host", "vector path",
+                                  "threads", "rows",    "time"};
+    Subject *subject = page->subject;
+    Runs runs;
+    if (!catalogue_runs(subject->store, subject->arena, &subject->revision, &runs, subject->error))
+        return false;
+    Cell cells[MOST_RUNS][COUNT_OF(names)];
+    Answer table = {names, cells[0], COUNT_OF(names),
+                    runs.count < MOST_RUNS ? runs.count : MOST_RUNS};
+    for (size_t i = 0; i < table.count; i++) {
+        const Run *run = &runs.items[i];
+        Cell row[] = {cell_text(run->started),
+                      cell_text(run->version),
+                      cell_text(run->host),
+                      cell_text(run->vector_path),
+                      cell_integer((int64_t)run->jobs),
+                      cell_integer((int64_t)run->counts.evaluated),
+                      cell_text(subject_format(subject, "%s", phrase_duration(run->seconds).text))};
+        memcpy(cells[i], row, sizeof row);
+    }
+    if (table.count)
+        page_table(page, &table, NULL);
+    if (runs.count > table.count)
+        page_remark(page, subject_format(subject, "These are the first of %s.",
+                                         phrase_plural(runs.count, "run").text));
+    return true;
+}
+
+static const char *describe_values(Subject *subject, const OutlineColumn *column) {
+    const Outline *outline = subject->outline;
+    if (column->axis >= 0)
+        return subject_format(subject, "%s",
+                              phrase_plural(outline->axes.items[column->axis].count, "value").text);
+    if (!column->constants)
+        return column->role == ROLE_MEASURE ? "a result" : "computed";
+    const char *list = "";
+    for (size_t i = 0; i < outline->models.count; i++) {
+        const char *value =
+            subject_show(subject, &(Cell){.kind = CELL_NUMBER, .number = column->constants[i]});
+        if (isnan(column->constants[i]) || strcmp(list, value) == 0)
+            continue;
+        if (*list)
+            return "by model";
+        list = value;
+    }
+    return list;
+}
+
+static bool add_columns(Page *page) {
+    static const char *names[] = {"name", "value", "description"};
+    Subject *subject = page->subject;
+    size_t count = subject->outline->columns.count;
+    Cell cells[MOST_LISTED][COUNT_OF(names)];
+    Answer table = {names, cells[0], COUNT_OF(names), count < MOST_LISTED ? count : MOST_LISTED};
+    for (size_t i = 0; i < table.count; i++) {
+        const OutlineColumn *column = &subject->outline->columns.items[i];
+        cells[i][0] = cell_text(column->name);
+        cells[i][1] = cell_text(describe_values(subject, column));
+        cells[i][2] = cell_text(column->description);
+    }
+    page_add(page, "<h3>Parameters and measures</h3>\n");
+    page_table(page, &table, NULL);
+    if (count > table.count)
+        page_remark(page, "The table sojourn_column in the database lists the rest.");
+    return true;
+}
+
+bool section_sources(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    size_t room = TEXT_ROOM;
+    page_add(
+        page,
+        "<h2>The study, and how to reproduce it</h2>\n"
+        "<p>Save the text below as <code>%s</code>, with the files that it names, and give that "
+        "name to "
+        "<code>sojourn run</code>. Then <code>sojourn report %s -o report.html</code> makes this "
+        "page. The fingerprint of the study and its inputs is <code>%s</code>.</p>\n",
+        file_name(outline->path), outline->name,
+        subject_format(subject, "%016" PRIx64, outline->fingerprint));
+    add_text(page, outline->text, &room);
+    for (size_t i = 0; i < outline->files.count && i < MOST_RUNS; i++)
+        page_add(page, "<p>It also read <code>%s</code>.</p>\n", outline->files.items[i]);
+    add_models(page, &room);
+    page_add(page, "<h3>Runs</h3>\n");
+    return add_runs(page) && add_columns(page);
+}

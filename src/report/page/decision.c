@@ -1,0 +1,288 @@
+// The section that leads: the recommended design and its margin over the next.
+#include "base/phrase.h"
+#include "report/page/rivals.h"
+#include "report/page/stored.h"
+
+#include <inttypes.h>
+#include <math.h>
+
+enum { MOST_SCENARIOS = 24, MOST_CARDS = 16, SMALL_STUDY = 30, MOST_RANGES = 40 };
+
+static bool is_varied(const Outline *outline, const OutlineColumn *column) {
+    return column->axis >= 0 &&
+           !(outline->uncertain && column->axis == outline_sample_axis(outline));
+}
+
+static const char *with_column(Subject *subject, const char *list, const char *name) {
+    const char *item = subject_format(subject, ", %s", subject_name(subject, name));
+    return strstr(list, item) ? list : subject_format(subject, "%s%s", list, item);
+}
+
+// Of a CSV that names its rows, the name is enough.
+const char *page_design_columns(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    const char *list = "";
+    for (size_t i = 0; i < outline->per.count; i++)
+        list = with_column(subject, list, outline->columns.items[outline->per.items[i]].name);
+    list = with_column(subject, list, "model");
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        const OutlineColumn *column = &outline->columns.items[i];
+        if (!is_varied(outline, column))
+            continue;
+        Field named = dimension_field(subject, column->axis);
+        list = with_column(subject, list, named.is_text ? named.name : column->name);
+    }
+    for (size_t i = 0; i < outline->objectives.count; i++)
+        list = with_column(subject, list, subject_objective(subject, i)->name);
+    list = with_column(subject, with_column(subject, list, "availability"), "mtsf");
+    return *list ? list + strlen(", ") : list;
+}
+
+const char *page_design_order(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    const char *order = "";
+    for (size_t i = 0; i < outline->per.count; i++)
+        order = subject_join(
+            subject, order, ", ",
+            field_of_column(subject, &outline->columns.items[outline->per.items[i]]).order);
+    order =
+        subject_join(subject, order, ", ", outline->per_model ? field_of_model(subject).order : "");
+    return subject_join(subject, order, ", ", subject_ranking(subject));
+}
+
+static const char *show(Page *page, double value) {
+    return subject_show(page->subject, &(Cell){.kind = CELL_NUMBER, .number = value});
+}
+
+static const char *criterion(Page *page) {
+    Subject *subject = page->subject;
+    Field first = field_of_column(subject, subject_objective(subject, 0));
+    return subject_format(subject, "the %s %s%.300s",
+                          subject->outline->objectives.items[0].maximize ? "greatest" : "least",
+                          subject->outline->uncertain ? "mean " : "", field_label(subject, &first));
+}
+
+static void add_requirements(Page *page) {
+    const Syntax *study = stored_study(page->subject);
+    for (size_t i = 0; study && i < study->requirements.count && i < MOST_CARDS; i++) {
+        Place place = study->requirements.items[i]->place;
+        page_add(page, i ? ", <code>%s</code>" : "<p>Required: <code>%s</code>",
+                 subject_format(page->subject, "%.*s", (int)fmin(300, (double)place.length),
+                                place.source->text + place.offset));
+    }
+    if (study && study->requirements.count)
+        page_add(page, study->requirements.count > MOST_CARDS ? " and more.</p>\n" : ".</p>\n");
+}
+
+static void add_cards(Page *page, const Answer *row) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    page_add(page, "<dl class=\"cards\">\n");
+    for (size_t i = 0; i < row->width && i < MOST_CARDS; i++) {
+        int column = outline_find_column(outline, row->names[i]);
+        bool is_result = column >= 0 && outline->columns.items[column].role == ROLE_MEASURE;
+        const char *description = column < 0 ? NULL : outline->columns.items[column].description;
+        if ((column < 0 && outline->models.count == 1) || row->cells[i].kind == CELL_NULL)
+            continue;
+        page_add(page, "<div class=\"%s\"><dt>%s</dt><dd>%s</dd><dd>%s</dd></div>\n",
+                 is_result ? "result" : "choice", row->names[i],
+                 subject_format(subject, "%.200s", subject_show(subject, &row->cells[i])),
+                 subject_format(subject, "%.200s", description ? description : ""));
+    }
+    page_add(page, "</dl>\n");
+}
+
+static double margin(double best, Rival rival) {
+    return !rival.point ? NAN : best == rival.value ? 0 : fabs(best - rival.value);
+}
+
+static void add_margin(Page *page, double best, Rival rival, const char *whom) {
+    double lead = margin(best, rival);
+    double percent = 100 * lead / fabs(rival.value);
+    if (lead == 0)
+        page_add(page, " It ties with %s.", whom);
+    else if (rival.point)
+        page_add(page, " Its margin over %s is <strong>%s</strong>%s.", whom, show(page, lead),
+                 percent > 1e-4 && percent < 99.5
+                     ? subject_format(page->subject, " (%.2g%%)", percent)
+                     : "");
+}
+
+static void remark_on_kept(Page *page) {
+    Subject *subject = page->subject;
+    if (subject->outline->keep == KEEP_PARETO)
+        page_remark(page, "Only the frontier is stored, so a design off it may come closer.");
+    if (subject->outline->keep == KEEP_BEST && subject->outline->keep_count == 1)
+        page_remark(page,
+                    "The margin over the next design is not known: the study keeps only the best.");
+}
+
+static bool add_runners_up(Page *page, const Answer *best, const Rivals *rivals) {
+    Subject *subject = page->subject;
+    const char *rows = subject_format(
+        subject, "(point = %" PRId64 " AND model = %s)", answer_cell(best, 0, "point")->integer,
+        subject_literal(subject, answer_cell(best, 0, "model")->bytes));
+    for (size_t i = 0; i <= RIVALS_KEPT; i++) {
+        Rival rival = i < RIVALS_KEPT ? rivals->next[i] : rivals->other_model;
+        rows = subject_format(
+            subject, "%s OR (point = %" PRId64 " AND model = %s)", rows, rival.point,
+            subject_literal(subject, subject->outline->models.items[rival.model].name));
+    }
+    return page_query(page,
+                      subject_format(subject, "SELECT %s, point FROM %s WHERE %s ORDER BY %s, %s",
+                                     page_design_columns(page), subject_designs(subject), rows,
+                                     subject_ranking(subject), field_of_model(subject).order),
+                      RIVALS_KEPT + 2, NULL);
+}
+
+static bool add_one_winner(Page *page, const Answer *best, const Answer *shown,
+                           const Rivals *rivals) {
+    Subject *subject = page->subject;
+    double value = answer_number(best, 0, subject_objective(subject, 0)->name);
+    add_cards(page, shown);
+    page_add(page, "<p class=\"lead\">Of the %s feasible designs, this one has %s.",
+             subject->outline->uncertain ? ""
+                                         : phrase_count(subject->revision.counts.feasible).text,
+             criterion(page));
+    add_margin(page, value, rivals->next[0], "the next");
+    if (rivals->other_model.point && rivals->other_model.model != rivals->next[0].model)
+        add_margin(page, value, rivals->other_model,
+                   subject_format(subject, "the next model, %s,",
+                                  subject->outline->models.items[rivals->other_model.model].name));
+    page_add(page, "</p>\n");
+    add_requirements(page);
+    return !rivals->next[0].point || add_runners_up(page, best, rivals);
+}
+
+static bool add_winners(Page *page, const Answer *best, const Answer *shown, const Rivals *rivals) {
+    static const char *const added[] = {"margin", "next model", "margin over it"};
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    size_t width = shown->width + COUNT_OF(added);
+    Cell *cells = ARENA_NEW(subject->arena, Cell, width * shown->count);
+    Answer table = {ARENA_NEW(subject->arena, const char *, width), cells, width, shown->count};
+    if (!cells || !table.names)
+        return error_memory(subject->error);
+    memcpy(table.names, shown->names, shown->width * sizeof *table.names);
+    memcpy(table.names + shown->width, added, sizeof added);
+    for (size_t i = 0; i < shown->count; i++) {
+        double value = answer_number(best, i, subject_objective(subject, 0)->name);
+        Rival other = rivals[i].other_model;
+        Cell *extra =
+            (Cell *)memcpy(cells + i * width, answer_row(shown, i), shown->width * sizeof(Cell)) +
+            shown->width;
+        extra[0] =
+            rivals[i].next[0].point ? cell_number(margin(value, rivals[i].next[0])) : cell_null();
+        extra[1] = cell_text(other.point ? outline->models.items[other.model].name : NULL);
+        extra[2] = other.point ? cell_number(margin(value, other)) : cell_null();
+    }
+    const char *scenarios = outline->per_model ? "model" : "";
+    for (size_t i = 0; i < outline->per.count; i++)
+        scenarios = subject_join(subject, scenarios, " and ",
+                                 outline->columns.items[outline->per.items[i]].name);
+    page_add(page,
+             "<p class=\"lead\">For each %s, the feasible design with %s. The margin is its lead "
+             "over the next design there.</p>\n",
+             scenarios, criterion(page));
+    page_table(page, &table, outline->models.count == 1 ? "model" : NULL);
+    add_requirements(page);
+    if (subject->revision.counts.feasible < subject->revision.counts.evaluated)
+        page_remark(page, "A scenario with no feasible design has no row.");
+    return true;
+}
+
+static bool add_no_winner(Page *page) {
+    Subject *subject = page->subject;
+    const Revision *revision = &subject->revision;
+    page_add(page, "<h2>No recommendation</h2>\n<p class=\"lead\">%s</p>\n",
+             !revision->finished ? "No feasible design is known yet."
+             : revision->counts.failed == revision->counts.evaluated
+                 ? "Every point failed, so no design is feasible."
+                 : "No design is feasible: none meets every requirement.");
+    add_requirements(page);
+    if (!page->reference.count)
+        return true;
+    page_add(page, "<p>Requirements aside, these have %s.</p>\n", criterion(page));
+    return page_query(page,
+                      subject_format(subject,
+                                     "SELECT %s, point FROM %s WHERE error IS NULL ORDER BY %s",
+                                     page_design_columns(page), subject_designs(subject),
+                                     subject_ranking(subject)),
+                      RIVALS_KEPT + 1, NULL);
+}
+
+static bool add_ranges(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    static const char *names[] = {"measure", "least", "mean", "greatest", "description"};
+    Cell cells[MOST_RANGES][COUNT_OF(names)];
+    Answer table = {names, cells[0], COUNT_OF(names), 0};
+    const char *list = "";
+    for (size_t i = 0; i < outline->columns.count && table.count < MOST_RANGES; i++) {
+        Field field = field_of_column(subject, &outline->columns.items[i]);
+        if (!field.is_measure)
+            continue;
+        list = subject_join(
+            subject, list, ", ",
+            subject_format(subject, "min(%s), avg(%s), max(%s)", field.sql, field.sql, field.sql));
+        cells[table.count][0] = cell_text(field.name);
+        cells[table.count++][4] = cell_text(field.description);
+    }
+    Answer ranges;
+    if (!subject_ask(subject, &ranges, "SELECT %s FROM %s", list, subject_designs(subject)))
+        return false;
+    for (size_t i = 0; i < table.count; i++)
+        memcpy(&cells[i][1], &ranges.cells[3 * i], 3 * sizeof(Cell));
+    page_table(page, &table, NULL);
+    return true;
+}
+
+static bool add_results(Page *page) {
+    Subject *subject = page->subject;
+    page_add(page,
+             "<h2>Results</h2>\n<p class=\"lead\">The study has no objective, so it recommends no "
+             "design. A line with <code>maximize</code> or <code>minimize</code> would give it "
+             "one.</p>\n");
+    add_requirements(page);
+    if (!page->reference.count)
+        return true;
+    return add_ranges(page) &&
+           (subject->revision.total > SMALL_STUDY ||
+            page_query(page,
+                       subject_format(subject, "SELECT point, %s, feasible FROM %s",
+                                      page_design_columns(page), subject_designs(subject)),
+                       SMALL_STUDY, NULL));
+}
+
+bool section_decision(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    if (!outline->objectives.count)
+        return add_results(page);
+    const char *rows =
+        subject_format(subject, "FROM %s ORDER BY %s LIMIT %d", subject_view(subject, "_best"),
+                       page_design_order(page), MOST_SCENARIOS + 1);
+    Answer best;
+    Answer shown;
+    if (!subject_ask(subject, &best, "SELECT * %s", rows) ||
+        !subject_ask(subject, &shown, "SELECT %s %s", page_design_columns(page), rows))
+        return false;
+    if (!best.count)
+        return add_no_winner(page);
+    bool more = best.count > MOST_SCENARIOS;
+    shown.count = best.count -= more;
+    bool grouped = outline->per.count || outline->per_model;
+    page_add(page, "<h2>%s design%s%s</h2>\n", subject->revision.finished ? "Recommended" : "Best",
+             grouped ? "s" : "", subject->revision.finished ? "" : " so far");
+    const Rivals *rivals = rivals_find(subject, &best);
+    if (!rivals || !(grouped ? add_winners : add_one_winner)(page, &best, &shown, rivals))
+        return false;
+    if (more)
+        page_add(page,
+                 "<p class=\"remark\">The view <code>%s</code> has the other scenarios.</p>\n",
+                 views_find(subject->views, "_best")->name);
+    remark_on_kept(page);
+    return true;
+}

@@ -1,0 +1,48 @@
+// The page in the making, and its sections. Private to report/page/.
+#pragma once
+
+#include "base/notes.h"
+#include "report/field.h"
+#include "report/plot/plot.h"
+
+typedef struct {
+    Subject *subject;
+    Buffer *html;
+    Notes *notes;
+    bool has_gnuplot, has_graphviz;
+    size_t pictures;                 // so far; their ids are made unique with it
+    size_t picture_room, table_room; // the bytes that they may still take
+    Answer reference;                // the row that the plots go through; it may have none
+} Page;
+
+// Adds markup. The only conversion is %s, and every argument is escaped, so text stays text.
+void page_add(Page *page, const char *format, ...) PRINTF_LIKE(2, 3);
+
+// A remark on what is left out, or on how to read what is there.
+void page_remark(Page *page, const char *text);
+
+// Adds an SVG file that gnuplot or Graphviz made, unless there is no room left for it.
+void page_picture(Page *page, const char *svg, const char *kind, const char *caption);
+
+// Adds a plot, or a remark on why there can be none. Without gnuplot it adds nothing.
+bool page_plot(Page *page, const PlotRequest *request);
+
+// Adds the rows as a table, without columns that are empty, or `hidden` by that name.
+void page_table(Page *page, const Answer *rows, const char *hidden);
+
+// Adds the first rows of a query, and a remark if there are more, which `view` has.
+bool page_query(Page *page, const char *sql, size_t most, const char *view);
+
+// The columns that tell designs apart and judge them, as a list for SELECT.
+const char *page_design_columns(Page *page);
+
+// For ORDER BY: by scenario, and then the best first.
+const char *page_design_order(Page *page);
+
+bool section_decision(Page *page);
+bool section_frontier(Page *page);
+bool section_effects(Page *page);
+bool section_analyses(Page *page);
+bool section_failures(Page *page);
+bool section_diagrams(Page *page);
+bool section_sources(Page *page);

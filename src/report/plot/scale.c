@@ -1,0 +1,211 @@
+#include "report/plot/scale.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const double LARGEST = 1e300; // so that a span cannot overflow
+
+static double lesser_positive(double known, double value) {
+    return value > 0 && (known == 0 || value < known) ? value : known;
+}
+
+void extent_add(Extent *extent, Reading reading) {
+    if (!(fabs(reading.value) < LARGEST))
+        return;
+    bool first = extent->count++ == 0;
+    extent->mean += (reading.value - extent->mean) / extent->count;
+    extent->least = first ? reading.value : fmin(extent->least, reading.value);
+    extent->greatest = first ? reading.value : fmax(extent->greatest, reading.value);
+    extent->least_positive = lesser_positive(extent->least_positive, reading.value);
+    extent->least_complement = lesser_positive(extent->least_complement, reading.complement);
+    extent->greatest_complement = fmax(extent->greatest_complement, reading.complement);
+}
+
+// Logarithms are apt for values that span decades and crowd at the low end.
+static ScaleKind choose_kind(const Extent *extent, LogChoice choice, bool of_result) {
+    if (choice == LOG_NEVER || extent->least_positive == 0)
+        return SCALE_LINEAR;
+    bool probability = of_result && extent->least >= 0 && extent->greatest <= 1 + 1e-12;
+    double nearest = extent->least_complement;
+    if (probability && extent->least >= 0.5 && nearest > 0 && nearest < 1e-2 &&
+        (choice == LOG_ALWAYS || extent->greatest_complement < 1e-6 ||
+         (nearest < 1e-3 && extent->greatest_complement > 100 * nearest)))
+        return SCALE_NINES;
+    if (choice == LOG_ALWAYS)
+        return SCALE_LOG;
+    double ratio = extent->greatest / extent->least_positive;
+    if (probability && extent->least_positive < 1e-3 && extent->greatest < 0.1 && ratio > 10)
+        return SCALE_LOG;
+    bool crowded = extent->mean < 0.38 * extent->greatest;
+    return (extent->least > 0 || probability) && ratio >= 50 && crowded ? SCALE_LOG : SCALE_LINEAR;
+}
+
+Scale scale_fit(const Extent *extent, LogChoice choice, bool of_result) {
+    Scale scale = {.kind = choose_kind(extent, choice, of_result),
+                   .low = extent->least,
+                   .high = extent->greatest};
+    if (scale.kind == SCALE_LOG) {
+        scale.low = log10(extent->least_positive);
+        scale.high = log10(extent->greatest);
+    } else if (scale.kind == SCALE_NINES) {
+        scale.low = -log10(extent->greatest_complement);
+        scale.high = -log10(extent->least_complement);
+    }
+    double size = fmax(fabs(scale.low), fabs(scale.high));
+    bool linear = scale.kind == SCALE_LINEAR;
+    if (scale.high - scale.low <= 1e-11 * (linear ? size : 1) + 1e-300) {
+        double room = !linear ? 0.5 : size > 1e-290 ? 0.05 * size : 1;
+        scale.low -= room;
+        scale.high += room;
+    }
+    return scale;
+}
+
+void scale_pad(Scale *scale, double share) {
+    double room = share * (scale->high - scale->low);
+    scale->low -= room;
+    scale->high += room;
+}
+
+double scale_position(const Scale *scale, Reading reading) {
+    if (!(fabs(reading.value) < LARGEST))
+        return NAN;
+    return scale->kind == SCALE_LOG     ? log10(reading.value)
+           : scale->kind == SCALE_NINES ? -log10(reading.complement)
+                                        : reading.value;
+}
+
+// The value at a position; on a scale of nines, its complement.
+static double value_at(const Scale *scale, double position) {
+    return scale->kind == SCALE_LOG     ? pow(10, position)
+           : scale->kind == SCALE_NINES ? pow(10, -position)
+                                        : position;
+}
+
+// The double nearest to digits × 10^exponent, whose shortest form is therefore those digits.
+static double decimal(double digits, int exponent) {
+    char text[64];
+    double value = 0;
+    int length = snprintf(text, sizeof text, "%.0f.0e%d", digits, exponent);
+    return number_parse(text, (size_t)length, &value) ? value + 0.0 : NAN;
+}
+
+static void word_value(double value, bool scientific, char *text, size_t size) {
+    snprintf(text, size, scientific ? "%.14e" : "%.15g", value);
+    char *mark = strchr(text, 'e');
+    if (!mark)
+        return;
+    int exponent = (int)strtol(mark + 1, NULL, 10);
+    while (mark[-1] == '0')
+        mark--;
+    mark -= mark[-1] == '.';
+    snprintf(mark, size - (size_t)(mark - text), value == 0 ? "" : "e%d", exponent);
+}
+
+typedef struct {
+    const Scale *scale;
+    double least, greatest; // values, or complements
+    bool scientific;
+    Tick *ticks;
+    size_t count;
+} Ticker;
+
+static void add_tick(Ticker *ticker, double value) {
+    const Scale *scale = ticker->scale;
+    Tick tick = {.position = scale_position(scale, (Reading){value, value})};
+    double slack = 1e-9 * (scale->high - scale->low);
+    if (!(tick.position >= scale->low - slack && tick.position <= scale->high + slack) ||
+        ticker->count == TICK_LIMIT)
+        return;
+    if (scale->kind != SCALE_NINES) {
+        word_value(value, ticker->scientific, tick.text, sizeof tick.text);
+    } else if (ticker->least > 1e-8) {
+        snprintf(tick.text, sizeof tick.text, "%.14g", 1 - value);
+    } else {
+        size_t length = (size_t)snprintf(tick.text, sizeof tick.text, "1 − ");
+        word_value(value, true, tick.text + length, sizeof tick.text - length);
+    }
+    ticker->ticks[ticker->count++] = tick;
+}
+
+static void add_even_ticks(Ticker *ticker, size_t wanted) {
+    double rough = (ticker->greatest - ticker->least) / (double)wanted;
+    rough = ticker->scale->whole ? fmax(rough, 1) : rough;
+    int exponent = (int)floor(log10(rough));
+    double leading = rough / pow(10, exponent);
+    double digits = leading < 1.3 ? 1 : leading < 2.8 ? 2 : leading < 6 ? 5 : 10;
+    double first = floor(ticker->least / decimal(digits, exponent));
+    for (size_t i = 0; i < 2 * wanted + 3; i++)
+        add_tick(ticker, decimal((first + (double)i) * digits, exponent));
+}
+
+static void add_decade_ticks(Ticker *ticker, size_t wanted) {
+    double decades = ticker->scale->high - ticker->scale->low;
+    int step = (int)ceil(decades / (double)(wanted + 1));
+    bool thirds = 3 * decades <= (double)wanted + 3;
+    bool halves = !thirds && 2 * decades <= (double)wanted + 1;
+    double lowest = ticker->scale->kind == SCALE_LOG ? ticker->scale->low : -ticker->scale->high;
+    for (int exponent = (int)floor(lowest); exponent <= lowest + decades + 1; exponent++) {
+        if (exponent % step == 0)
+            add_tick(ticker, decimal(1, exponent));
+        if (thirds || halves)
+            add_tick(ticker, decimal(thirds ? 2 : 3, exponent));
+        if (thirds)
+            add_tick(ticker, decimal(5, exponent));
+    }
+}
+
+size_t scale_ticks(const Scale *scale, size_t wanted, Tick ticks[TICK_LIMIT]) {
+    double ends[] = {value_at(scale, scale->low), value_at(scale, scale->high)};
+    Ticker ticker = {scale, fmin(ends[0], ends[1]), fmax(ends[0], ends[1]), false, ticks, 0};
+    double size = fmax(fabs(ticker.least), fabs(ticker.greatest));
+    bool linear = scale->kind == SCALE_LINEAR;
+    ticker.scientific = size > 2e6 || (linear ? size < 1e-3 : ticker.least < 5e-5);
+    wanted = wanted < 2 ? 2 : wanted;
+    if (linear || scale->high - scale->low < 1)
+        add_even_ticks(&ticker, wanted);
+    else
+        add_decade_ticks(&ticker, wanted);
+    return ticker.count;
+}
+
+static double bounded_value(const Scale *scale, double position) {
+    return fmax(-LARGEST, fmin(LARGEST, value_at(scale, position)));
+}
+
+// A binary search among bins `first` to `end`.
+static void add_search(Buffer *buffer, const Scale *scale, const char *sql, size_t first,
+                       size_t end, double width) {
+    if (end - first < 2) {
+        buffer_format(buffer, "%zu", first);
+        return;
+    }
+    size_t middle = (first + end) / 2;
+    buffer_format(buffer, "CASE WHEN %s %c %.17g THEN ", sql,
+                  scale->kind == SCALE_NINES ? '>' : '<',
+                  bounded_value(scale, scale->low + width * (double)middle));
+    add_search(buffer, scale, sql, first, middle, width);
+    buffer_add(buffer, " ELSE ");
+    add_search(buffer, scale, sql, middle, end, width);
+    buffer_add(buffer, " END");
+}
+
+void scale_add_bin(Buffer *buffer, const Scale *scale, const char *sql, size_t count) {
+    double width = (scale->high - scale->low) / (double)count;
+    if (scale->kind == SCALE_LOG || scale->kind == SCALE_NINES)
+        add_search(buffer, scale, sql, 0, count, width);
+    else
+        buffer_format(buffer, "min(CAST((%s - (%.17e))/%.17e AS INTEGER), %zu)", sql, scale->low,
+                      width, count - 1);
+}
+
+void scale_add_within(Buffer *buffer, const Scale *scale, const char *sql) {
+    Scale loose = *scale;
+    scale_pad(&loose, 1e-3);
+    double ends[] = {bounded_value(scale, loose.low), bounded_value(scale, loose.high)};
+    buffer_format(buffer, "%s BETWEEN %.17g AND %.17g", sql,
+                  fmax(fmin(ends[0], ends[1]), scale->kind == SCALE_LINEAR ? -LARGEST : 1e-307),
+                  fmax(ends[0], ends[1]));
+}

@@ -1,0 +1,67 @@
+// The axes of a picture. A value is drawn at a position: itself, or a logarithm. Gnuplot sees only
+// positions, and ticks that are already worded.
+#pragma once
+
+#include "base/buffer.h"
+#include "base/number.h"
+
+typedef enum {
+    SCALE_LINEAR,
+    SCALE_LOG,
+    SCALE_NINES, // for probabilities near 1: the position is -log10(1 - value)
+    SCALE_NAMES, // name number i is at position i
+} ScaleKind;
+
+typedef struct {
+    ScaleKind kind;
+    const char *label;
+    double low, high; // positions
+    bool whole;       // ticks fall on whole numbers
+    const char **names;
+    size_t name_count;
+} Scale;
+
+// A value, with 1 - value to all its digits.
+typedef struct {
+    double value, complement;
+} Reading;
+
+// Of the finite readings. A zeroed Extent has none.
+typedef struct {
+    double count, mean;
+    double least, greatest;
+    double least_positive;   // or 0
+    double least_complement; // likewise
+    double greatest_complement;
+} Extent;
+
+typedef enum { LOG_IF_APT, LOG_ALWAYS, LOG_NEVER } LogChoice;
+
+void extent_add(Extent *extent, Reading reading);
+
+// A scale that just spans the readings, unless they are all the same. Zeros may drop off the log
+// scale of a result, but not off that of an input.
+Scale scale_fit(const Extent *extent, LogChoice choice, bool of_result);
+
+// Widens it by a share of its span at each end.
+void scale_pad(Scale *scale, double share);
+
+// Not finite for a reading that has no place on the scale.
+double scale_position(const Scale *scale, Reading reading);
+
+enum { TICK_LIMIT = 48 };
+
+typedef struct {
+    double position;
+    char text[NUMBER_TEXT_SIZE];
+} Tick;
+
+// About `wanted` round values on a numerical scale. Returns how many.
+size_t scale_ticks(const Scale *scale, size_t wanted, Tick ticks[TICK_LIMIT]);
+
+// Adds SQL for the number, from 0, of the one of `count` equal parts of the scale that a value
+// falls in. `sql` gives the value, or its complement on a scale of nines. No logarithm is needed.
+void scale_add_bin(Buffer *buffer, const Scale *scale, const char *sql, size_t count);
+
+// Likewise, a condition that holds for the values on the scale.
+void scale_add_within(Buffer *buffer, const Scale *scale, const char *sql);

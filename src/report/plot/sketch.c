@@ -1,0 +1,180 @@
+#include "report/plot/sketch.h"
+
+#include "base/phrase.h"
+
+#include <math.h>
+
+void sketch_say(Sketch *sketch, const char *sentence) {
+    const char *caption = sketch->figure->caption;
+    sketch->figure->caption = subject_join(sketch->subject, caption ? caption : "", " ", sentence);
+}
+
+Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
+                    size_t capacity) {
+    Figure *figure = sketch->figure;
+    Mark *marks = ARENA_NEW(sketch->subject->arena, Mark, capacity);
+    if (!marks || figure->layer_count == LAYER_LIMIT) {
+        error_memory(sketch->subject->error);
+        return NULL;
+    }
+    figure->layers[figure->layer_count] = (Layer){style, colour, name, marks, 0};
+    return &figure->layers[figure->layer_count++];
+}
+
+Reading sketch_reference(const Sketch *sketch, const Field *field) {
+    double value = answer_number(&sketch->reference, 0, field->name);
+    return (Reading){value, field_is(field, "availability")
+                                ? answer_number(&sketch->reference, 0, "unavailability")
+                                : 1 - value};
+}
+
+// NaN if the reference row is off the scale.
+static double place_reference(Sketch *sketch, const Field *field, const Scale *scale) {
+    const char *name =
+        subject_show(sketch->subject, answer_cell(&sketch->reference, 0, field->name));
+    for (size_t i = 0; i < scale->name_count; i++)
+        if (strcmp(scale->names[i], name) == 0)
+            return (double)i;
+    double position = scale_position(scale, sketch_reference(sketch, field));
+    return !scale->name_count && position >= scale->low && position <= scale->high ? position : NAN;
+}
+
+bool sketch_ring_best(Sketch *sketch) {
+    const Subject *subject = sketch->subject;
+    const Field *shown[] = {&sketch->x, &sketch->y, &sketch->by};
+    for (size_t i = 0; i < 3; i++) // the best of one scenario would pass for the best of all
+        if (shown[i]->name && dimension_is_scenario(subject, shown[i]->dimension))
+            return true;
+    Mark mark = {.x = place_reference(sketch, &sketch->x, &sketch->figure->x),
+                 .y = place_reference(sketch, &sketch->y, &sketch->figure->y)};
+    if (!sketch->reference_is_best || sketch->others == OTHERS_MEAN || !isfinite(mark.x + mark.y))
+        return true;
+    Layer *ring = sketch_layer(sketch, LAYER_RINGS, COLOUR_INK, "best design", 1);
+    if (ring)
+        ring->marks[ring->count++] = mark;
+    return ring != NULL;
+}
+
+bool sketch_fail_empty(Sketch *sketch) {
+    const Field *result = sketch->z.name ? &sketch->z : &sketch->y;
+    return error_set(sketch->subject->error, ERROR_INPUT,
+                     "there is nothing to draw: %s is infinite or missing in all the rows chosen",
+                     result->name);
+}
+
+const char *sketch_complement(Sketch *sketch, const Field *field) {
+    return field_is(field, "availability")
+               ? "unavailability"
+               : subject_format(sketch->subject, "(1 - %s)", field->sql);
+}
+
+const char *sketch_scaled(Sketch *sketch, const Field *field, const Scale *scale) {
+    return scale->kind == SCALE_NINES ? sketch_complement(sketch, field) : field->sql;
+}
+
+Reading reading_of(const Cell *cells) {
+    return (Reading){cell_as_number(&cells[0]), cell_as_number(&cells[1])};
+}
+
+Scale sketch_scale(Sketch *sketch, const Field *field, const Extent *extent, LogChoice choice) {
+    Scale scale =
+        scale_fit(extent, choice == LOG_IF_APT && field->logarithmic ? LOG_ALWAYS : choice,
+                  field->is_measure);
+    scale.label = field_label(sketch->subject, field);
+    scale.whole = field->is_whole;
+    return scale;
+}
+
+enum { EXTENT_WIDTH = 7 };
+
+static const char *select_extent(Sketch *sketch, const Field *field) {
+    const char *value = field->sql;
+    const char *complement = sketch_complement(sketch, field);
+    return subject_format(sketch->subject,
+                          "count(*), avg(%s), min(%s), max(%s), min(%s) FILTER (WHERE %s > 0),"
+                          " min(%s) FILTER (WHERE %s > 0), max(%s)",
+                          value, value, value, value, value, complement, complement, complement);
+}
+
+bool sketch_extents(Sketch *sketch, const char *rows, const Field *a, const Field *b,
+                    Extent extents[2]) {
+    Answer answer;
+    if (!subject_ask(sketch->subject, &answer,
+                     "SELECT %s, %s %s AND abs(%s) < 1e300 AND abs(%s) < 1e300",
+                     select_extent(sketch, a), select_extent(sketch, b), rows, a->sql, b->sql))
+        return false;
+    for (size_t i = 0; i < 2; i++) {
+        double numbers[EXTENT_WIDTH];
+        for (size_t k = 0; k < EXTENT_WIDTH; k++) {
+            double number = answer.count ? cell_as_number(&answer.cells[i * EXTENT_WIDTH + k]) : 0;
+            numbers[k] = isnan(number) ? 0 : number;
+        }
+        extents[i] = (Extent){numbers[0], numbers[1], numbers[2], numbers[3],
+                              numbers[4], numbers[5], numbers[6]};
+    }
+    return true;
+}
+
+// Of n + 1 values, number i is picked when i (most - 1)/n reaches a new whole number.
+static bool ask_levels(Sketch *sketch, const Field *field, size_t most, Answer *answer) {
+    return subject_ask(
+        sketch->subject, answer,
+        "SELECT value, n + 1, point, model FROM (SELECT *, count(*) OVER () - 1 AS n,"
+        "  row_number() OVER (ORDER BY place) - 1 AS i"
+        "  FROM (SELECT %s AS value, min(%s) AS place, point, model %s GROUP BY 1))"
+        " WHERE n < %zu OR i*%zu %% n < %zu ORDER BY i",
+        field->sql, field->order, sketch->rows, most, most - 1, most - 1);
+}
+
+bool sketch_levels(Sketch *sketch, const Field *field, size_t most, Levels *levels) {
+    Subject *subject = sketch->subject;
+    *levels = (Levels){ARENA_NEW(subject->arena, const char *, most), 1, "(0 + 0)"};
+    if (!levels->names)
+        return error_memory(subject->error);
+    if (!field->name)
+        return true;
+    Answer answer;
+    if (!ask_levels(sketch, field, most, &answer))
+        return false;
+    if (!answer.count)
+        return sketch_fail_empty(sketch);
+    Buffer sql = {0};
+    buffer_add(&sql, "CASE");
+    levels->count = answer.count;
+    for (size_t i = 0; i < answer.count; i++) {
+        const char *name = subject_show(subject, answer_row(&answer, i));
+        levels->names[i] = *name ? name : "(none)";
+        buffer_format(&sql, " WHEN %s IS %s THEN %zu", field->sql,
+                      field_value_in(subject, field->sql, sketch->view, &answer, i), i);
+    }
+    buffer_add(&sql, " END");
+    levels->number = subject_keep(subject, &sql);
+    uint64_t total = (uint64_t)answer.cells[1].integer;
+    if (total > answer.count)
+        sketch_say(sketch, subject_format(subject, "%zu of the %s values of %s are shown.",
+                                          answer.count, phrase_count(total).text, field->name));
+    return true;
+}
+
+Scale scale_of_levels(const Levels *levels, const char *label) {
+    return (Scale){.kind = SCALE_NAMES,
+                   .label = label,
+                   .low = -0.5,
+                   .high = (double)levels->count - 0.5,
+                   .names = levels->names,
+                   .name_count = levels->count};
+}
+
+const char *sketch_reduced(Sketch *sketch, const char *sql) {
+    return sketch->others == OTHERS_BEST ? sql : subject_format(sketch->subject, "avg(%s)", sql);
+}
+
+// SQLite takes bare columns from the row that has the least or greatest value.
+const char *sketch_picker(Sketch *sketch) {
+    Subject *subject = sketch->subject;
+    if (sketch->others != OTHERS_BEST)
+        return "count(*)";
+    return subject_format(subject, "%s(%s)",
+                          subject->outline->objectives.items[0].maximize ? "max" : "min",
+                          subject_name(subject, subject_objective(subject, 0)->name));
+}

@@ -1,0 +1,78 @@
+// A figure in the making.
+#pragma once
+
+#include "report/field.h"
+#include "report/plot/plot.h"
+
+typedef struct {
+    Subject *subject;
+    const PlotRequest *request;
+    Figure *figure;
+    Field x, y, by;
+    Field z; // a heat map's colour
+    Others others;
+    const char *view;  // that has the rows, quoted
+    const char *where; // the user's condition, or a true one
+    bool of_means;     // the rows are means over an uncertain sample
+    bool sparse;       // they were picked by rank, so holding an axis would leave next to none
+    Answer reference;  // the row at whose values the other axes are held
+    bool reference_is_best;
+    const char *rows; // "FROM ... WHERE ...", once the other axes are dealt with
+} Sketch;
+
+// The kinds of plot.
+bool curves_compose(Sketch *sketch);
+bool scatter_compose(Sketch *sketch);
+bool heat_compose(Sketch *sketch);
+bool frontier_compose(Sketch *sketch);
+bool tornado_compose(Sketch *sketch);
+bool tornado_compose_indices(Sketch *sketch);
+
+// The first objective that is a measure, or else the availability.
+Field sketch_choose_result(Sketch *sketch);
+
+// Adds a sentence to the caption.
+void sketch_say(Sketch *sketch, const char *sentence);
+
+// A new layer with room for `capacity` marks; NULL without memory, which sets the error.
+Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
+                    size_t capacity);
+
+// Circles the reference row, if it is the best design.
+bool sketch_ring_best(Sketch *sketch);
+
+// An ERROR_INPUT that says why a query found nothing to draw.
+bool sketch_fail_empty(Sketch *sketch);
+
+// SQL for 1 - field, and for whichever of the two a position on the scale follows from.
+const char *sketch_complement(Sketch *sketch, const Field *field);
+const char *sketch_scaled(Sketch *sketch, const Field *field, const Scale *scale);
+
+// Two cells: a field and its complement.
+Reading reading_of(const Cell *cells);
+
+// The field's reading in the reference row.
+Reading sketch_reference(const Sketch *sketch, const Field *field);
+
+Scale sketch_scale(Sketch *sketch, const Field *field, const Extent *extent, LogChoice choice);
+
+// The extents of two fields over "FROM ... WHERE ...", in one pass.
+bool sketch_extents(Sketch *sketch, const char *rows, const Field *a, const Field *b,
+                    Extent extents[2]);
+
+// Some of a field's values, in order and evenly spaced if there are more than `most`.
+typedef struct {
+    const char **names;
+    size_t count;
+    const char *number; // SQL for a row's place among them, or NULL if it has another value
+} Levels;
+
+// A field with no name has one level, which has none either.
+bool sketch_levels(Sketch *sketch, const Field *field, size_t most, Levels *levels);
+
+Scale scale_of_levels(const Levels *levels, const char *label);
+
+// For a query that groups rows as sketch->others says: SQL for an expression's value in a group,
+// and an aggregate that must be selected beside it, and be the only min or max there.
+const char *sketch_reduced(Sketch *sketch, const char *sql);
+const char *sketch_picker(Sketch *sketch);

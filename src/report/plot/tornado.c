@@ -1,0 +1,221 @@
+// Tornado charts: how far each axis swings a result, or the shares of its variance.
+#include "report/plot/slice.h"
+#include "report/wording.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_BARS = 20, END_TEXT_WIDTH = 17 };
+
+typedef struct {
+    const char *name;
+    int dimension;
+    Reading ends[2]; // the least and the greatest result
+    const char *settings[2];
+    double span; // on the scale
+} Swing;
+
+static Mark bar(double from, double to, double middle, double thickness) {
+    return (Mark){to, middle, from, to, middle - thickness / 2, middle + thickness / 2, .z = 0};
+}
+
+static bool measure_swing(Sketch *sketch, int dimension, Swing *swing) {
+    Subject *subject = sketch->subject;
+    Field field = dimension_field(subject, dimension);
+    bool by_row = dimension_is_kind(subject, dimension, AXIS_POINTS) && !field.is_text;
+    *swing = (Swing){.name = by_row ? "row of the CSV" : field.name, .dimension = dimension};
+    for (size_t end = 0; end < 2; end++) {
+        Answer answer;
+        const char *complement = sketch_complement(sketch, &sketch->y);
+        if (!subject_ask(
+                subject, &answer,
+                "SELECT %s, %s, %s %s AND abs(%s) < 1e300 ORDER BY 1%s, 2%s LIMIT 1", sketch->y.sql,
+                complement,
+                by_row ? subject_format(subject, "%s + 1", dimension_level(subject, dimension))
+                       : field.sql,
+                slice_along(sketch, dimension), sketch->y.sql, end ? " DESC" : "",
+                end ? "" : " DESC"))
+            return false;
+        if (!answer.count)
+            return sketch_fail_empty(sketch);
+        Buffer text = {0};
+        wording_wrap(&text, subject_show(subject, &answer.cells[2]), END_TEXT_WIDTH, 1);
+        swing->ends[end] = reading_of(answer.cells);
+        swing->settings[end] = subject_keep(subject, &text);
+    }
+    return true;
+}
+
+static int widest_first(const void *left, const void *right) {
+    const Swing *a = left;
+    const Swing *b = right;
+    return a->span != b->span ? (a->span < b->span) - (a->span > b->span)
+                              : a->dimension - b->dimension;
+}
+
+// What is off a log scale is drawn to its end.
+static double place(const Scale *scale, Reading reading) {
+    double position = scale_position(scale, reading);
+    return isfinite(position) ? position : position > 0 ? scale->high : scale->low;
+}
+
+static bool add_swings(Sketch *sketch, const Swing *swings, size_t count, const char **names) {
+    const Scale *scale = &sketch->figure->x;
+    double base = place(scale, sketch_reference(sketch, &sketch->y));
+    for (size_t end = 0; end < 2; end++) {
+        Layer *bars =
+            sketch_layer(sketch, LAYER_BARS, end ? 0 : 1, end ? "highest" : "lowest", count);
+        Layer *texts = sketch_layer(sketch, end ? LAYER_TEXT_AFTER : LAYER_TEXT_BEFORE, COLOUR_INK,
+                                    NULL, count);
+        if (!bars || !texts)
+            return false;
+        for (size_t i = 0; i < count; i++) {
+            Mark mark = bar(base, place(scale, swings[i].ends[end]), (double)i, 0.6);
+            mark.text = swings[i].span > 0 ? swings[i].settings[end] : end ? "no effect" : "";
+            bars->marks[bars->count++] = texts->marks[texts->count++] = mark;
+            names[i] = swings[i].name;
+        }
+    }
+    Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
+    if (line)
+        line->marks[line->count++] = bar(base, base, ((double)count - 1) / 2, (double)count);
+    return line != NULL;
+}
+
+static bool measure_swings(Sketch *sketch, Swing *swings, size_t *count) {
+    Subject *subject = sketch->subject;
+    Extent extent = {0};
+    for (int i = 0; i < dimension_count(subject); i++) {
+        if (dimension_size(subject, i) < 2 || dimension_is_kind(subject, i, AXIS_SAMPLE))
+            continue;
+        if (!measure_swing(sketch, i, &swings[*count]))
+            return false;
+        extent_add(&extent, swings[*count].ends[0]);
+        extent_add(&extent, swings[(*count)++].ends[1]);
+    }
+    if (!*count)
+        return error_set(subject->error, ERROR_INPUT, "%s",
+                         outline_sample_axis(subject->outline) < 0
+                             ? "a tornado chart needs a study that varies something"
+                             : "a tornado chart of a sample needs the indices that 'sojourn "
+                               "sensitivity STUDY' stores; run that first");
+    Scale *scale = &sketch->figure->x;
+    *scale = sketch_scale(sketch, &sketch->y, &extent, sketch->request->log_x);
+    for (size_t i = 0; i < *count; i++)
+        swings[i].span = place(scale, swings[i].ends[1]) - place(scale, swings[i].ends[0]);
+    qsort(swings, *count, sizeof *swings, widest_first);
+    return true;
+}
+
+bool tornado_compose(Sketch *sketch) {
+    Subject *subject = sketch->subject;
+    Figure *figure = sketch->figure;
+    Swing *swings = ARENA_NEW(subject->arena, Swing, (size_t)dimension_count(subject));
+    Levels levels = {.names = ARENA_NEW(subject->arena, const char *, MOST_BARS)};
+    if (!swings || !levels.names)
+        return error_memory(subject->error);
+    if (sketch->sparse)
+        return error_set(subject->error, ERROR_INPUT,
+                         "a tornado chart needs the rows around the best design, which '%s' does "
+                         "not store",
+                         subject_keeping(subject));
+    if (!measure_swings(sketch, swings, &levels.count))
+        return false;
+    sketch_say(sketch, subject_format(subject,
+                                      "Each axis goes through its values, with the others held at "
+                                      "%s. A bar ends in the value that takes %s there.",
+                                      slice_describe(sketch), sketch->y.name));
+    if (levels.count > MOST_BARS) {
+        sketch_say(sketch, subject_format(subject, "The %d widest of %zu are shown.", MOST_BARS,
+                                          levels.count));
+        levels.count = MOST_BARS;
+    }
+    if (!add_swings(sketch, swings, levels.count, levels.names))
+        return false;
+    size_t widest = 9;
+    for (size_t i = 0; i < 2 * levels.count; i++)
+        widest = (size_t)fmax((double)widest, (double)wording_width(swings[i / 2].settings[i % 2]));
+    figure->y = scale_of_levels(&levels, NULL);
+    scale_pad(&figure->x, 0.019 * (double)widest);
+    return true;
+}
+
+static bool add_indices(Sketch *sketch, const Answer *rows, int order) {
+    static const char *const columns[][4] = {
+        {"first_order", "first_order_low", "first_order_high", "alone (first order)"},
+        {"total_order", "total_order_low", "total_order_high", "with interactions (total)"}};
+    const char *const *names = columns[order];
+    Layer *bars = sketch_layer(sketch, LAYER_BARS, order ? 5 : 0, names[3], rows->count);
+    Layer *whiskers = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK,
+                                   order ? "95% interval" : NULL, rows->count);
+    if (!bars || !whiskers)
+        return false;
+    Scale *scale = &sketch->figure->x;
+    for (size_t i = 0; i < rows->count; i++) {
+        double middle = (double)i + (order ? 0.19 : -0.19);
+        Mark mark = bar(0, answer_number(rows, i, names[0]), middle, 0.36);
+        Mark whisker =
+            bar(answer_number(rows, i, names[1]), answer_number(rows, i, names[2]), middle, 0);
+        bars->marks[bars->count++] = mark;
+        whiskers->marks[whiskers->count++] = whisker;
+        scale->low = fmin(scale->low, fmin(mark.right, whisker.left));
+        scale->high = fmax(scale->high, 1.03 * fmax(mark.right, whisker.right));
+    }
+    return true;
+}
+
+// The view has indices for each model and grid point, which its columns before `measure` name.
+// Those of a best design are taken if there are any, and else the first.
+static bool ask_indices(Sketch *sketch, Answer *rows) {
+    Subject *subject = sketch->subject;
+    const char *all = subject_format(subject, "FROM %s WHERE measure = %s AND %s",
+                                     subject_view(subject, "_sensitivity"),
+                                     subject_literal(subject, sketch->y.name), sketch->where);
+    if (!subject_ask(subject, rows, "SELECT * %s LIMIT 0", all))
+        return false;
+    const char *keys = "";
+    size_t key_count = 0;
+    for (; key_count < rows->width && strcmp(rows->names[key_count], "measure") != 0; key_count++)
+        keys = subject_join(subject, keys, ", ", subject_name(subject, rows->names[key_count]));
+    const char *best = subject_view(subject, "_best");
+    if (!subject_ask(subject, rows,
+                     "SELECT * %s AND total_order NOT NULL AND (%s) IS (SELECT %s %s %s LIMIT 1)"
+                     " ORDER BY total_order DESC LIMIT %d",
+                     all, keys, keys, all,
+                     best ? subject_format(subject, "ORDER BY (%s) IN (SELECT %s FROM %s) DESC",
+                                           keys, keys, best)
+                          : "",
+                     MOST_BARS))
+        return false;
+    const char *held = "";
+    for (size_t i = 0; rows->count && i < key_count; i++)
+        held = subject_join(subject, held, ", ",
+                            subject_format(subject, "%s = %s", rows->names[i],
+                                           subject_show(subject, &rows->cells[i])));
+    sketch_say(sketch, subject_format(subject, "Sobol indices over the sample, at %s.", held));
+    return true;
+}
+
+bool tornado_compose_indices(Sketch *sketch) {
+    Subject *subject = sketch->subject;
+    Figure *figure = sketch->figure;
+    Answer rows;
+    if (!ask_indices(sketch, &rows))
+        return false;
+    if (!rows.count)
+        return error_set(subject->error, ERROR_INPUT,
+                         "there is nothing to draw: no indices of %s are stored, as when it does "
+                         "not vary",
+                         sketch->y.name);
+    Levels levels = {.names = ARENA_NEW(subject->arena, const char *, rows.count),
+                     .count = rows.count};
+    if (!levels.names)
+        return error_memory(subject->error);
+    for (size_t i = 0; i < rows.count; i++)
+        levels.names[i] = subject_show(subject, answer_cell(&rows, i, "parameter"));
+    figure->y = scale_of_levels(&levels, NULL);
+    figure->x = (Scale){.high = 0.1,
+                        .label = subject_format(subject, "share of the variance of %s",
+                                                field_label(subject, &sketch->y))};
+    return add_indices(sketch, &rows, 0) && add_indices(sketch, &rows, 1);
+}

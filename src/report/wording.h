@@ -1,0 +1,15 @@
+// Users' text, fitted into pictures.
+#pragma once
+
+#include "base/buffer.h"
+
+// Adds the text in at most `lines` lines of `width` columns, with an ellipsis for what is left
+// out, and returns the number of lines. Control characters and invalid bytes are spelt out, so the
+// only line ends are those between the lines.
+size_t wording_wrap(Buffer *buffer, const char *text, size_t width, size_t lines);
+
+// The columns of the widest line.
+size_t wording_width(const char *text);
+
+// Like text_add_safe, but valid in XML too.
+void wording_add_safe(Buffer *buffer, const char *text, size_t length, bool keep_lines);
