@@ -28,11 +28,16 @@ static double complex value_at(Inversion *inversion, double complex x, Transform
     return value / inversion->time / (inversion->integrated ? x : 1);
 }
 
+// A smaller value may have lost some of its parts, or all, to underflow.
+static double least_sound(const Inversion *inversion) {
+    return 1e-293 / fmin(1, inversion->time);
+}
+
 static double height_at(Inversion *inversion, double x) {
     if (inversion->integrated && x <= 0)
         return INFINITY;
     double value = creal(value_at(inversion, x, TRANSFORM_REAL));
-    return value >= 0 ? x + log(value) : INFINITY;
+    return value >= 0 ? x + log(value + least_sound(inversion)) : INFINITY;
 }
 
 // The height is convex. Strides double while they lead down, then halve to one unit.
@@ -120,7 +125,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     double x = inversion->saddle + 2.5 - 0.55 * log(kernel->tolerance), before = work->effort;
     double first = creal(value_at(inversion, x, TRANSFORM_REAL)), total = 0.5;
     ARRAY(double complex) terms = {0};
-    if (!(first > 1e-305) || !work_afford(work, needed * (before - work->effort)) ||
+    if (!(first > least_sound(inversion)) || !work_afford(work, needed * (before - work->effort)) ||
         !WORK_PUSH(work, &terms, 0.5))
         return false;
     double complex sums[3] = {NAN, NAN, NAN};
@@ -138,7 +143,9 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         sums[2] = cut_off(terms.items, count);
         double change = cabs(sums[2] - sums[1]) + cabs(sums[2] - sums[0]), size = creal(sums[2]);
         bool laboured = count > MANY_TERMS && before - work->effort > 0.02 * WORK_SECOND;
-        double tolerance = laboured && kernel->scales->rough ? 1e-6 : 3e-8;
+        double tolerance = !kernel->process->all_clocks        ? 5e-10
+                           : laboured && kernel->scales->rough ? 1e-6
+                                                               : 3e-8;
         *mean = size > 0 ? exp(x + log(first) + log(size)) : 0;
         if (change <= tolerance * size)
             return true;

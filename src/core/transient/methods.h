@@ -8,7 +8,7 @@
 bool mean_by_uniformization(const Process *process, Work *work, double *mean);
 bool mean_by_squaring(const Process *process, Work *work, double *mean);
 
-// For processes with general clocks.
+// For any process, but slower than those.
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean);
 
 // What that chooses from, each at the kernel's one resolution. A mean below the kernel's level

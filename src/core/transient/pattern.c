@@ -1,18 +1,53 @@
 #include "core/transient/pattern.h"
 
-// The farthest from the start go first. A queue of failed units then makes no new entries.
-static void reverse_rows(Kernel *kernel) {
-    Row *rows = kernel->rows.items;
-    uint32_t last = (uint32_t)kernel->rows.count - 1;
-    for (uint32_t i = 0; i <= last; i++)
-        for (size_t c = 0; c < rows[i].column_count; c++)
-            if (rows[i].target[c] != KERNEL_NOWHERE)
-                rows[i].target[c] = last - rows[i].target[c];
-    for (uint32_t i = 0; 2 * i < last; i++) {
-        Row row = rows[i];
-        rows[i] = rows[last - i];
-        rows[last - i] = row;
+#include <suitesparse/amd.h>
+
+enum { MANY_ROWS = 300, FEW_TARGETS = 12 };
+
+// Replaces the order by that of approximate minimum degree, if the kernel is large and sparse.
+static bool order_if_sparse(const Kernel *kernel, int *order, Work *work) {
+    size_t count = kernel->rows.count;
+    if (count < MANY_ROWS)
+        return true;
+    int *first = WORK_NEW(work, int, count + 1);
+    ARRAY(int) targets = {0};
+    for (size_t i = 0; first && i < count; i++) {
+        const Row *row = &kernel->rows.items[i];
+        for (size_t c = 0; c < row->column_count; c++)
+            if (row->target[c] != KERNEL_NOWHERE && !WORK_PUSH(work, &targets, (int)row->target[c]))
+                return false;
+        first[i + 1] = (int)targets.count;
     }
+    if (!first || targets.count > FEW_TARGETS * count)
+        return first != NULL;
+    int status = amd_order((int)count, first, targets.items, order, NULL, NULL);
+    work->out_of_memory |= status == AMD_OUT_OF_MEMORY;
+    return status >= AMD_OK;
+}
+
+// As a rule the farthest from the start go first, so a queue of failed units makes no new entries.
+static bool order_rows(Kernel *kernel, Work *work) {
+    size_t count = kernel->rows.count;
+    int *order = WORK_NEW(work, int, count);
+    uint32_t *place = WORK_NEW(work, uint32_t, count), placed = 0;
+    Row *rows = WORK_NEW(work, Row, count);
+    if (!order || !place || !rows)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        order[i] = (int)(count - 1 - i);
+    if (!order_if_sparse(kernel, order, work))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        place[order[i]] = order[i] ? placed++ : (uint32_t)count - 1;
+    for (size_t i = 0; i < count; i++) {
+        Row row = rows[place[i]] = kernel->rows.items[i];
+        for (size_t c = 0; c < row.column_count; c++)
+            if (row.target[c] != KERNEL_NOWHERE)
+                row.target[c] = place[row.target[c]];
+    }
+    kernel->rows.items = rows;
+    kernel->rows.capacity = count;
+    return true;
 }
 
 // A row has its own entries, and what lies right of the diagonal in each earlier row that it meets.
@@ -52,7 +87,8 @@ bool kernel_find_pattern(Kernel *kernel, Work *work) {
                                 .diagonal = WORK_NEW(work, size_t, count)};
     if (!present || !slot_of || !kernel->pattern.first || !kernel->pattern.diagonal)
         return false;
-    reverse_rows(kernel);
+    if (!order_rows(kernel, work))
+        return false;
     for (uint32_t i = 0; i < count; i++)
         if (!add_slots(kernel, i, present, slot_of, work))
             return false;

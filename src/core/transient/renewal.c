@@ -1,13 +1,16 @@
-// Answers for general clocks. Inversion is quick and minds no horizon, but slows down at kinks and
-// lasting rhythms. Marching takes those exactly, but pays for each one. They are tried in turn with
-// growing effort, and an answer stands when one method gives it at two resolutions.
+// Answers from the renewal equations. Inversion is quick and minds no horizon, but slows down at
+// kinks and lasting rhythms. Marching takes those exactly, but pays for each one. They are tried in
+// turn with growing effort, and an answer stands when one method gives it at two resolutions.
 #include "core/transient/methods.h"
 
 #include <math.h>
 
 typedef bool Method(const Kernel *kernel, Work *work, double *mean);
 
-static const double TOLERANCES[] = {1e-6, 1e-8, 1e-10};
+enum { RESOLUTIONS = 3 };
+static const double TOLERANCES[RESOLUTIONS] = {1e-6, 1e-8, 1e-10};
+// With no general clock there is no table to refine, and inversion is at its best near here.
+static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
 static const double TURNS[][2] = {{0.002, 0.05}, {0.05, 0.3}, {1, 2}, {4, 20}}; // in seconds
 
 // One method's progress, which outlasts a turn that runs out of effort.
@@ -23,13 +26,15 @@ typedef struct {
 
 static bool update_kernel(Attempt *attempt, double level, Work *work) {
     Kernel *kernel = &attempt->kernel;
-    double tolerance = TOLERANCES[attempt->resolution];
+    bool marching = attempt->method == mean_by_marching;
+    double tolerance =
+        (marching || kernel->process->all_clocks ? TOLERANCES
+                                                 : EXACT_TOLERANCES)[attempt->resolution];
     if (kernel->rows.count && kernel->tolerance == tolerance && kernel->level <= level)
         return true;
     arena_free(&attempt->tables.arena);
-    *kernel = (Kernel){kernel->process, kernel->scales,
-                       kernel->basis,   .tolerance = tolerance,
-                       .level = level,  .pointwise = attempt->method == mean_by_marching};
+    *kernel = (Kernel){kernel->process,        kernel->scales, kernel->basis,
+                       .tolerance = tolerance, .level = level, .pointwise = marching};
     attempt->tables = work_begin(work, INFINITY);
     bool built = kernel_build(kernel, &attempt->tables);
     work_charge(work, &attempt->tables);
@@ -54,7 +59,8 @@ static bool run(Attempt *attempt, double level, double effort, Work *work, doubl
 
 // Accuracy is relative down to a level, which is lowered until the answer is above it.
 static bool take_turn(Attempt *attempt, double *level, double effort, Work *work, double *mean) {
-    double agreement = attempt->kernel.scales->rough ? 2e-6 : 2e-7;
+    const Kernel *kernel = &attempt->kernel;
+    double agreement = kernel->scales->rough ? 2e-6 : kernel->process->all_clocks ? 2e-7 : 4e-10;
     while (!attempt->hopeless && run(attempt, *level, effort, work, mean)) {
         if (*mean<*level && * level> WORK_UNDERFLOW) {
             *level = fmax(fmax(*mean / 10, pow(*level, 3)), WORK_UNDERFLOW);
@@ -65,7 +71,7 @@ static bool take_turn(Attempt *attempt, double *level, double effort, Work *work
             return true;
         attempt->mean = *mean;
         *level = fmax(*mean / 4, WORK_UNDERFLOW);
-        attempt->hopeless = ++attempt->resolution == COUNT_OF(TOLERANCES);
+        attempt->hopeless = ++attempt->resolution == RESOLUTIONS;
     }
     return false;
 }
@@ -81,7 +87,8 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
     bool done = false;
     for (size_t turn = 0; turn < COUNT_OF(TURNS) && !done; turn++)
         for (size_t a = 0; a < COUNT_OF(attempts) && !done; a++) {
-            double effort = attempts[1 - a].hopeless ? INFINITY : TURNS[turn][a] * WORK_SECOND;
+            bool alone = attempts[1 - a].hopeless || !process->all_clocks;
+            double effort = alone ? INFINITY : TURNS[turn][a] * WORK_SECOND;
             done = take_turn(&attempts[a], &level, effort, work, mean);
         }
     for (size_t a = 0; a < COUNT_OF(attempts); a++)

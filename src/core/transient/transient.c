@@ -22,11 +22,12 @@ static unsigned flush_underflows(unsigned mode) {
 #endif
 
 static const double EFFORT_LIMIT = 20 * WORK_SECOND;
+enum { FEW_STATES = 50, MANY_STATES = 30000 };
 
 struct Transient {
     const Chain *chain;
     uint64_t general;
-    Basis basis; // only with general clocks
+    Basis basis;
 };
 
 Transient *transient_new(const Chain *chain, uint64_t general, Error *error) {
@@ -37,8 +38,7 @@ Transient *transient_new(const Chain *chain, uint64_t general, Error *error) {
     }
     transient->chain = chain;
     transient->general = general;
-    if (general)
-        basis_build(&transient->basis);
+    basis_build(&transient->basis);
     return transient;
 }
 
@@ -46,21 +46,34 @@ void transient_free(Transient *transient) {
     free(transient);
 }
 
-// Uniformization goes first, for as long as it is the cheaper: the chain may settle early.
-static bool solve_exponential(const Process *process, Work *work, double *mean) {
+static bool uniformize_within(const Process *process, double effort, Work *work, double *mean) {
+    Work inner = work_begin(work, effort);
+    bool done = mean_by_uniformization(process, &inner, mean);
+    work_end(work, &inner);
+    return done;
+}
+
+// Uniformization is tried even where it could not run its course, since the chain may settle.
+static bool solve_exponential(const Process *process, const Basis *basis, Work *work,
+                              double *mean) {
     size_t edges = process->first[process->count];
     double ticks = process->fastest * process->time;
     double squaring = 2 * flow_ladder_effort(process->count + 2, edges, ticks);
     double walking = (ticks + 8 * sqrt(ticks) + 20) * (double)(process->count + edges + 20);
-    bool can_square = squaring < 0.8 * work->effort;
-    if (!can_square || walking < squaring || process->count > 50) {
-        Work inner = work_begin(work, !can_square || walking < squaring ? INFINITY : squaring / 4);
-        bool done = mean_by_uniformization(process, &inner, mean);
-        work_end(work, &inner);
-        if (done)
+    bool large = process->count > MANY_STATES;
+    if (large || walking < fmin(squaring, work->effort / 2)) {
+        if (uniformize_within(process, INFINITY, work, mean))
             return true;
+    } else if (process->count > FEW_STATES &&
+               uniformize_within(process, fmin(squaring / 4, work->effort / 12), work, mean)) {
+        return true;
     }
-    return can_square && mean_by_squaring(process, work, mean);
+    if (squaring < work->effort / 2)
+        return mean_by_squaring(process, work, mean);
+    Work inner = work_begin(work, work->effort * 0.6);
+    bool done = !large && mean_by_renewal(process, basis, &inner, mean);
+    work_end(work, &inner);
+    return done || (!large && uniformize_within(process, INFINITY, work, mean));
 }
 
 static bool fires_at_once(const Process *process) {
@@ -77,7 +90,7 @@ static bool solve(const Process *process, const Basis *basis, Work *work, double
     if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
     return process->all_clocks ? mean_by_renewal(process, basis, work, mean)
-                               : solve_exponential(process, work, mean);
+                               : solve_exponential(process, basis, work, mean);
 }
 
 static bool refuse(const Question *question, const Process *process, Error *error) {

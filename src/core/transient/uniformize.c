@@ -124,7 +124,7 @@ static bool walk_step(Walk *walk, Work *work) {
         }
         walk->vectors[v] = next;
         walk->spare = now;
-        work->effort -= 0.8 * (double)(walk->count + walk->first[walk->count]);
+        work->effort -= 0.7 * (double)(walk->count + walk->first[walk->count]);
     }
     return work_spend(work, 10);
 }

@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 
-#define WORK_SECOND 1e9 // a unit of effort is about one multiplication and addition
+#define WORK_SECOND 6e8 // a unit of effort is about a multiplication and an addition
 
 // Below this, in units of the largest reward, an answer is only absolutely accurate.
 #define WORK_UNDERFLOW 1e-280
