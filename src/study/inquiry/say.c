@@ -1,0 +1,21 @@
+#include "study/inquiry/say.h"
+
+#include "base/number.h"
+#include "store/cursor.h"
+
+#include <math.h>
+
+void say_number(Buffer *text, double value) {
+    char digits[NUMBER_TEXT_SIZE];
+    buffer_add_bytes(text, digits, number_format_rounded(value, digits));
+}
+
+void say_value(Buffer *text, const char *joint, const char *name, const Cell *cell) {
+    buffer_format(text, "%s%s = ", joint, name);
+    if (cell->kind == CELL_TEXT)
+        buffer_add_bytes(text, cell->bytes, cell->size);
+    else if (isnan(cell_as_number(cell)))
+        buffer_add(text, "(none)");
+    else
+        say_number(text, cell_as_number(cell));
+}
