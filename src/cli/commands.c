@@ -15,6 +15,9 @@
     X(explain)          \
     X(drop)             \
     X(merge)            \
+    X(optimize)         \
+    X(breakeven)        \
+    X(sensitivity)      \
     /* end */
 // clang-format on
 

@@ -1,0 +1,84 @@
+#include "study/indices/variance.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+// The sums start with these, over A and B together; then each input has the next three.
+enum { ROWS, OUTPUTS, SQUARES, COMMON_SUMS };
+enum { PRODUCTS, CHANGES, SQUARED_CHANGES, INPUT_SUMS };
+
+Centring variance_centring(double *outputs, size_t count) {
+    size_t finite = 0;
+    for (size_t i = 0; i < count; i++)
+        if (isfinite(outputs[i]))
+            outputs[finite++] = outputs[i];
+    double centre = finite ? gsl_stats_select(outputs, 1, finite, finite / 2) : 0;
+    double unit = 0;
+    for (size_t i = 0; i < finite; i++)
+        unit = fmax(unit, fabs(outputs[i] - centre));
+    return (Centring){centre, isnormal(unit) ? unit : isnormal(centre) ? fabs(centre) : 1};
+}
+
+size_t variance_sum_count(size_t inputs) {
+    return COMMON_SUMS + INPUT_SUMS * inputs;
+}
+
+void variance_add(double *sums, size_t inputs, Centring centring, const double *outputs) {
+    double inverse = 1 / centring.unit;
+    double a = (outputs[0] - centring.centre) * inverse;
+    double b = (outputs[1] - centring.centre) * inverse;
+    sums[ROWS] += 1;
+    sums[OUTPUTS] += a + b;
+    sums[SQUARES] += a * a + b * b;
+    for (size_t i = 0; i < inputs; i++) {
+        double *own = sums + variance_sum_count(i);
+        double change = (outputs[2 + i] - outputs[0]) * inverse;
+        own[PRODUCTS] += b * change;
+        own[CHANGES] += change;
+        own[SQUARED_CHANGES] += change * change;
+    }
+}
+
+// From all the batches but `left_out`. Both are NaN if those have no variance.
+static void estimate(const double *sums, size_t batches, size_t stride, size_t input,
+                     size_t left_out, double *first, double *total) {
+    double common[COMMON_SUMS] = {0};
+    double own[INPUT_SUMS] = {0};
+    for (size_t batch = 0; batch < batches; batch++, sums += stride) {
+        for (size_t k = 0; batch != left_out && k < COMMON_SUMS; k++)
+            common[k] += sums[k];
+        for (size_t k = 0; batch != left_out && k < INPUT_SUMS; k++)
+            own[k] += sums[variance_sum_count(input) + k];
+    }
+    double mean = common[OUTPUTS] / (2 * common[ROWS]);
+    double spread = (common[SQUARES] - mean * common[OUTPUTS]) / 2; // the variance times the rows
+    spread = spread > 0 && isfinite(spread) ? spread : NAN;
+    *first = (own[PRODUCTS] - mean * own[CHANGES]) / spread;
+    *total = own[SQUARED_CHANGES] / (2 * spread);
+}
+
+static double within_unit(double value) {
+    return fmin(fmax(value, 0), 1) + 0.0;
+}
+
+// The jackknife's standard error is (n - 1)/sqrt(n) times the deviation of its n estimates.
+static SobolIndex with_interval(const double *estimates, size_t batches) {
+    double n = (double)batches;
+    double reach =
+        gsl_cdf_tdist_Pinv(0.975, n - 1) * gsl_stats_sd(estimates, 1, batches) * (n - 1) / sqrt(n);
+    reach = isnan(reach) ? INFINITY : reach;
+    double index = within_unit(estimates[batches]);
+    return (SobolIndex){index, within_unit(index - reach), within_unit(index + reach)};
+}
+
+bool variance_indices(const double *sums, size_t batches, size_t stride, size_t input,
+                      SobolIndex *first, SobolIndex *total) {
+    double firsts[BATCH_LIMIT + 1];
+    double totals[BATCH_LIMIT + 1];
+    for (size_t left_out = 0; left_out <= batches; left_out++)
+        estimate(sums, batches, stride, input, left_out, &firsts[left_out], &totals[left_out]);
+    *first = with_interval(firsts, batches);
+    *total = with_interval(totals, batches);
+    return isfinite(firsts[batches]) && isfinite(totals[batches]);
+}

@@ -1,0 +1,214 @@
+// Sequential quadratic programming: NLopt's SLSQP (Kraft, 1988), on central differences.
+//
+// SLSQP starts from a unit Hessian and has absolute tolerances, so the score and each margin are
+// divided by their slopes at the start. That makes an unavailability of 1e-9 and an mtsf of 1e12
+// the same problem. It meets its constraints only in the limit, so they are drawn in a little, and
+// what it returns is pushed inside if need be.
+#include "study/optimum/search.h"
+
+#include <float.h>
+#include <nlopt.h>
+#include <stdlib.h>
+
+static const double INSET = 1e-10; // of the constraints, in z
+static const double BARRIER = 1e4; // the scaled score of a point that cannot be used
+
+typedef struct {
+    Search *search;
+    size_t size, width;
+    double step;
+    double *at;      // the last point, whose figures and slopes follow
+    double *figures; // less `base`, if it is the score
+    double *slopes;  // by figure, then span
+    double *scales, *low, *high, *z;
+    double base;
+    bool known, usable;
+} Descent;
+
+static double norm(const double *values, size_t count) {
+    double length = 0;
+    for (size_t i = 0; i < count; i++)
+        length = hypot(length, values[i]);
+    return length;
+}
+
+// One-sided beside a bound, a failed point or an infinite value.
+static double slope_of(const Descent *descent, size_t span, size_t k) {
+    const Search *search = descent->search;
+    double ends[2];
+    double width = 0;
+    for (size_t side = 0; side < 2; side++) {
+        double room =
+            side ? descent->high[span] - descent->at[span] : descent->at[span] - descent->low[span];
+        double value = search_arm(search, 2, span, side)[k];
+        ends[side] = isfinite(value) ? value : search->figures[k];
+        width += isfinite(value) ? fmin(room, descent->step) : 0;
+    }
+    double slope = (ends[1] - ends[0]) / width;
+    return isfinite(slope) ? slope : 0;
+}
+
+// A point is of no use if it failed, or breaks a requirement that shows no way back.
+static void visit(Descent *descent, const double *z) {
+    if (descent->known && memcmp(z, descent->at, descent->size * sizeof *z) == 0)
+        return;
+    memmove(descent->at, z, descent->size * sizeof *z);
+    const double *figures =
+        search_star(descent->search, z, (double[]){-descent->step, descent->step}, 2, NULL);
+    descent->known = true;
+    descent->usable = isfinite(figures[0]);
+    for (size_t k = 0; k < descent->width; k++) {
+        double *slopes = descent->slopes + k * descent->size;
+        descent->figures[k] = figures[k];
+        for (size_t i = 0; i < descent->size; i++)
+            slopes[i] = slope_of(descent, i, k);
+        if (k > 0 && figures[k] < 0 && norm(slopes, descent->size) == 0)
+            descent->usable = false;
+    }
+}
+
+static double scaled_score(unsigned size, const double *z, double *gradient, void *context) {
+    Descent *descent = context;
+    visit(descent, z);
+    double score = (descent->figures[0] - descent->base) / descent->scales[0];
+    bool usable = descent->usable && isfinite(score);
+    for (size_t i = 0; gradient && i < size; i++)
+        gradient[i] = usable ? descent->slopes[i] / descent->scales[0] : 0;
+    return usable ? score : BARRIER;
+}
+
+static void scaled_shortfalls(unsigned count, double *shortfalls, unsigned size, const double *z,
+                              double *gradients, void *context) {
+    Descent *descent = context;
+    visit(descent, z);
+    for (size_t r = 0; r < count; r++) {
+        const double *slopes = descent->slopes + (1 + r) * size;
+        double scale = descent->scales[1 + r];
+        double shortfall = INSET - descent->figures[1 + r] / scale;
+        bool guides = descent->usable && isfinite(shortfall) && norm(slopes, size) > 0;
+        shortfalls[r] = guides ? shortfall : -1;
+        for (size_t i = 0; gradients && i < size; i++)
+            gradients[r * size + i] = guides ? -slopes[i] / scale : 0;
+    }
+}
+
+// The greatest change of the score over the last star, and its greatest second difference.
+static void measure_star(const Descent *descent, double *change, double *bend) {
+    *change = *bend = 0;
+    for (size_t i = 0; i < descent->size; i++) {
+        double below = search_arm(descent->search, 2, i, 0)[0] - descent->figures[0];
+        double above = search_arm(descent->search, 2, i, 1)[0] - descent->figures[0];
+        if (!isfinite(below + above))
+            continue;
+        *change = fmax(*change, fmax(fabs(below), fabs(above)));
+        if (descent->low[i] < -descent->step && descent->high[i] > descent->step)
+            *bend = fmax(*bend, fabs(below + above));
+    }
+}
+
+// Widens the differences until they stand clear of rounding. The score's scale makes the first
+// step a fraction of the grid's spacing, so that it stays in the valley where it starts.
+static bool choose_scales(Descent *descent) {
+    double change;
+    double bend;
+    for (descent->step = 1e-5;; descent->step *= 10, descent->known = false) {
+        visit(descent, descent->search->origin);
+        measure_star(descent, &change, &bend);
+        if (descent->step > 5e-3 || !(change < 1e5 * DBL_EPSILON * fabs(descent->figures[0])))
+            break;
+    }
+    double first_step = 0.25;
+    double slope = 0;
+    for (size_t i = 0; i < descent->size; i++) {
+        first_step = fmin(first_step, 0.25 * descent->search->frame[i].spacing);
+        if ((descent->slopes[i] > 0 ? descent->low[i] : descent->high[i]) != 0)
+            slope = hypot(slope, descent->slopes[i]);
+    }
+    descent->base = descent->figures[0];
+    descent->scales[0] = fmax(slope / first_step, bend / (descent->step * descent->step));
+    bool feasible = descent->search->best->standing.grade == GRADE_FEASIBLE;
+    if (descent->scales[0] == 0 && feasible)
+        return false;
+    for (size_t k = 0; k < descent->width; k++) {
+        if (k > 0 || descent->scales[0] == 0)
+            descent->scales[k] = norm(descent->slopes + k * descent->size, descent->size);
+        if (descent->scales[k] == 0)
+            descent->scales[k] = k > 0 ? descent->search->space->scales[k - 1] : 1;
+    }
+    return descent->usable;
+}
+
+// Steps across each broken requirement's tangent plane, by an excess that grows until all hold.
+static void push_inside(Descent *descent, double *z) {
+    double excess = 1e-14;
+    for (int attempt = 0; attempt < 12; attempt++, excess *= 8) {
+        visit(descent, z);
+        bool moved = false;
+        for (size_t k = 1; descent->usable && k < descent->width; k++) {
+            double *slopes = descent->slopes + k * descent->size;
+            if (descent->figures[k] >= 0)
+                continue;
+            for (size_t i = 0; i < descent->size; i++)
+                if (z[i] == (slopes[i] > 0 ? descent->high[i] : descent->low[i]))
+                    slopes[i] = 0;
+            double slope = norm(slopes, descent->size);
+            double distance = excess - descent->figures[k] / slope;
+            for (size_t i = 0; distance < 1 && i < descent->size; i++)
+                z[i] = fmin(fmax(z[i] + distance * slopes[i] / slope, descent->low[i]),
+                            descent->high[i]);
+            moved |= distance < 1;
+        }
+        descent->known &= !moved;
+        if (!moved)
+            return;
+    }
+}
+
+// NLopt's verdict does not matter: the search has judged every trial itself.
+static bool run_slsqp(Descent *descent) {
+    unsigned requirements = (unsigned)descent->width - 1;
+    nlopt_opt slsqp = nlopt_create(NLOPT_LD_SLSQP, (unsigned)descent->size);
+    double score;
+    bool ok = slsqp && nlopt_set_lower_bounds(slsqp, descent->low) > 0 &&
+              nlopt_set_upper_bounds(slsqp, descent->high) > 0 &&
+              nlopt_set_min_objective(slsqp, scaled_score, descent) > 0 &&
+              (!requirements || nlopt_add_inequality_mconstraint(
+                                    slsqp, requirements, scaled_shortfalls, descent, NULL) > 0) &&
+              nlopt_set_xtol_abs1(slsqp, 1e-8) > 0 &&
+              nlopt_set_maxeval(slsqp, 30 + 15 * (int)descent->size) > 0 &&
+              nlopt_optimize(slsqp, descent->z, &score) != NLOPT_OUT_OF_MEMORY;
+    nlopt_destroy(slsqp);
+    return ok;
+}
+
+void search_descend(Search *search) {
+    size_t size = search->spans.count;
+    size_t width = search->width;
+    double *numbers = calloc(4 * size + 2 * width + size * width, sizeof *numbers);
+    if (!numbers) {
+        search->broken = !error_memory(search->error);
+        return;
+    }
+    Descent descent = {.search = search,
+                       .size = size,
+                       .width = width,
+                       .at = numbers,
+                       .low = numbers + size,
+                       .high = numbers + 2 * size,
+                       .z = numbers + 3 * size,
+                       .figures = numbers + 4 * size,
+                       .scales = numbers + 4 * size + width,
+                       .slopes = numbers + 4 * size + 2 * width};
+    search_centre(search);
+    for (size_t i = 0; i < size; i++) {
+        descent.low[i] = search->frame[i].low;
+        descent.high[i] = search->frame[i].high;
+    }
+    if (choose_scales(&descent)) {
+        if (!run_slsqp(&descent))
+            search->broken = !error_memory(search->error);
+        memcpy(descent.z, descent.at, size * sizeof *descent.z);
+        push_inside(&descent, descent.z);
+    }
+    free(numbers);
+}

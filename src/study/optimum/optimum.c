@@ -1,0 +1,203 @@
+// Choices are taken a wave at a time: the threads go over their grids in slices, then refine them,
+// and then each is offered to its group, in order.
+#include "study/optimum/optimum.h"
+
+#include "base/hash.h"
+#include "study/inquiry/ledger.h"
+
+#include <pthread.h>
+#include <stdlib.h>
+
+enum { WAVE_BOXES = 1 << 18, WAVE_LIMIT = 1024, SLICES_WANTED = 256, SLICE_LIMIT = 1 << 20 };
+
+typedef struct {
+    Optimum *optimum;
+    const Space *space;
+    Arena arena;
+    size_t capacity;
+    uint64_t first, slice, slice_count; // slices of one choice's grid
+    pthread_mutex_t lock;
+    Box *boxes;
+    Winner *winners;
+    size_t key_width;
+    uint64_t *keys; // the bits of each choice's `per` values, and its model if that counts
+
+    ARRAY(uint64_t) group_keys;
+    Index groups;
+} Wave;
+
+static bool scan_slice(void *context, Gauge *gauge, size_t number, Error *error) {
+    Wave *wave = context;
+    const Space *space = wave->space;
+    size_t choice = (size_t)(number / wave->slice_count);
+    uint64_t first = number % wave->slice_count * wave->slice;
+    Box *boxes = calloc(space->box_count, sizeof *boxes);
+    if (!boxes)
+        return error_memory(error);
+    bool ok = boxes_fill(space, gauge, wave->first + choice, first,
+                         next_piece(space->arrangement.inner_count - first, (size_t)wave->slice),
+                         boxes, error);
+    pthread_mutex_lock(&wave->lock);
+    boxes_merge(space, wave->boxes + choice * space->box_count, boxes);
+    pthread_mutex_unlock(&wave->lock);
+    free(boxes);
+    return ok;
+}
+
+static bool read_design(const Study *study, Gauge *gauge, const Design *design, Reading *reading,
+                        Error *error) {
+    gauge_repeat(gauge, design->inputs, 1);
+    return gauge_read(gauge, design->model, study_variant(study, design->point), 1, reading, error);
+}
+
+static bool find_key(const Study *study, Gauge *gauge, const Design *design, uint64_t *key,
+                     Error *error) {
+    const Outline *outline = &study->outline;
+    Reading reading;
+    if (outline->per.count && !read_design(study, gauge, design, &reading, error))
+        return false;
+    key[0] = outline->per_model ? design->model : 0;
+    for (size_t i = 0; i < outline->per.count; i++) {
+        size_t column = outline->per.items[i];
+        double value = 0;
+        if (!column_is_label(&outline->columns.items[column]))
+            value = reading.columns[column][0];
+        else if (!study_label_codes(study, column, design->point, 1, &value, error))
+            return false;
+        key[1 + i] = isnan(value) ? UINT64_MAX : double_bits(value + 0.0);
+    }
+    return true;
+}
+
+static bool refine_one(void *context, Gauge *gauge, size_t number, Error *error) {
+    Wave *wave = context;
+    const Space *space = wave->space;
+    Winner *winner = &wave->winners[number];
+    return refine_choice(space, gauge, wave->first + number,
+                         wave->boxes + number * space->box_count, winner, error) &&
+           find_key(space->study, gauge, &winner->grid, wave->keys + number * wave->key_width,
+                    error);
+}
+
+// NULL when memory runs out.
+static Winner *find_group(Wave *wave, const uint64_t *key) {
+    Optimum *optimum = wave->optimum;
+    size_t size = wave->key_width * sizeof *key;
+    uint64_t hash = hash_bytes(0, key, size);
+    IndexSearch search = index_search(&wave->groups, hash);
+    for (uint32_t item; index_next(&search, &item);)
+        if (memcmp(wave->group_keys.items + item * wave->key_width, key, size) == 0)
+            return &optimum->groups.items[item];
+    size_t number = optimum->groups.count;
+    Winner group;
+    if (!winner_init(&group, &optimum->arena, wave->space) ||
+        !ARRAY_RESERVE(&wave->group_keys, (number + 1) * wave->key_width) ||
+        !ARRAY_PUSH(&optimum->groups, group) || !index_add(&wave->groups, hash, (uint32_t)number))
+        return NULL;
+    memcpy(wave->group_keys.items + number * wave->key_width, key, size);
+    return &optimum->groups.items[number];
+}
+
+static bool run_wave(Wave *wave, size_t count, Error *error) {
+    const Space *space = wave->space;
+    memset(wave->boxes, 0, count * space->box_count * sizeof *wave->boxes);
+    if (!crew_run(wave->optimum->crew, count * (size_t)wave->slice_count, scan_slice, wave,
+                  error) ||
+        !crew_run(wave->optimum->crew, count, refine_one, wave, error))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        Winner *group = find_group(wave, wave->keys + i * wave->key_width);
+        if (!group)
+            return error_memory(error);
+        if (design_beats(&wave->winners[i].grid, &group->grid))
+            design_copy(space, &group->grid, &wave->winners[i].grid);
+        if (design_beats(&wave->winners[i].best, &group->best))
+            design_copy(space, &group->best, &wave->winners[i].best);
+    }
+    return true;
+}
+
+static bool plan_waves(Wave *wave, uint64_t choices) {
+    const Space *space = wave->space;
+    uint64_t grid = space->arrangement.inner_count;
+    wave->capacity = next_piece(choices, next_piece(WAVE_BOXES / space->box_count, WAVE_LIMIT));
+    // A slice has boxes of its own, and must be long enough to pay for them.
+    wave->slice =
+        next_piece(wave->capacity * grid / SLICES_WANTED, SLICE_LIMIT) + space->box_count / 8 + 8;
+    wave->slice_count = (grid + wave->slice - 1) / wave->slice;
+    wave->key_width = 1 + space->study->outline.per.count;
+    wave->boxes = ARENA_NEW(&wave->arena, Box, wave->capacity * space->box_count);
+    wave->keys = ARENA_NEW(&wave->arena, uint64_t, wave->capacity * wave->key_width);
+    wave->winners = ARENA_NEW(&wave->arena, Winner, wave->capacity);
+    for (size_t i = 0; wave->winners && i < wave->capacity; i++)
+        if (!winner_init(&wave->winners[i], &wave->arena, space))
+            return false;
+    return wave->boxes && wave->keys && wave->winners;
+}
+
+static bool finish_group(void *context, Gauge *gauge, size_t number, Error *error) {
+    Optimum *optimum = context;
+    return refine_winner(&optimum->space, gauge, &optimum->groups.items[number], error);
+}
+
+bool optimum_find(Optimum *optimum, const Study *study, size_t jobs, Notes *notes, Error *error) {
+    *optimum = (Optimum){.crew = crew_new(study, jobs, true, error)};
+    if (!optimum->crew || !space_init(&optimum->space, &optimum->arena, study,
+                                      crew_gauge(optimum->crew), notes, error))
+        return false;
+    uint64_t choices = optimum->space.arrangement.outer_count * study->models.count;
+    Wave wave = {.optimum = optimum, .space = &optimum->space, .lock = PTHREAD_MUTEX_INITIALIZER};
+    bool ok = plan_waves(&wave, choices) || error_memory(error);
+    for (; ok && wave.first < choices; wave.first += wave.capacity)
+        ok = run_wave(&wave, next_piece(choices - wave.first, wave.capacity), error);
+    arena_free(&wave.arena);
+    free(wave.group_keys.items);
+    index_free(&wave.groups);
+    return ok && crew_run(optimum->crew, optimum->groups.count, finish_group, optimum, error);
+}
+
+void optimum_free(Optimum *optimum) {
+    crew_free(optimum->crew);
+    free(optimum->groups.items);
+    arena_free(&optimum->arena);
+}
+
+const Cell *optimum_row(Optimum *optimum, const Design *design, Arena *arena, Error *error) {
+    const Study *study = optimum->space.study;
+    size_t count = study->outline.columns.count;
+    Cell *cells = ARENA_NEW(arena, Cell, count + 4);
+    Reading reading;
+    if (!(cells || error_memory(error)) ||
+        !read_design(study, crew_gauge(optimum->crew), design, &reading, error))
+        return NULL;
+    cells[0] = cell_integer((int64_t)design->point);
+    cells[1] = cell_text(study->outline.models.items[design->model].name);
+    for (size_t i = 0; i < count; i++) {
+        const OutlineColumn *column = &study->outline.columns.items[i];
+        if (!column_is_label(column))
+            cells[2 + i] = column_cell(column, reading.columns[i][0]);
+        else if (!study_label(study, arena, i, design->point, &cells[2 + i], error))
+            return NULL;
+    }
+    cells[2 + count] = cell_integer(reading.feasible[0] != 0);
+    return cells;
+}
+
+bool optimum_store(Optimum *optimum, Store *store, const Revision *revision, const char *remarks,
+                   Error *error) {
+    TableColumns columns;
+    if (!attachment_view_columns(&optimum->arena, &optimum->space.study->outline, &columns, error))
+        return false;
+    Attachment *table = attachment_begin(store, revision, OPTIMUM_SUFFIX, columns, remarks, error);
+    bool ok = table != NULL;
+    for (size_t i = 0; ok && i < optimum->groups.count; i++) {
+        const Design *design = &optimum->groups.items[i].best;
+        if (design->standing.grade != GRADE_FEASIBLE)
+            continue;
+        Arena arena = {0};
+        const Cell *row = optimum_row(optimum, design, &arena, error);
+        ok = row && attachment_row(table, row, error);
+        arena_free(&arena);
+    }
+    return attachment_end(table, ok, error);
+}

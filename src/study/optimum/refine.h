@@ -1,0 +1,19 @@
+// From the grid to the optimum: which methods are used, and in what order.
+#pragma once
+
+#include "study/optimum/boxes.h"
+
+// The best design of a choice or of a `per` group: on the grid, and anywhere.
+typedef struct {
+    Design grid, best;
+    bool *binding; // for each requirement, whether it keeps the best design from being better
+} Winner;
+
+bool winner_init(Winner *winner, Arena *arena, const Space *space); // false: out of memory
+
+// Searches from each of the choice's starting points.
+bool refine_choice(const Space *space, Gauge *gauge, uint64_t choice, const Box *boxes,
+                   Winner *winner, Error *error);
+
+// Gives a group's best design its last digits, and finds what binds it.
+bool refine_winner(const Space *space, Gauge *gauge, Winner *winner, Error *error);

@@ -1,0 +1,74 @@
+// A local search in the spans of one choice. Every trial is judged as a stored row would be, and
+// the best so far is kept, so no method can leave the design worse or trade away its feasibility.
+//
+// Methods work in a frame around a design: z = 0 is that design, and a unit of z is a change of
+// about 100% in the input, or its whole span if that is less.
+#pragma once
+
+#include "study/optimum/space.h"
+
+typedef struct {
+    double origin, unit; // x = origin + unit*z, or origin*exp(unit*z)
+    double low, high;    // of z
+    double spacing;      // of the grid, in z
+} Coordinate;
+
+typedef struct {
+    const Space *space;
+    Gauge *gauge;
+    Design *best;
+    Spans spans;
+    size_t width;      // of a trial's figures: its score, then each margin; NaN if it failed
+    Coordinate *frame; // one for each span
+    double *origin;    // z = 0
+    double *figures;   // of the last trials
+    Standing standing; // of the last trial
+    Arena arena;
+    bool broken; // by the error; later trials do nothing and seem to fail
+    Error *error;
+} Search;
+
+enum { STAR_LIMIT = 30 };
+
+// The search improves `best` in place. Its model stays; the caller may replace the rest.
+bool search_begin(Search *search, const Space *space, Gauge *gauge, Design *best, Error *error);
+bool search_end(Search *search); // false if it broke
+
+// Zeroed numbers that last as long as the search. NULL, and broken, when memory runs out.
+double *search_numbers(Search *search, size_t count);
+
+// Puts the frame around the best design.
+void search_centre(Search *search);
+
+// The input at z, which is kept within its span.
+double search_input(const Search *search, size_t span, double z);
+
+// How far a design is from the frame's origin: the greatest |z|; infinite if the frame cannot
+// reach it.
+double search_distance(const Search *search, const Design *design);
+
+// Tries `count` points, at most STAR_LIMIT, each a z for every span. Returns their figures.
+const double *search_try(Search *search, const double *z, size_t count);
+
+// Tries z, and z moved by each offset along each span in turn, times sizes[span] unless `sizes` is
+// NULL. Returns the figures of z; search_arm gives the others.
+const double *search_star(Search *search, const double *z, const double *offsets, size_t count,
+                          const double *sizes);
+
+static inline const double *search_arm(const Search *search, size_t count, size_t span,
+                                       size_t offset) {
+    return search->figures + (1 + span * count + offset) * search->width;
+}
+
+// The methods. Each starts from the best design, and centres the frame on that.
+void search_descend(Search *search);               // by gradients, along requirements
+void search_poll(Search *search);                  // by steps of every size along each span
+void search_simplex(Search *search, size_t round); // by Nelder and Mead's method
+void search_scatter(Search *search, size_t count); // over all the spans, evenly
+
+// Whether the best design is feasible, and has no kink, jump or failure beside it.
+bool search_is_smooth(Search *search);
+
+// Locates a smooth optimum more closely than comparisons of values can. False if it cannot; else
+// `polished` is feasible, and as good as the best design but for rounding.
+bool search_polish(Search *search, Design *polished);

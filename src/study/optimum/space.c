@@ -1,0 +1,239 @@
+#include "study/optimum/space.h"
+
+#include "model/depends.h"
+#include "study/grid.h"
+#include "study/sampler.h"
+
+#include <gsl/gsl_statistics_double.h>
+
+enum { CHOICE_LIMIT = 4096, BOX_LIMIT = 8192, DRAWS_IN_A_BOX = 4, PILOT_SIZE = 15 };
+
+// Moving such an input would take a design out of its `per` group.
+static bool is_scenario(const Study *study, size_t input) {
+    for (size_t i = 0; i < study->outline.per.count; i++) {
+        size_t column = study->outline.per.items[i];
+        if (column == study->inputs.items[input].column)
+            return true;
+        for (size_t m = 0; m < study->models.count; m++) {
+            const StudyModel *model = &study->models.items[m];
+            if (model->columns[column] >= 0 &&
+                system_parameter_depends(model->systems[0], (size_t)model->columns[column], input))
+                return true;
+        }
+    }
+    return false;
+}
+
+static bool axis_is_scenario(const Study *study, size_t number) {
+    const Axis *axis = &study->axes.items[number];
+    for (size_t i = 0; i < axis->input_count; i++)
+        if (is_scenario(study, axis->first_input + i))
+            return true;
+    for (size_t i = 0; i < study->outline.per.count; i++)
+        if (study->outline.columns.items[study->outline.per.items[i]].axis == (int)number)
+            return true;
+    return false;
+}
+
+static double span_width(const Span *span) {
+    return span->logarithmic ? log(span->high) - log(span->low) : span->high - span->low;
+}
+
+// False unless the input comes from a range, or is drawn from a density with two bounds.
+static bool written_span(const Study *study, size_t number, Span *span) {
+    const StudyInput *input = &study->inputs.items[number];
+    const Axis *axis = &study->axes.items[input->axis];
+    double levels = (double)study->outline.axes.items[input->axis].count;
+    const double *atoms;
+    *span = (Span){.input = number};
+    if (axis->grid && axis->syntax->kind != AXIS_LIST) {
+        span->low = fmin(axis->grid->from, axis->grid->to);
+        span->high = fmax(axis->grid->from, axis->grid->to);
+        span->logarithmic = axis->syntax->logarithmic;
+    } else if (axis->sampler && !study->outline.uncertain &&
+               !distribution_atoms(&input->distribution, &atoms)) {
+        distribution_bounds(&input->distribution, &span->low, &span->high);
+        span->logarithmic = strcmp(distribution_name(&input->distribution), "loguniform") == 0;
+        levels = pow(levels, 1 / (double)axis->input_count);
+    }
+    span->spacing = span_width(span) / fmax(levels - 1, 1);
+    return span->low < span->high && isfinite(span->spacing) && !is_scenario(study, number);
+}
+
+// An end that the parameter excludes is approached to 12 digits of the span.
+static void keep_within(Span *span, const Bounds *bounds) {
+    span->low = fmax(span->low, bounds->low);
+    span->high = fmin(span->high, bounds->high);
+    double gap = 1e-12 * (span->logarithmic ? span->low : span->high - span->low);
+    if (bounds->low_open && span->low == bounds->low)
+        span->low = nextafter(span->low + gap, INFINITY);
+    if (bounds->high_open && span->high == bounds->high)
+        span->high = nextafter(span->high - gap, -INFINITY);
+}
+
+// Marks each input that some model moves.
+static bool find_spans(Space *space, Arena *arena, bool *moved) {
+    const Study *study = space->study;
+    if (!(space->spans = ARENA_NEW(arena, Spans, study->models.count)))
+        return false;
+    for (size_t model = 0; model < study->models.count; model++) {
+        Span *spans = ARENA_NEW(arena, Span, study->inputs.count);
+        if (!(space->spans[model].items = spans))
+            return false;
+        for (size_t input = 0; input < study->inputs.count; input++) {
+            const SystemColumn *parameter = study_model_input(study, model, input);
+            Span span;
+            if (!parameter || parameter->bounds.whole || !written_span(study, input, &span))
+                continue;
+            keep_within(&span, &parameter->bounds);
+            if (span.low >= span.high)
+                continue;
+            spans[space->spans[model].count++] = span;
+            space->any_span = moved[input] = true;
+        }
+    }
+    return true;
+}
+
+// With too many choices to refine each, the longest enumerated axes join the choices' grids.
+static void limit_choices(Space *space, Placement *placements, Notes *notes) {
+    const Study *study = space->study;
+    const OutlineAxis *axes = study->outline.axes.items;
+    for (;;) {
+        uint64_t choices = 1;
+        size_t longest = 0;
+        for (size_t i = 0; i < study->axes.count; i++) {
+            if (placements[i] != PLACED_OUTER || axes[i].kind == AXIS_DISTRIBUTIONS ||
+                axis_is_scenario(study, i))
+                continue;
+            longest = choices == 1 || axes[i].count > axes[longest].count ? i : longest;
+            choices *= axes[i].count;
+        }
+        if (choices <= (space->any_span ? CHOICE_LIMIT : 1))
+            return;
+        placements[longest] = PLACED_INNER;
+        if (space->any_span)
+            notes_add(notes, NOTE_REMARK, (Place){0},
+                      "there are more than %d combinations to enumerate, so only the values of "
+                      "'%s' that do best on the grid are refined",
+                      CHOICE_LIMIT, axes[longest].name);
+    }
+}
+
+static void place_axes(Space *space, const bool *moved, Placement *placements, Notes *notes) {
+    const Study *study = space->study;
+    for (size_t i = 0; i < study->axes.count; i++) {
+        const Axis *axis = &study->axes.items[i];
+        if ((int)i == study_uncertain_axis(study))
+            placements[i] = PLACED_NOWHERE;
+        else if (axis->sampler ? !axis_is_scenario(study, i)
+                               : axis->grid && moved[axis->first_input])
+            placements[i] = PLACED_INNER;
+        for (size_t f = 0; axis->sampler && placements[i] == PLACED_INNER && f < axis->input_count;
+             f++)
+            if (!moved[axis->first_input + f])
+                notes_add(notes, NOTE_REMARK, (Place){0},
+                          "'%s' is not drawn from a range with two bounds, so it takes only its "
+                          "sampled values",
+                          study->inputs.items[axis->first_input + f].name);
+    }
+    limit_choices(space, placements, notes);
+}
+
+// Doubles the bins of each cut in turn, while there is room.
+static void size_cuts(Space *space) {
+    uint64_t sample_boxes = 1;
+    for (bool grew = true; grew;) {
+        grew = false;
+        for (Cut *cut = space->cuts; cut < space->cuts + space->cut_count; cut++) {
+            const OutlineAxis *axis = &space->study->outline.axes.items[cut->axis];
+            bool sampled = axis->kind == AXIS_SAMPLE;
+            size_t bins = next_piece(axis->count, 2 * cut->bins);
+            size_t boxes = space->box_count / cut->bins * bins;
+            if (bins == cut->bins || boxes > BOX_LIMIT ||
+                (sampled && 2 * sample_boxes * DRAWS_IN_A_BOX > axis->count))
+                continue;
+            sample_boxes *= sampled ? 2 : 1;
+            space->box_count = boxes;
+            cut->bins = bins;
+            grew = true;
+        }
+    }
+    for (size_t i = 0, stride = 1; i < space->cut_count; stride *= space->cuts[i++].bins)
+        space->cuts[i].stride = stride;
+}
+
+static void make_cuts(Space *space, const bool *moved, const Placement *placements) {
+    for (size_t i = 0; space->any_span && i < space->study->axes.count; i++) {
+        const Axis *axis = &space->study->axes.items[i];
+        size_t count = placements[i] != PLACED_INNER ? 0 : axis->sampler ? axis->input_count : 1;
+        for (size_t f = 0; f < count; f++) {
+            bool ordered = !axis->sets && moved[axis->first_input + f];
+            space->cuts[space->cut_count++] = (Cut){i, f, .bins = 1, .ordered = ordered};
+            space->mixed |= !ordered;
+        }
+    }
+    size_cuts(space);
+}
+
+// Requirements are in any units, so each is measured against its median margin at a few designs.
+static bool find_scales(Space *space, Arena *arena, Gauge *gauge, Error *error) {
+    const Study *study = space->study;
+    double *sizes = ARENA_NEW(arena, double, PILOT_SIZE * space->scale_count);
+    size_t *counts = ARENA_NEW(arena, size_t, space->scale_count);
+    if (!sizes || !counts || !(space->scales = ARENA_NEW(arena, double, space->scale_count)))
+        return error_memory(error);
+    for (size_t k = 0; space->scale_count > 1 && k < PILOT_SIZE; k++) {
+        double share = fmod((double)k * 0.6180339887498949, 1);
+        uint64_t point = 1 + (uint64_t)(share * (double)study->outline.point_count);
+        Reading reading;
+        if (!study_fill_inputs(study, point, 1, gauge_inputs(gauge), error) ||
+            !gauge_read(gauge, k % study->models.count, study_variant(study, point), 1, &reading,
+                        error))
+            return false;
+        if (reading_failed(&reading, 0))
+            continue;
+        const double *margins = gauge_margins(gauge, 0, error);
+        if (!margins)
+            return false;
+        for (size_t r = 0; r < space->scale_count; r++)
+            if (isfinite(margins[r]) && fabs(margins[r]) > 1e-300)
+                sizes[r * PILOT_SIZE + counts[r]++] = fabs(margins[r]);
+    }
+    for (size_t r = 0; r < space->scale_count; r++)
+        space->scales[r] = counts[r] ? gsl_stats_median(sizes + r * PILOT_SIZE, 1, counts[r]) : 1;
+    return true;
+}
+
+bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, Notes *notes,
+                Error *error) {
+    *space = (Space){.study = study, .box_count = 1, .scale_count = study_requirement_count(study)};
+    bool *moved = ARENA_NEW(arena, bool, study->inputs.count);
+    Placement *placements = ARENA_NEW(arena, Placement, study->axes.count);
+    space->cuts = ARENA_NEW(arena, Cut, study->axes.count + study->inputs.count);
+    if (!moved || !placements || !space->cuts || !find_spans(space, arena, moved))
+        return error_memory(error);
+    place_axes(space, moved, placements, notes);
+    make_cuts(space, moved, placements);
+    return arrangement_init(&space->arrangement, arena, study, placements, error) &&
+           find_scales(space, arena, gauge, error);
+}
+
+Standing space_infeasible(const Space *space, const double *margins) {
+    double shortfall = 0;
+    for (size_t r = 0; r < space->scale_count; r++)
+        shortfall += fmax(-margins[r], 0) / space->scales[r];
+    return (Standing){GRADE_INFEASIBLE, shortfall};
+}
+
+bool design_beats(const Design *a, const Design *b) {
+    if (standing_beats(a->standing, b->standing) || standing_beats(b->standing, a->standing))
+        return standing_beats(a->standing, b->standing);
+    return a->point != b->point ? a->point < b->point : a->model < b->model;
+}
+
+void design_copy(const Space *space, Design *to, const Design *from) {
+    double *inputs = memcpy(to->inputs, from->inputs, space->study->inputs.count * sizeof(double));
+    *to = *from;
+    to->inputs = inputs;
+}
