@@ -15,6 +15,8 @@ typedef struct {
 } Ranked;
 
 typedef struct {
+    double bar;         // the worst score of a full heap; until then -inf
+    uint32_t next;      // the group that came after it last time
     ARRAY(Ranked) heap; // the worst on top
     Frontier frontier;
 } Group;
@@ -33,6 +35,7 @@ struct Selection {
     ARRAY(uint64_t) keys;
     ARRAY(Group) groups;
     Index index;
+    uint32_t last_group;
     uint16_t picks[SOLVER_BLOCK + 1];
 };
 
@@ -80,33 +83,48 @@ void selection_free(Selection *selection) {
     free(selection);
 }
 
-static Group *find_group(Selection *selection, const Candidates *candidates, size_t i) {
+static bool has_key(const Selection *selection, uint32_t group) {
+    const uint64_t *key = selection->keys.items + group * selection->key_width;
+    for (size_t k = 0; k < selection->key_width; k++)
+        if (key[k] != selection->key[k])
+            return false;
+    return true;
+}
+
+// Adds the group if it is new. False: out of memory.
+static bool look_up(Selection *selection, uint32_t *group) {
     size_t width = selection->key_width;
-    uint64_t *key = selection->key;
-    uint64_t hash = key[0] = selection->outline->per_model ? candidates->model : 0;
-    for (size_t k = 1; k < width; k++) {
+    uint64_t hash = 0;
+    for (size_t k = 0; k < width; k++)
+        hash = hash_word(hash, selection->key[k]);
+    for (IndexSearch search = index_search(&selection->index, hash); index_next(&search, group);)
+        if (has_key(selection, *group))
+            return true;
+    *group = (uint32_t)selection->groups.count;
+    Group empty = {.bar = -INFINITY, .frontier = {.width = selection->outline->objectives.count}};
+    if (!ARRAY_RESERVE(&selection->keys, (*group + 1) * width) ||
+        !ARRAY_PUSH(&selection->groups, empty) || !index_add(&selection->index, hash, *group))
+        return false;
+    memcpy(selection->keys.items + *group * width, selection->key, width * sizeof(uint64_t));
+    return true;
+}
+
+// A sweep meets its groups in the same order again and again, which spares most of the hashing.
+static Group *find_group(Selection *selection, const Candidates *candidates, size_t i) {
+    selection->key[0] = selection->outline->per_model ? candidates->model : 0;
+    for (size_t k = 1; k < selection->key_width; k++) {
         double value = candidates->slots[selection->per_slots[k - 1]][i];
-        key[k] = isnan(value) ? UINT64_MAX : double_bits(value + 0.0); // -0 + 0 is 0
-        hash = hash_word(hash << 1 | 1, key[k]);
+        selection->key[k] = isnan(value) ? UINT64_MAX : double_bits(value + 0.0); // -0 + 0 is 0
     }
-    IndexSearch search = index_search(&selection->index, hash);
-    for (uint32_t item; index_next(&search, &item);) {
-        size_t k = 0;
-        while (k < width && selection->keys.items[item * width + k] == key[k])
-            k++;
-        if (k == width)
-            return &selection->groups.items[item];
-    }
-    size_t number = selection->groups.count;
-    if (!ARRAY_RESERVE(&selection->keys, (number + 1) * width) ||
-        !ARRAY_PUSH(&selection->groups,
-                    (Group){.frontier = {.width = selection->outline->objectives.count}}) ||
-        !index_add(&selection->index, hash, (uint32_t)number)) {
+    bool any = selection->groups.count > 0;
+    uint32_t group = any ? selection->groups.items[selection->last_group].next : 0;
+    if (!(any && has_key(selection, group)) && !look_up(selection, &group)) {
         selection->members.failed = true;
         return NULL;
     }
-    memcpy(selection->keys.items + number * width, key, width * sizeof *key);
-    return &selection->groups.items[number];
+    selection->groups.items[selection->last_group].next = group;
+    selection->last_group = group;
+    return &selection->groups.items[group];
 }
 
 static RowKey key_at(const Candidates *candidates, size_t i) {
@@ -144,6 +162,7 @@ static void admit_ranked(Selection *selection, Group *group, const Candidates *c
         members_evict(&selection->members, group->heap.items[0].member);
         entry.member = members_add(&selection->members, key, candidates->slots, i, 0);
         replace_worst(group->heap.items, at, entry);
+        group->bar = group->heap.items[0].score;
         return;
     }
     entry.member = members_add(&selection->members, key, candidates->slots, i, 0);
@@ -154,17 +173,17 @@ static void admit_ranked(Selection *selection, Group *group, const Candidates *c
     for (; at > 0 && beats(&group->heap.items[(at - 1) / 2], &entry); at = (at - 1) / 2)
         group->heap.items[at] = group->heap.items[(at - 1) / 2];
     group->heap.items[at] = entry;
+    if (group->heap.count == selection->size)
+        group->bar = group->heap.items[0].score;
 }
 
 // Nearly every point of a large sweep ends here, so the loop has no branch.
 static size_t pick_ranked(Selection *selection, const Group *group, const Candidates *candidates,
                           size_t start, size_t end) {
-    double bar = -INFINITY;
-    if (group->heap.count == selection->size) {
-        bar = group->heap.items[0].score;
-        if (key_at(candidates, start).point > group->heap.items[0].point && end - start > 4)
-            bar = nextafter(bar, INFINITY); // a tie would lose
-    }
+    double bar = group->bar;
+    if (end - start > 4 && group->heap.count == selection->size &&
+        key_at(candidates, start).point > group->heap.items[0].point)
+        bar = nextafter(bar, INFINITY); // a tie would lose
     const double *values = candidates->slots[selection->score_slots[0]];
     const double *feasible = candidates->feasible;
     double sign = selection->signs[0];
@@ -234,8 +253,8 @@ static void offer_run(Selection *selection, const Candidates *candidates, size_t
     bool ranked = selection->size != SELECT_FRONTIER;
     size_t count = ranked ? pick_ranked(selection, group, candidates, start, end)
                           : pick_undominated(selection, group, candidates, start, end);
-    size_t step = 1;
-    while (2 * step <= count)
+    size_t step = count > 0;
+    while (step && 2 * step <= count)
         step *= 2;
     for (; step > 0; step /= 2)
         for (size_t k = step; k <= count; k += 2 * step)
