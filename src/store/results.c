@@ -182,22 +182,20 @@ bool results_trim(Results *results, uint64_t count, Error *error) {
     return sql_script_built(results->store, &sql, error);
 }
 
-static void read_row(sqlite3_stmt *scan, const bool *slots, size_t slot_count, Row *row) {
+static void read_row(sqlite3_stmt *scan, size_t slot_count, Row *row) {
     row->point = (uint64_t)sqlite3_column_int64(scan, 0);
     row->model = (uint16_t)(sqlite3_column_int(scan, 1) - 1);
     row->feasible = sqlite3_column_int(scan, 2) != 0;
     row->failure = 0;
     for (size_t i = 0; i < slot_count; i++) {
-        if (slots && !slots[i])
-            continue;
         sqlite3_value *value = sqlite3_column_value(scan, KEY_COLUMNS + (int)i);
         row->values[i] =
             sqlite3_value_type(value) == SQLITE_NULL ? NAN : sqlite3_value_double(value);
     }
 }
 
-bool results_scan(Results *results, uint64_t first, uint64_t last, const bool *slots,
-                  RowVisitor *visitor, void *context, Error *error) {
+bool results_scan(Results *results, uint64_t first, uint64_t last, RowVisitor *visitor,
+                  void *context, Error *error) {
     rows_clear(&results->scanned);
     Row *row = rows_add(&results->scanned, 1);
     if (!row)
@@ -209,7 +207,7 @@ bool results_scan(Results *results, uint64_t first, uint64_t last, const bool *s
     bool ok = true;
     int status = SQLITE_DONE;
     while (ok && (status = sqlite3_step(results->scan)) == SQLITE_ROW) {
-        read_row(results->scan, slots, results->slot_count, row);
+        read_row(results->scan, results->slot_count, row);
         ok = visitor(context, row, (const char *)sqlite3_column_text(results->scan, 3), error);
     }
     ok = ok && (status == SQLITE_DONE || sql_fail(results->store, error));

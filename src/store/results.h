@@ -20,10 +20,9 @@ bool results_trim(Results *results, uint64_t count, Error *error);
 
 typedef bool RowVisitor(void *context, const Row *row, const char *reason, Error *error);
 
-// The rows of points `first` to `last`, in order. If `slots` is not NULL, only the values that it
-// marks are read.
-bool results_scan(Results *results, uint64_t first, uint64_t last, const bool *slots,
-                  RowVisitor *visitor, void *context, Error *error);
+// The rows of points `first` to `last`, in order.
+bool results_scan(Results *results, uint64_t first, uint64_t last, RowVisitor *visitor,
+                  void *context, Error *error);
 
 // About what a row takes on disk.
 uint64_t results_row_bytes(const Outline *outline);

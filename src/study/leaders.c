@@ -33,8 +33,7 @@ static bool open_list(Leaders *leaders, Store *store, int64_t revision, const Ou
         return error_memory(error);
     Results *table = leaders->tables[list] =
         results_open(store, revision, outline, plan.table, error);
-    return table &&
-           results_scan(table, 1, outline->point_count, NULL, restore_row, selection, error) &&
+    return table && results_scan(table, 1, outline->point_count, restore_row, selection, error) &&
            (selection_flush(selection, &leaders->added, NULL) || error_memory(error));
 }
 

@@ -1,3 +1,4 @@
+#include "base/source.h"
 #include "model/constant.h"
 #include "study/grid.h"
 #include "study/loader.h"
@@ -116,9 +117,18 @@ static bool add_draw(Loader *loader, const DrawSyntax *draw, size_t axis) {
     if (!constant_distribution(loader->arena, draw->distribution, loader->syntax, distribution,
                                loader->error))
         return false;
-    if (distribution->observed_count)
-        loader_fingerprint(loader, distribution->observed,
-                           distribution->observed_count * sizeof(double));
+    if (distribution->observed_count == 0)
+        return true;
+    loader_fingerprint(loader, distribution->observed,
+                       distribution->observed_count * sizeof(double));
+    for (size_t i = 0; i < draw->distribution->arguments.count; i++) {
+        const Argument *argument = &draw->distribution->arguments.items[i];
+        if (strcmp(argument->name.text, "file") != 0)
+            continue;
+        const char *path =
+            source_resolve_path(loader->arena, loader->syntax->source, argument->string.text);
+        return path ? loader_add_file(loader, path) : error_memory(loader->error);
+    }
     return true;
 }
 

@@ -24,29 +24,27 @@ static bool shapes_chain(const System *system, const Axis *axis) {
     return false;
 }
 
-// Counts through the levels of the axes that shape the chain. The others stay at their first.
-static uint64_t point_of(const Study *study, const System *system, uint64_t combination) {
+// Counts through the levels of the axes that shape the chain. The others are all at their start,
+// middle or end, for `halves` from 0 to 2.
+static uint64_t point_of(const Walk *walk, uint64_t combination, uint64_t halves) {
+    const Study *study = walk->loader->study;
     uint64_t point = 1;
     for (size_t i = study->axes.count; i-- > 0;) {
         const OutlineAxis *axis = &study->outline.axes.items[i];
-        if (shapes_chain(system, &study->axes.items[i])) {
-            point += combination % axis->count * axis->stride;
-            combination /= axis->count;
-        }
+        bool shapes = shapes_chain(walk->system, &study->axes.items[i]);
+        point +=
+            (shapes ? combination % axis->count : (axis->count - 1) * halves / 2) * axis->stride;
+        combination /= shapes ? axis->count : 1;
     }
     return point;
 }
 
-static bool is_new_shape(Walk *walk, const double *inputs) {
+static uint64_t hash_shape(const System *system, const double *inputs) {
     uint64_t hash = 0;
-    for (size_t i = 0; i < walk->system->input_count; i++)
-        if (walk->system->shape_inputs & input_bit(i))
+    for (size_t i = 0; i < system->input_count; i++)
+        if (system->shape_inputs & input_bit(i))
             hash = hash_word(hash, double_bits(inputs[i]));
-    for (size_t i = 0; i < walk->seen_count; i++)
-        if (walk->seen[i] == hash)
-            return false;
-    walk->seen[walk->seen_count++] = hash;
-    return true;
+    return hash;
 }
 
 static void name_shape(const Walk *walk, const double *inputs) {
@@ -67,18 +65,23 @@ static bool check_point(Walk *walk, uint64_t point) {
     double inputs[STUDY_COLUMN_LIMIT];
     if (!study_inputs(loader->study, point, inputs, loader->error))
         return false;
-    if (!is_new_shape(walk, inputs))
-        return true;
+    uint64_t hash = hash_shape(walk->system, inputs);
+    for (size_t i = 0; i < walk->seen_count; i++)
+        if (walk->seen[i] == hash)
+            return true;
     SolverSize size = {0};
     if (!solver_check(walk->solver, inputs, &size, loader->notes, loader->error)) {
         name_shape(walk, inputs);
         return false;
     }
+    if (size.states == 0) // the point fails before its chain is known
+        return true;
+    walk->seen[walk->seen_count++] = hash;
     walk->states += size.states;
     StudyModel *model = walk->model;
     if (size.states > model->greatest.states)
         model->greatest = size;
-    if (size.states && (!model->least.states || size.states < model->least.states))
+    if (!model->least.states || size.states < model->least.states)
         model->least = size;
     return true;
 }
@@ -95,8 +98,9 @@ static bool check_system(Walk *walk) {
     for (uint64_t i = 0; i < count && (i < 2 || walk->states < STATE_BUDGET); i++) {
         uint64_t combination =
             i == 0 ? combinations - 1 : (i - 1) * (combinations - 1) / (count - 1);
-        if (!check_point(walk, point_of(study, walk->system, combination)))
-            return false;
+        for (uint64_t halves = 0; halves <= 2; halves++)
+            if (!check_point(walk, point_of(walk, combination, halves)))
+                return false;
     }
     return true;
 }

@@ -69,7 +69,7 @@ static bool offer_row(void *context, const Row *row, const char *reason, Error *
 static bool scan_source(Merger *merger, RowTable table, RowVisitor *visitor, Error *error) {
     const Outline *outline = merger->transfer.outline;
     Results *from = results_open(merger->transfer.from, merger->source.id, outline, table, error);
-    bool ok = from && results_scan(from, 1, outline->point_count, NULL, visitor, merger, error);
+    bool ok = from && results_scan(from, 1, outline->point_count, visitor, merger, error);
     results_close(from);
     return ok;
 }

@@ -117,3 +117,14 @@ def test_drawn_points_are_designs_of_their_own(sojourn):
     sojourn.study(text + "keep best 1", "--db", "kept.db")
     assert sojourn.sql("SELECT * FROM s", db="kept.db") == top
     assert "s_spread" not in views(sojourn, "kept.db")
+
+
+def test_a_sample_too_large_for_memory(sojourn):
+    wide = "".join(f"measure m{i} = x + {i}\n" for i in range(500))
+    sojourn.study(HEAD + wide + "sample lhs 2500\ndraw x ~ normal(mean = 0, sd = 9)\nvary y = 1, 2")
+    for y in 1, 2:
+        values = [row["sum"] for row in sojourn.sql("SELECT sum FROM s WHERE y = ?", y)]
+        [row] = sojourn.sql("SELECT * FROM s_spread WHERE measure = 'sum' AND y = ?", y)
+        cuts = statistics.quantiles(values, n=20, method="inclusive")
+        assert [row[name] for name in ("mean", "sd", "p05", "p50", "p95")] == pytest.approx(
+            [statistics.fmean(values), statistics.stdev(values), *cuts[::9]], rel=1e-12)
