@@ -34,7 +34,7 @@ typedef struct {
 static void add_moments(void *context, const double *values, size_t count) {
     Moments moments = *(Moments *)context;
     for (size_t i = 0; i < count; i++) {
-        moments.present += !isnan(values[i]);
+        moments.present += isnan(values[i]) ? 0 : 1;
         moments.infinite += isinf(values[i]) ? values[i] : 0;
         if (!isfinite(values[i]))
             continue;
