@@ -38,7 +38,9 @@ static char plain_form(int32_t code) {
 Character character_at(const Source *source, size_t offset) {
     if (offset >= source->size)
         return (Character){0};
-    int32_t code;
+    int32_t code = (unsigned char)source->text[offset];
+    if (code > 0 && code < 0x80)
+        return (Character){code, plain_form(code), 1};
     utf8proc_ssize_t length = utf8proc_iterate((const utf8proc_uint8_t *)source->text + offset,
                                                (utf8proc_ssize_t)(source->size - offset), &code);
     if (length <= 0 || code == 0)
@@ -47,17 +49,22 @@ Character character_at(const Source *source, size_t offset) {
 }
 
 bool character_starts_name(Character character) {
+    if (character.code < 0x80)
+        return character.code == '_' ||
+               ((character.code | 0x20) >= 'a' && (character.code | 0x20) <= 'z');
     utf8proc_category_t category = utf8proc_category(character.code);
     return character.plain == '_' || category == UTF8PROC_CATEGORY_NL ||
            (category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_LO);
 }
 
 bool character_continues_name(Character character) {
+    if (character.code < 0x80)
+        return character_starts_name(character) || character_is_digit(character);
     utf8proc_category_t category = utf8proc_category(character.code);
     return character_starts_name(character) || category == UTF8PROC_CATEGORY_ND ||
            category == UTF8PROC_CATEGORY_MN || category == UTF8PROC_CATEGORY_MC ||
            // Subscript digits, the soft hyphen, and the joiners of Persian and Indian scripts.
-           (character.code >= 0x80 && is_among(character.code, "₀₁₂₃₄₅₆₇₈₉\u00AD\u200C\u200D"));
+           is_among(character.code, "₀₁₂₃₄₅₆₇₈₉\u00AD\u200C\u200D");
 }
 
 bool character_is_visible(Character character) {
@@ -103,5 +110,7 @@ const char *character_advice(Character character) {
     for (size_t i = 0; i < COUNT_OF(advice); i++)
         if (is_among(character.code, advice[i].characters))
             return advice[i].advice;
+    if (character.code >= 0x80 && character.code <= 0xFF) // as any other code page comes out
+        return "if your editor shows something else here, save the file as UTF-8";
     return NULL;
 }

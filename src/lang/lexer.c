@@ -1,6 +1,7 @@
 #include "lang/lexer.h"
 
 #include "base/number.h"
+#include "base/text.h"
 #include "lang/characters.h"
 
 #include <math.h>
@@ -50,6 +51,10 @@ static void respell_mu(Lexer *lexer, const char *written, size_t length, char *n
 static bool normalize_name(Lexer *lexer, Token *token) {
     Place place = so_far(lexer, token);
     const char *written = lexer->source->text + place.offset;
+    if (text_ascii_length(written, place.length) == place.length) {
+        token->text = arena_string(lexer->arena, written, place.length);
+        return token->text || error_memory(lexer->error);
+    }
     utf8proc_uint8_t *normal = NULL;
     utf8proc_ssize_t length =
         utf8proc_map((const utf8proc_uint8_t *)written, (utf8proc_ssize_t)place.length, &normal,
@@ -81,7 +86,7 @@ static bool scan_name(Lexer *lexer, Token *token) {
         return false;
     token->kind = TOKEN_NAME;
     for (size_t i = 0; i < COUNT_OF(reserved); i++)
-        if (strcmp(token->text, reserved[i]) == 0)
+        if (token->text[0] == reserved[i][0] && strcmp(token->text, reserved[i]) == 0)
             token->kind = (TokenKind)(TOKEN_AND + i);
     return true;
 }

@@ -34,7 +34,8 @@ const char *verdict_reason(Verdict verdict) {
     static const char *const reasons[] = {
         [VERDICT_ESTIMATED] = "",
         [VERDICT_EXACT] = "",
-        [VERDICT_NEVER_SEEN] = "depends on an event that never happened in the simulation",
+        [VERDICT_NEVER_SEEN] = "waits for an event that never happened in the simulation",
+        [VERDICT_NEVER_VARIED] = "was the same in every run: what could change it never happened",
         [VERDICT_TOO_RARE] = "depends on an event that was too rare to estimate",
         [VERDICT_CUT_SHORT] = "needs runs that the budget of events could not finish",
         [VERDICT_UNSETTLED] = "did not settle to its long-run value within the budget of events",

@@ -17,6 +17,7 @@ typedef enum {
     VERDICT_ESTIMATED,
     VERDICT_EXACT,      // chance plays no part
     VERDICT_NEVER_SEEN, // from here on there is no estimate
+    VERDICT_NEVER_VARIED,
     VERDICT_TOO_RARE,
     VERDICT_CUT_SHORT,
     VERDICT_UNSETTLED,

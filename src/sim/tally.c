@@ -40,7 +40,7 @@ Answer tally_answer(const Tally *tally, double least, double greatest) {
         return answer_of(VERDICT_UNDEFINED, NAN);
     size_t eventful = count_eventful_groups(tally);
     if (eventful < FEWEST_EVENTFUL_GROUPS)
-        return answer_of(eventful ? VERDICT_TOO_RARE : VERDICT_NEVER_SEEN, NAN);
+        return answer_of(eventful ? VERDICT_TOO_RARE : VERDICT_NEVER_VARIED, NAN);
     Answer answer = {VERDICT_ESTIMATED, tally->base + mean, least, greatest, {0}};
     double scale = sqrt(GROUPS / (GROUPS - 1.0)) / (double)tally->runs;
     for (size_t group = 0; group < GROUPS; group++)

@@ -122,6 +122,7 @@ static void mistakes_are_explained(void **state) {
         {"(1]", "expected ')'"},
         {"1 \u2062", "invisible character (U+2062)"},
         {"\u037A", "only letters"},
+        {"\xA6\xCB", "save the file as UTF-8"}, // λ in GBK
         {"'a'", "double quotes"},
     };
     assert_refusals(*state, "model m\nlet x = ", refusals, COUNT_OF(refusals));

@@ -131,8 +131,8 @@ static void rare_events_get_no_estimate(void **state) {
                            "measure risk = ever(down, 1)\nmeasure late = at(a, mtsf)\n"
                            "measure rare = throughout(a, 10)");
     assert_no_estimate(&outcome, "mtsf", VERDICT_NEVER_SEEN);
-    assert_no_estimate(&outcome, "availability", VERDICT_NEVER_SEEN);
-    assert_no_estimate(&outcome, "risk", VERDICT_NEVER_SEEN);
+    assert_no_estimate(&outcome, "availability", VERDICT_NEVER_VARIED);
+    assert_no_estimate(&outcome, "risk", VERDICT_NEVER_VARIED);
     assert_no_estimate(&outcome, "late", VERDICT_NEVER_SEEN);
     assert_no_estimate(&outcome, "rare", VERDICT_TOO_RARE);
     assert_int_equal(estimate_of(&outcome, "cost")->cause->kind, QUERY_TIME_UNTIL);
