@@ -1,0 +1,165 @@
+"""Times the program beside its baselines, in one run, and prints ratios.
+
+usage: bench.py BUILD_FOLDER [PART...]    parts: core clocks store scaling export
+
+Every time is that of a whole process, and the best of a few runs.
+"""
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Callable
+
+HERE = Path(__file__).resolve().parent
+REPEATS = 3
+CLOCKS = {"repair": "repair_rate", "degraded_repair": "degraded_repair_rate",
+          "inspection": "inspection_rate"}
+
+
+@dataclass(order=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+def grid(points: int) -> str:
+    """Four axes, with p = 0 and p = 1 among their values."""
+    return (f"vary repair_rate = 0.5 to 8 count {points // 50000}\n"
+            "vary p_repairable = 0 to 1 count 20\n"
+            "vary degraded_failure_rate = 0.05 to 0.5 count 50\n"
+            "vary failure_rate = 0.01 to 0.3 count 50\n")
+
+
+def unrepeated(points: int, family: str) -> str:
+    """Every rate, mean and shape differs at every point, so that nothing is computed once."""
+    return (f"param x = 0\nvary x = 0 to 1 count {points}\n"
+            "set failure_rate = 0.01 + 0.3*x\nset degraded_failure_rate = 0.05 + 0.45*x\n"
+            "set p_repairable = 0.1 + 0.8*x\nset repair_rate = 8 - 7*x\n"
+            "set degraded_repair_rate = 1 + x\nset inspection_rate = 5 + 10*x\n"
+            + "".join(f"set {clock} ~ {family.replace('RATE', rate)}\n"
+                      for clock, rate in CLOCKS.items()))
+
+
+class Bench:
+    def __init__(self, build: Path, folder: Path) -> None:
+        self.build, self.folder = build, folder
+        self.program = str(build / "sojourn")
+        self.db = folder / "bench.db"
+        self.missed = 0
+
+    def once(self, command: list[str], fresh: bool) -> Cost:
+        for old in self.folder.glob("bench.db*") if fresh else ():
+            old.unlink()
+        with open(self.folder / "output", "wb") as output:
+            os.sync()
+            began = time.perf_counter()
+            child = subprocess.Popen(command, stdout=output)
+            _, status, usage = os.wait4(child.pid, 0)
+            seconds = time.perf_counter() - began
+        child.returncode = os.waitstatus_to_exitcode(status)
+        if child.returncode:
+            sys.exit(f"{command} failed")
+        return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 1024))
+
+    def best(self, command: list[str], fresh: bool = True) -> Cost:
+        return min(self.once(command, fresh) for _ in range(REPEATS))
+
+    def sweep(self, body: str, *options: str) -> Cost:
+        study = self.folder / "bench.study"
+        study.write_text(f"study bench\nuse two_of_three\nmaximize profit\n{body}")
+        return self.best([self.program, "run", str(study), "--db", str(self.db), "-q", *options])
+
+    def a_point(self, body: str, points: int, jobs: int = 1) -> float:
+        return self.sweep(body + "keep best 10\n", "--jobs", str(jobs)).seconds / points
+
+    def report(self, what: str, figures: str, ratio: float, target: str) -> None:
+        bound = float(target.split()[-1])
+        met = ratio >= bound if target.startswith(">=") else ratio <= bound
+        self.missed += not met
+        print(f"{what:42} {figures:30} {ratio:9.3g}  {target:8} {'' if met else 'MISSED'}",
+              flush=True)
+
+    def core(self) -> None:
+        self.sweep(grid(100_000))
+        points = self.folder / "points.csv"
+        subprocess.run([self.program, "export", "bench", "--db", self.db, "-o", points],
+                       check=True, capture_output=True)
+        model = HERE.parents[1] / "studies/models/two_of_three.model"
+        seconds, difference, blas = subprocess.run(
+            [sys.executable, HERE / "numpy_baseline.py", model, points], check=True, text=True,
+            stdout=subprocess.PIPE, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+        ).stdout.strip().split(maxsplit=2)
+        self.report(f"difference from NumPy ({blas})", "100,000 points", float(difference),
+                    "<= 1e-9")
+        one, two = (self.a_point(grid(10**8), 10**8, jobs) for jobs in (1, 2))
+        self.report("one thread against NumPy", f"{one * 1e9:.1f} ns, {float(seconds) * 1e9:.0f} ns",
+                    float(seconds) / one, ">= 150")
+        self.report("two threads against one", f"{two * 1e9:.1f} ns", one / two, ">= 1.7")
+
+    def clocks(self) -> None:
+        plain = self.a_point(grid(5 * 10**7), 5 * 10**7)
+        for family, points, target in (
+                ("gamma(shape = 0.7 + 2*x, mean = 1/RATE)", 10**7, "<= 15"),
+                ("weibull(shape = 0.7 + 2*x, mean = 1/RATE)", 10**6, "<= 100"),
+                ("lognormal(mean = 1/RATE, sd = (0.5 + x)/RATE)", 10**6, "<= 100")):
+            cost = self.a_point(unrepeated(points, family), points)
+            self.report(f"three {family.split('(')[0]} clocks against exponential",
+                        f"{cost * 1e9:.0f} ns, {plain * 1e9:.1f} ns", cost / plain, target)
+
+    def store(self) -> None:
+        rows = 3_000_000
+        bare = self.best([str(self.build / "insert_loop"), str(self.db), str(rows)]).seconds
+        stored = self.sweep(grid(rows)).seconds
+        self.report("storing 3 million rows against bare inserts", f"{stored:.2f} s, {bare:.2f} s",
+                    bare / stored, ">= 0.85")
+
+    def scaling(self) -> None:
+        second = "measure cost = 40*repair_rate + 20*(1 - p_repairable)\nminimize cost\n"
+        for what, points, rest in (("kept best", 10**7, "keep best 10\n"),
+                                   ("stored", 10**6, second + "per failure_rate\n")):
+            small, large = (self.sweep(grid(count) + rest) for count in (points, 10 * points))
+            self.report(f"ten times the points, {what}",
+                        f"{large.seconds:.2f} s, {small.seconds:.2f} s",
+                        large.seconds / small.seconds, "<= 11")
+            self.report("  peak memory, MB", f"{large.megabytes:.0f}, {small.megabytes:.0f}",
+                        large.megabytes, "<= 150")
+        for view in ("bench_best", "bench_pareto"):
+            began = time.perf_counter()
+            db = sqlite3.connect(self.db)
+            count = len(db.execute(f"SELECT * FROM {view}").fetchall())
+            db.close()
+            seconds = time.perf_counter() - began
+            self.report(f"{view} of 10 million against the run",
+                        f"{seconds * 1e3:.1f} ms, {count:,} rows", seconds / large.seconds, "<= 0.01")
+
+    def export(self) -> None:
+        self.sweep(grid(10**6))
+        ours = self.best([self.program, "export", "bench", "--db", str(self.db)], fresh=False)
+        shell = self.best([shutil.which("sqlite3") or "sqlite3", "-csv", "-header", str(self.db),
+                           "SELECT * FROM bench"], fresh=False)
+        self.report("exporting a million rows against sqlite3",
+                    f"{ours.seconds:.2f} s, {shell.seconds:.2f} s", shell.seconds / ours.seconds,
+                    ">= 1")
+        self.report("  peak memory, MB", "", ours.megabytes, "<= 150")
+
+
+def main() -> int:
+    build = Path(sys.argv[1]).resolve()
+    with tempfile.TemporaryDirectory(dir=build) as folder:
+        bench = Bench(build, Path(folder))
+        parts: dict[str, Callable[[], None]] = {
+            part.__name__: part
+            for part in (bench.core, bench.clocks, bench.store, bench.scaling, bench.export)}
+        print(f"{'work':42} {'measured':30} {'result':>9}  target")
+        for name in sys.argv[2:] or parts:
+            parts[name]()
+    return 1 if bench.missed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
