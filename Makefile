@@ -15,8 +15,8 @@ COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
 LIBRARIES := -lsqlite3 -lgsl -lgslcblas -lcsv -lsleef -lutf8proc -lnlopt -lxlsxwriter -lamd -lcxsparse \
              -lm -pthread
 
-# One source gives a set of vector kernels for each instruction set.
-KERNELS      := $(wildcard src/core/vector/kernels.c)
+# The same sources give a set of vector kernels for each instruction set.
+KERNELS      := src/core/vector/kernels.c src/core/vector/passage_sums.c
 VECTOR_PATHS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2 avx512)
 FLAGS_avx2   := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mfma
@@ -24,7 +24,8 @@ FLAGS_avx512 := -mavx512f -mfma
 SOURCES     := $(sort $(wildcard src/*/*.c src/*/*/*.c))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% $(KERNELS),$(SOURCES))) \
-               $(if $(KERNELS),$(VECTOR_PATHS:%=$(BUILD)/kernels/%.o)) $(BUILD)/embedded.o
+               $(foreach path,$(VECTOR_PATHS),$(KERNELS:src/core/vector/%.c=$(BUILD)/kernels/$(path)/%.o)) \
+               $(BUILD)/embedded.o
 LIBRARY     := $(BUILD)/libsojourn.a
 EMBEDDED    := $(sort $(wildcard schema/*.sql schema/*/*.sql studies/models/*.model \
                                  src/report/*.css))
@@ -52,10 +53,14 @@ $(BUILD)/%.o: %.c
 	@echo "compile $<"
 	@$(COMPILE) -c -o $@ $<
 
-$(VECTOR_PATHS:%=$(BUILD)/kernels/%.o): $(BUILD)/kernels/%.o: $(KERNELS)
+# A quadrature belongs to one point and is no user's arithmetic, so it may fuse its roundings.
+$(BUILD)/kernels/%/passage_sums.o: LANGUAGE += -ffp-contract=fast
+
+.SECONDEXPANSION:
+$(BUILD)/kernels/%.o: src/core/vector/$$(notdir $$*).c
 	@mkdir -p $(@D)
-	@echo "compile $< for $*"
-	@$(COMPILE) $(FLAGS_$*) -DVECTOR_PATH=$* -c -o $@ $<
+	@echo "compile $< for $(*D)"
+	@$(COMPILE) $(FLAGS_$(*D)) -DVECTOR_PATH=$(*D) -c -o $@ $<
 
 $(BUILD)/embedded.c: tools/embed.sh $(EMBEDDED) $(sort $(dir $(EMBEDDED)))
 	@mkdir -p $(@D)

@@ -3,6 +3,8 @@
 #include <float.h>
 #include <stdlib.h>
 
+enum { KINDS = 16 };
+
 // `node_of` is one more than each state's node, and 0 until it has one.
 static uint32_t node_for(Embedded *embedded, uint32_t *node_of, uint32_t state) {
     if (embedded->cycles.stop && embedded->cycles.stop[state]) {
@@ -34,6 +36,34 @@ static void add_edges(Embedded *embedded, uint32_t *node_of, const Visit *visit)
     }
 }
 
+static bool earn_alike(const Chain *chain, uint32_t a, uint32_t b) {
+    bool alike = chain->states.items[a].up == chain->states.items[b].up;
+    for (size_t i = 0; alike && i < chain->system->queries.count; i++) {
+        const ChainQuery *query = &chain->queries[i];
+        alike = !query->reward.count || query->reward.items[a] == query->reward.items[b];
+    }
+    return alike;
+}
+
+// Summing each kind apart lets measures share their partial sums in a recorded program.
+static bool find_kinds(Embedded *embedded) {
+    embedded->kind = calloc(embedded->state_of.count + 1, sizeof *embedded->kind);
+    uint32_t examples[KINDS];
+    size_t count = 0;
+    for (size_t node = 0;
+         embedded->kind && embedded->process->program && node < embedded->state_of.count; node++) {
+        uint32_t state = embedded->state_of.items[node];
+        size_t kind = 0;
+        while (state != STOPPED && kind < count &&
+               !earn_alike(embedded->process->chain, examples[kind], state))
+            kind++;
+        if (kind == count && count < KINDS)
+            examples[count++] = state;
+        embedded->kind[node] = (uint8_t)(kind % KINDS);
+    }
+    return embedded->kind;
+}
+
 bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error) {
     *embedded = (Embedded){.process = process};
     if (!cycles_init(&embedded->cycles, process, stop, error))
@@ -53,7 +83,7 @@ bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error
         graph_end_node(graph);
     }
     free(node_of);
-    if (graph->failed)
+    if (graph->failed || !find_kinds(embedded))
         return error_memory(error);
     return process_check_size(process, error) &&
            components_find(&embedded->components, graph, error);
@@ -62,6 +92,7 @@ bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error
 void embedded_free(Embedded *embedded) {
     cycles_free(&embedded->cycles);
     graph_free(&embedded->graph);
+    free(embedded->kind);
     free(embedded->state_of.items);
     components_free(&embedded->components);
 }
@@ -78,7 +109,7 @@ static Term earned_by_firing(const Process *process, const Visit *visit, const b
 Term embedded_earn(const Embedded *embedded, const uint32_t *nodes, size_t count, const Term *x,
                    Earnings earnings) {
     const Process *process = embedded->process;
-    Term sum = {0};
+    Term sums[KINDS] = {0};
     for (size_t i = 0; i < count; i++) {
         size_t node = nodes ? nodes[i] : i;
         uint32_t state = embedded->state_of.items[node];
@@ -93,7 +124,9 @@ Term embedded_earn(const Embedded *embedded, const uint32_t *nodes, size_t count
                 term_accumulate(process->formula, &in_cycle, visit->amount,
                                 earned_by_firing(process, visit, earnings.counted));
         }
-        term_accumulate(process->formula, &sum, x[node], in_cycle);
+        term_accumulate(process->formula, &sums[embedded->kind[node]], x[node], in_cycle);
     }
-    return sum;
+    for (size_t kind = 1; kind < KINDS; kind++)
+        sums[0] = term_add(process->formula, sums[0], sums[kind]);
+    return sums[0];
 }

@@ -15,6 +15,7 @@ typedef struct {
     ARRAY(uint32_t) state_of; // for each node; STOPPED for that one
     size_t stopped;           // that node, or 0 if there is none
     Components components;
+    uint8_t *kind; // for each node; nodes of one kind tend to earn alike
 } Embedded;
 
 // `stop` is NULL, or marks states other than the start.

@@ -3,7 +3,7 @@
 #include "core/vector/kernels.h"
 
 #include "core/vector/lanes.h"
-#include "core/vector/passage_sums.h"
+#include "model/series.h"
 
 #include <string.h>
 
@@ -174,7 +174,7 @@ static void exponentiate(double *values, size_t count) {
 }
 
 #define QUOTE(path) #path
-#define DEFINE_KERNELS(path)                                                                       \
-    const Kernels kernels_##path = {QUOTE(path), run, exponentiate, passage_sums}
-#define DEFINE_KERNELS_FOR(path) DEFINE_KERNELS(path)
-DEFINE_KERNELS_FOR(VECTOR_PATH);
+#define QUOTE_EXPANDED(path) QUOTE(path)
+
+const Kernels FOR_PATH(kernels) = {QUOTE_EXPANDED(VECTOR_PATH), run, exponentiate,
+                                   FOR_PATH(passage_sums)};

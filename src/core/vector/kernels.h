@@ -1,4 +1,4 @@
-// The vector code. kernels.c is compiled once for each instruction set, and one is picked at run
+// The vector code. It is compiled once for each instruction set, and one is picked at run
 // time. Every lane is computed alike, so a value never depends on its neighbours.
 #pragma once
 

@@ -1,5 +1,7 @@
-// A vector of doubles for the instruction set being compiled. Only kernels.c includes this.
+// A vector of doubles for the instruction set being compiled. The Makefile gives it VECTOR_PATH.
 #pragma once
+
+#include "core/vector/kernels.h"
 
 #include <sleef.h>
 #include <stdint.h>
@@ -17,6 +19,12 @@
 
 typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), may_alias));
 typedef int64_t Mask __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+
+#define JOIN(name, path) name##_##path
+#define JOIN_EXPANDED(name, path) JOIN(name, path)
+#define FOR_PATH(name) JOIN_EXPANDED(name, VECTOR_PATH)
+
+PassageSums FOR_PATH(passage_sums)(const Nodes *nodes, const double *rates, size_t rate_count);
 
 #define INLINE static inline __attribute__((always_inline))
 

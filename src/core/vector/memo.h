@@ -13,6 +13,7 @@ typedef struct {
 typedef struct Memo {
     char *entries;
     size_t entry_size, entry_count;
+    size_t misses; // in a row
 } Memo;
 
 // The entry for these arguments. If it is not `filled`, the caller computes it. NULL: no memory.

@@ -1,9 +1,7 @@
-// The functions of clock/passage.h at each node of a rule, summed. Only kernels.c includes this.
+// The functions of clock/passage.h at each node of a rule, summed.
 // Where rate*t is small, the highest order comes from its series and the lower ones from taking
 // a small term off a large one. Elsewhere the lowest comes from exp and the higher ones from
 // differences that lose at most five bits.
-#pragma once
-
 #include "core/vector/kernels.h"
 #include "core/vector/lanes.h"
 #include "model/series.h"
@@ -92,6 +90,6 @@ INLINE PassageSums sum_orders(const Nodes *nodes, const double *rates, size_t ra
     return result;
 }
 
-static PassageSums passage_sums(const Nodes *nodes, const double *rates, size_t rate_count) {
+PassageSums FOR_PATH(passage_sums)(const Nodes *nodes, const double *rates, size_t rate_count) {
     return rate_count == 1 ? sum_orders(nodes, rates, 1) : sum_orders(nodes, rates, 2);
 }
