@@ -174,27 +174,30 @@ static int create_temporary(OutputFile *output) {
     return take_name(output);
 }
 
-// /dev/stdout may lead to a file that the shell has open, which must not be replaced under it.
-static int named_descriptor(const char *path) {
+// A file that the shell has open for this process must not be replaced under it.
+static int open_descriptor(const char *path, const struct stat *status) {
     static const char FOLDER[] = "/dev/fd/";
     if (strncmp(path, FOLDER, strlen(FOLDER)) == 0) {
         char *end;
         long number = strtol(path + strlen(FOLDER), &end, 10);
         return *end || number > INT_MAX ? -1 : (int)number;
     }
-    return strcmp(path, "/dev/stdout") == 0   ? STDOUT_FILENO
-           : strcmp(path, "/dev/stderr") == 0 ? STDERR_FILENO
-                                              : -1;
+    struct stat stream;
+    for (int descriptor = STDOUT_FILENO; descriptor <= STDERR_FILENO; descriptor++)
+        if (fstat(descriptor, &stream) == 0 && same_file(&stream, status))
+            return descriptor;
+    return -1;
 }
 
 static bool open_target(OutputFile *output, Error *error) {
     const char *path = output->path;
     if (!*path)
         return error_set(error, ERROR_INPUT, "the name of the output file is empty");
-    if (named_descriptor(path) >= 0)
-        return adopt(output, fcntl(named_descriptor(path), F_DUPFD_CLOEXEC, 0), error);
     struct stat old;
     bool exists = stat(path, &old) == 0;
+    int descriptor = exists ? open_descriptor(path, &old) : -1;
+    if (descriptor >= 0)
+        return adopt(output, fcntl(descriptor, F_DUPFD_CLOEXEC, 0), error);
     if (exists && !S_ISREG(old.st_mode))
         return adopt(output, open(path, O_WRONLY | O_CLOEXEC), error);
     if (!exists && errno != ENOENT)
