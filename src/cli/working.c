@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-enum { NAME_SIZE = 8192 };
+enum { NAME_SIZE = 8192, LONG_NAME = 24 };
 enum { SMALL_MODEL = 60, UP_SHOWN = 15, DOWN_SHOWN = 10, TRANSITIONS_SHOWN = 40, PASSED_SHOWN = 4 };
 
 // The states to show, in order.
@@ -13,6 +13,7 @@ typedef struct {
     uint32_t *states;
     size_t count;
     bool summarised;
+    bool terse; // a rule model's states are named by their values alone, as in (2,0,1)
 } Working;
 
 typedef struct {
@@ -22,7 +23,17 @@ typedef struct {
 static StateName name_of(const Working *working, uint32_t state) {
     StateName name;
     chain_state_name(working->explanation->chain, state, name.text, sizeof name.text);
-    return name;
+    if (!working->terse)
+        return name;
+    StateName terse = {"("};
+    size_t length = 1;
+    for (const char *at = name.text; (at = strchr(at, '='));) {
+        size_t size = strcspn(++at, " ");
+        memcpy(terse.text + length, at, size);
+        length += size;
+    }
+    terse.text[length] = ')';
+    return terse;
 }
 
 typedef struct {
@@ -224,6 +235,11 @@ bool working_print(const Explanation *explanation, bool all, Error *error) {
     Working working = {explanation,
                        .summarised = !all && explanation->chain->states.count > SMALL_MODEL};
     print_heading(explanation);
+    Definitions variables = explanation->chain->system->model->variables;
+    working.terse = variables.count && strlen(name_of(&working, 0).text) > LONG_NAME;
+    for (size_t i = 0; working.terse && i < variables.count; i++)
+        print_text("%s%s%s", i ? "," : "  A state is written (", variables.items[i].name.text,
+                   i + 1 < variables.count ? "" : ").\n");
     bool ok = choose_states(&working, error) && print_states(&working, error) &&
               print_transitions(&working, error) && print_clocks(explanation, error);
     if (ok && working.summarised)

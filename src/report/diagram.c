@@ -13,10 +13,10 @@ enum { MOST_DESCRIBED = 40 }; // states, in a diagram that shows their descripti
 
 static const char PREAMBLE[] =
     "digraph model {\n"
-    "    graph [fontname=\"Helvetica\", fontsize=12, labelloc=t, nodesep=0.25, ranksep=0.3,"
+    "    graph [fontname=\"Arial\", fontsize=12, labelloc=t, nodesep=0.25, ranksep=0.3,"
     " pad=0.1];\n"
-    "    node [fontname=\"Helvetica\", fontsize=11, shape=box, margin=\"0.1,0.05\", height=0.35];\n"
-    "    edge [fontname=\"Helvetica\", fontsize=10, arrowsize=0.7, color=\"#7b8794\","
+    "    node [fontname=\"Arial\", fontsize=11, shape=box, margin=\"0.1,0.05\", height=0.35];\n"
+    "    edge [fontname=\"Arial\", fontsize=11, arrowsize=0.7, color=\"#7b8794\","
     " fontcolor=\"#3e4c59\"];\n"
     "    start [shape=point, width=0.09, label=\"\"];\n"
     "    start -> s0;\n";

@@ -76,16 +76,18 @@ static void add_requirements(Page *page) {
         page_add(page, study->requirements.count > MOST_CARDS ? " and more.</p>\n" : ".</p>\n");
 }
 
-static void add_cards(Page *page, const Answer *row) {
+static void add_cards(Page *page, const Answer *row, bool of_results) {
     Subject *subject = page->subject;
     const Outline *outline = subject->outline;
     page_add(page, "<dl class=\"cards\">\n");
-    for (size_t i = 0; i < row->width && i < MOST_CARDS; i++) {
+    for (size_t i = 0, shown = 0; i < row->width && shown < MOST_CARDS; i++) {
         int column = outline_find_column(outline, row->names[i]);
         bool is_result = column >= 0 && outline->columns.items[column].role == ROLE_MEASURE;
         const char *description = column < 0 ? NULL : outline->columns.items[column].description;
-        if ((column < 0 && outline->models.count == 1) || row->cells[i].kind == CELL_NULL)
+        if (is_result != of_results || (column < 0 && outline->models.count == 1) ||
+            row->cells[i].kind == CELL_NULL)
             continue;
+        shown++;
         page_add(page, "<div class=\"%s\"><dt>%s</dt><dd>%s</dd><dd>%s</dd></div>\n",
                  is_result ? "result" : "choice", row->names[i],
                  subject_format(subject, "%.200s", subject_show(subject, &row->cells[i])),
@@ -141,7 +143,8 @@ static bool add_one_winner(Page *page, const Answer *best, const Answer *shown,
                            const Rivals *rivals) {
     Subject *subject = page->subject;
     double value = answer_number(best, 0, subject_objective(subject, 0)->name);
-    add_cards(page, shown);
+    add_cards(page, shown, false);
+    add_cards(page, shown, true);
     page_add(page, "<p class=\"lead\">Of the %s feasible designs, this one has %s.",
              subject->outline->uncertain ? ""
                                          : phrase_count(subject->revision.counts.feasible).text,
@@ -179,16 +182,20 @@ static bool add_winners(Page *page, const Answer *best, const Answer *shown, con
         extra[2] = other.point ? cell_number(margin(value, other)) : cell_null();
     }
     const char *scenarios = outline->per_model ? "model" : "";
-    for (size_t i = 0; i < outline->per.count; i++)
-        scenarios = subject_join(subject, scenarios, " and ",
-                                 outline->columns.items[outline->per.items[i]].name);
+    double possible = outline->per_model ? (double)outline->models.count : 1;
+    for (size_t i = 0; i < outline->per.count; i++) {
+        const OutlineColumn *column = &outline->columns.items[outline->per.items[i]];
+        scenarios = subject_join(subject, scenarios, " and ", column->name);
+        possible *= column->axis < 0 ? INFINITY : (double)outline->axes.items[column->axis].count;
+    }
     page_add(page,
              "<p class=\"lead\">For each %s, the feasible design with %s. The margin is its lead "
              "over the next design there.</p>\n",
              scenarios, criterion(page));
     page_table(page, &table, outline->models.count == 1 ? "model" : NULL);
     add_requirements(page);
-    if (subject->revision.counts.feasible < subject->revision.counts.evaluated)
+    if ((double)shown->count < possible &&
+        subject->revision.counts.feasible < subject->revision.counts.evaluated)
         page_remark(page, "A scenario with no feasible design has no row.");
     return true;
 }

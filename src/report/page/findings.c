@@ -118,7 +118,10 @@ bool section_effects(Page *page) {
         grids += dimension_size(subject, i) > 1 && !dimension_is_kind(subject, i, AXIS_SAMPLE);
     const char *held = slice_describe(&sketch);
     page_add(page, "<p>How <code>%s</code> changes when one thing is varied", sketch.y.name);
-    page_add(page, grids > 1 ? " and the rest are held at %s.</p>\n" : ".</p>\n",
+    page_add(page,
+             grids < 2           ? ".</p>\n"
+             : page->has_gnuplot ? " and the rest are held.</p>\n"
+                                 : " and the rest are held at %s.</p>\n",
              subject_format(subject, "%.2000s", held));
     if (outline->keep == KEEP_FEASIBLE)
         page_remark(page, "Only feasible designs are stored, so only they are shown.");

@@ -80,7 +80,7 @@ bool page_plot(Page *page, const PlotRequest *request) {
         subject_join(subject, labels[0] ? labels[0] : "", " against ", labels[1] ? labels[1] : "");
     figure.title = figure.caption = NULL;
     if (request->coarse) { // the section says what these have in common
-        figure.y.label = figure.y.label ? request->y : NULL;
+        (figure.y.label ? &figure.y : &figure.x)->label = request->y;
         for (size_t i = 0; i < figure.layer_count; i++)
             figure.layers[i].name = NULL;
     }

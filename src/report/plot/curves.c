@@ -7,7 +7,7 @@
 #include <math.h>
 
 enum { MOST_STEPS = 300, MOST_NAMES = 40 };
-enum { SERIES, X, Y, COMPLEMENT, FEASIBLE, LOW, HIGH }; // the columns of the query
+enum { SERIES, X, Y, COMPLEMENT, FEASIBLE, LOW, HIGH, LEVEL, ROWS }; // the columns of the query
 
 static bool has_band(const Sketch *sketch) {
     return sketch->of_means && sketch->y.is_measure && sketch->others != OTHERS_MEAN &&
@@ -95,7 +95,7 @@ static bool add_series(Sketch *sketch, const Answer *points, const Levels *serie
     LayerStyle style = sketch->x.is_text ? (as_band ? LAYER_SEGMENTS : LAYER_DOTS)
                                          : (as_band ? LAYER_BAND : LAYER_LINE);
     for (size_t number = 0; number < series->count; number++) {
-        Layer *layer = sketch_layer(sketch, style, (int)number,
+        Layer *layer = sketch_layer(sketch, style, series->colours[number],
                                     as_band ? NULL : series->names[number], points->count);
         if (!layer)
             return false;
@@ -109,12 +109,15 @@ static bool add_series(Sketch *sketch, const Answer *points, const Levels *serie
 
 static void say_what_marks_mean(Sketch *sketch, const Answer *points) {
     size_t missing = 0;
+    double most_rows = 0;
     bool any_hollow = false;
     for (size_t i = 0; i < points->count; i++) {
         Mark mark = mark_of(sketch, answer_row(points, i), 1);
+        most_rows = fmax(most_rows, cell_as_number(&answer_row(points, i)[ROWS]));
         missing += isfinite(mark.x + mark.y) ? 0 : 1;
         any_hollow |= mark.hollow && isfinite(mark.x + mark.y);
     }
+    sketch_say_averaged(sketch, "point", most_rows);
     if (has_band(sketch))
         sketch_say(sketch, sketch->x.is_text ? "Lines span the 5th to the 95th percentile."
                                              : "Bands span the 5th to the 95th percentile.");

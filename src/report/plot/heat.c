@@ -1,5 +1,4 @@
 // A heat map of one result over two parameters.
-#include "base/phrase.h"
 #include "report/plot/slice.h"
 
 #include <inttypes.h>
@@ -123,9 +122,7 @@ static bool add_cells(Sketch *sketch, const Answer *cells, const Side *across, c
             crosses->marks[crosses->count++] = mark;
         }
     }
-    if (most_rows > 1 && sketch->others == OTHERS_HOLD)
-        sketch_say(sketch, subject_format(sketch->subject, "A cell is the mean of up to %s.",
-                                          phrase_plural((uint64_t)most_rows, "row").text));
+    sketch_say_averaged(sketch, "cell", most_rows);
     if (layer->count < cells->count)
         sketch_say(sketch, "Blank cells failed, are infinite, or are off a log axis.");
     return true;

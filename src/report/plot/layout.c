@@ -51,7 +51,7 @@ static bool is_crowded(const Ruler *ruler, const Scale *scale, double length) {
 
 static void fill_bottom_ruler(Ruler *ruler, const Scale *scale, double length) {
     size_t name_width = columns_in(0.85 * length / fmax(1, (double)scale->name_count), TEXT_SIZE);
-    size_t wanted = (size_t)fmax(3, length / 80);
+    size_t wanted = (size_t)fmax(5, length / 80);
     do
         fill_ruler(ruler, scale, wanted, name_width, 4);
     while (scale->kind != SCALE_NAMES && --wanted >= 2 && is_crowded(ruler, scale, length));
@@ -102,7 +102,7 @@ static double place_heading(Layout *layout, const Figure *figure) {
 // For an upright label, with its ruler. Returns their width.
 static double place_side(Block *label, Ruler *ruler, const Scale *scale, double length,
                          double width) {
-    fill_ruler(ruler, scale, (size_t)fmax(3, length / 55), columns_in(0.42 * width, TEXT_SIZE), 1);
+    fill_ruler(ruler, scale, (size_t)fmax(4, length / 55), columns_in(0.42 * width, TEXT_SIZE), 1);
     double taken = fill_block(label, scale->label, columns_in(length, TEXT_SIZE), 2);
     return taken + pixels_of(ruler->widest) + 16;
 }

@@ -17,7 +17,11 @@ static bool is_input(const Field *field) {
     return field->name && field->dimension != NO_DIMENSION;
 }
 
-static bool is_shown(const Sketch *sketch, int dimension) {
+// Whether it is shown already, or has nothing to show.
+static bool is_spent(const Sketch *sketch, int dimension) {
+    if (dimension_size(sketch->subject, dimension) < 2 ||
+        (sketch->varies.count && cell_as_number(&sketch->varies.cells[dimension]) == 0))
+        return true;
     const Field *fields[] = {&sketch->x, &sketch->y, &sketch->by};
     for (size_t i = 0; i < 3; i++)
         if (fields[i]->name && fields[i]->dimension == dimension)
@@ -40,7 +44,7 @@ Field sketch_choose_result(Sketch *sketch) {
 static double merit_as_side(const Sketch *sketch, int dimension) {
     const Subject *subject = sketch->subject;
     double size = (double)dimension_size(subject, dimension);
-    if (size < 2 || is_shown(sketch, dimension))
+    if (is_spent(sketch, dimension))
         return 0;
     if (dimension_is_kind(subject, dimension, AXIS_SAMPLE))
         return subject->outline->uncertain ? 0.5 : 100 + SERIES_LIMIT;
@@ -53,8 +57,7 @@ static double merit_as_side(const Sketch *sketch, int dimension) {
 static double merit_as_series(const Sketch *sketch, int dimension) {
     const Subject *subject = sketch->subject;
     double size = (double)dimension_size(subject, dimension);
-    if (size < 2 || is_shown(sketch, dimension) ||
-        dimension_is_kind(subject, dimension, AXIS_SAMPLE) ||
+    if (is_spent(sketch, dimension) || dimension_is_kind(subject, dimension, AXIS_SAMPLE) ||
         (sketch->sparse && !dimension_is_scenario(subject, dimension)))
         return 0;
     return dimension == dimension_of_models(subject) ? 100 : size <= SERIES_LIMIT ? size : 1 / size;
@@ -95,7 +98,8 @@ static PlotKind choose_kind(Sketch *sketch) {
         return PLOT_FRONTIER;
     size_t long_axes = 0;
     for (int i = 0; i < dimension_count(subject); i++)
-        long_axes += dimension_is_grid(subject, i) && dimension_size(subject, i) >= HEAT_MAP_LEVELS;
+        long_axes += dimension_is_grid(subject, i) && !is_spent(sketch, i) &&
+                     dimension_size(subject, i) >= HEAT_MAP_LEVELS;
     bool plain = !request->by && !sketch->sparse && subject->outline->models.count == 1;
     return long_axes > 1 && plain ? PLOT_HEAT : PLOT_CURVES;
 }
@@ -178,6 +182,18 @@ static bool check_fields(Sketch *sketch, PlotKind kind) {
     return true;
 }
 
+static bool find_what_varies(Sketch *sketch) {
+    Subject *subject = sketch->subject;
+    const char *list = "";
+    for (int i = 0; i < dimension_count(subject); i++) {
+        const char *level = dimension_level(subject, i);
+        list = subject_join(subject, list, ", ",
+                            subject_format(subject, "min(%s) < max(%s)", level, level));
+    }
+    return subject_ask(subject, &sketch->varies, "SELECT %s FROM %s WHERE %s", list,
+                       subject_view(subject, ""), sketch->where);
+}
+
 static bool read_request(Sketch *sketch) {
     Subject *subject = sketch->subject;
     const PlotRequest *request = sketch->request;
@@ -189,7 +205,9 @@ static bool read_request(Sketch *sketch) {
     sketch->where = request->where ? subject_format(subject, "(%s\n)", request->where) : "1";
     Keep keep = subject->outline->keep;
     sketch->sparse = keep == KEEP_BEST || keep == KEEP_PARETO || names_view(request, "_best");
-    return true;
+    bool chooses = !request->x || !request->by;
+    return !request->where || !chooses || names_view(request, "_sensitivity") ||
+           request->kind == PLOT_TORNADO || find_what_varies(sketch);
 }
 
 static void choose_rows(Sketch *sketch, PlotKind kind) {

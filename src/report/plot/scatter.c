@@ -129,13 +129,14 @@ bool scatter_compose(Sketch *sketch) {
     sketch->figure->layers[first].colour = COLOUR_OTHERS;
     for (int i = 0; i < (int)series.count; i++)
         if (!add_dots(sketch, &cloud, &dots, i, true,
-                      (Layer){LAYER_DOTS, i, .name = series.names[i]}))
+                      (Layer){LAYER_DOTS, series.colours[i], .name = series.names[i]}))
             return false;
     return sketch_ring_best(sketch);
 }
 
-// Takes in the other designs, but not so many that the frontier shrinks to a speck.
-static void widen(Scale *scale, const Extent *others, double frontier_count) {
+// Takes in the other designs, but not so many that the frontier shrinks to a speck. True if all
+// fit.
+static bool widen(Scale *scale, const Extent *others, double frontier_count) {
     Reading least = {scale->kind == SCALE_LOG ? others->least_positive : others->least,
                      others->greatest_complement};
     double low = scale_position(scale, least);
@@ -145,6 +146,7 @@ static void widen(Scale *scale, const Extent *others, double frontier_count) {
         scale->low = fmax(scale->low - room, fmin(scale->low, low));
         scale->high = fmin(scale->high + room, fmax(scale->high, high));
     }
+    return !(low < scale->low || high > scale->high);
 }
 
 static bool add_others(Sketch *sketch, const Levels *series, double frontier_count) {
@@ -153,8 +155,9 @@ static bool add_others(Sketch *sketch, const Levels *series, double frontier_cou
     Extent extents[2];
     if (!sketch_extents(sketch, sketch->rows, &sketch->x, &sketch->y, extents))
         return false;
-    widen(&figure->x, &extents[0], frontier_count);
-    widen(&figure->y, &extents[1], frontier_count);
+    bool fit_across = widen(&figure->x, &extents[0], frontier_count);
+    if (!widen(&figure->y, &extents[1], frontier_count) || !fit_across)
+        sketch_say(sketch, "Designs far from the frontier are off the picture.");
     pad_scales(figure);
     Cloud cloud = cloud_of(sketch, "(0 + 0)", extents[0].count);
     if (sketch->by.name && dimension_is_scenario(subject, sketch->by.dimension))
@@ -208,7 +211,7 @@ bool frontier_compose(Sketch *sketch) {
         return false;
     for (int i = 0; i < (int)series.count; i++)
         if (!add_dots(sketch, &cloud, &dots, i, true,
-                      (Layer){is_joined(sketch) ? LAYER_LINE : LAYER_DOTS, i,
+                      (Layer){is_joined(sketch) ? LAYER_LINE : LAYER_DOTS, series.colours[i],
                               .name = series.names[i] ? series.names[i] : "frontier"}))
             return false;
     return sketch_ring_best(sketch);

@@ -9,6 +9,12 @@ void sketch_say(Sketch *sketch, const char *sentence) {
     sketch->figure->caption = subject_join(sketch->subject, caption ? caption : "", " ", sentence);
 }
 
+void sketch_say_averaged(Sketch *sketch, const char *mark, double most_rows) {
+    if (sketch->others == OTHERS_HOLD && most_rows > 1)
+        sketch_say(sketch, subject_format(sketch->subject, "A %s is the mean of up to %s.", mark,
+                                          phrase_plural((uint64_t)most_rows, "row").text));
+}
+
 Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
                     size_t capacity) {
     Figure *figure = sketch->figure;
@@ -119,7 +125,7 @@ bool sketch_extents(Sketch *sketch, const char *rows, const Field *a, const Fiel
 static bool ask_levels(Sketch *sketch, const Field *field, size_t most, Answer *answer) {
     return subject_ask(
         sketch->subject, answer,
-        "SELECT value, n + 1, point, model FROM (SELECT *, count(*) OVER () - 1 AS n,"
+        "SELECT value, n + 1, place, point, model FROM (SELECT *, count(*) OVER () - 1 AS n,"
         "  row_number() OVER (ORDER BY place) - 1 AS i"
         "  FROM (SELECT %s AS value, min(%s) AS place, point, model %s GROUP BY 1))"
         " WHERE n < %zu OR i*%zu %% n < %zu ORDER BY i",
@@ -128,7 +134,7 @@ static bool ask_levels(Sketch *sketch, const Field *field, size_t most, Answer *
 
 bool sketch_levels(Sketch *sketch, const Field *field, size_t most, Levels *levels) {
     Subject *subject = sketch->subject;
-    *levels = (Levels){ARENA_NEW(subject->arena, const char *, most), 1, "(0 + 0)"};
+    *levels = (Levels){ARENA_NEW(subject->arena, const char *, most), 1, {0}, "(0 + 0)"};
     if (!levels->names)
         return error_memory(subject->error);
     if (!field->name)
@@ -144,6 +150,11 @@ bool sketch_levels(Sketch *sketch, const Field *field, size_t most, Levels *leve
     for (size_t i = 0; i < answer.count; i++) {
         const char *name = subject_show(subject, answer_row(&answer, i));
         levels->names[i] = *name ? name : "(none)";
+        if (i < SERIES_LIMIT)
+            levels->colours[i] =
+                field_is(field, "model") && subject->outline->models.count <= SERIES_LIMIT
+                    ? (int)answer_row(&answer, i)[2].integer
+                    : (int)i;
         buffer_format(&sql, " WHEN %s IS %s THEN %zu", field->sql,
                       field_value_in(subject, field->sql, sketch->view, &answer, i), i);
     }

@@ -13,6 +13,7 @@ typedef struct {
     Others others;
     const char *view;  // that has the rows, quoted
     const char *where; // the user's condition, or a true one
+    Answer varies;     // for each dimension, 0 if that condition leaves it one level; or no row
     bool of_means;     // the rows are means over an uncertain sample
     bool sparse;       // they were picked by rank, so holding an axis would leave next to none
     Answer reference;  // the row at whose values the other axes are held
@@ -33,6 +34,9 @@ Field sketch_choose_result(Sketch *sketch);
 
 // Adds a sentence to the caption.
 void sketch_say(Sketch *sketch, const char *sentence);
+
+// Says so if, with the other axes held, some mark still stands for several rows.
+void sketch_say_averaged(Sketch *sketch, const char *mark, double most_rows);
 
 // A new layer with room for `capacity` marks; NULL without memory, which sets the error.
 Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
@@ -64,7 +68,8 @@ bool sketch_extents(Sketch *sketch, const char *rows, const Field *a, const Fiel
 typedef struct {
     const char **names;
     size_t count;
-    const char *number; // SQL for a row's place among them, or NULL if it has another value
+    int colours[SERIES_LIMIT]; // as series; a model has the same one in every plot
+    const char *number;        // SQL for a row's place among them, or NULL if it has another value
 } Levels;
 
 // A field with no name has one level, which has none either.

@@ -120,7 +120,7 @@ static void add_layer(Painter *painter, const Layer *layer) {
         break;
     case LAYER_DOTS:
     case LAYER_RINGS:
-        add_symbols(painter, layer, 1, layer->count > 100 ? 0.5 : 1);
+        add_symbols(painter, layer, 1, layer->count > 100 ? 0.5 : layer->count > 8 ? 0.75 : 1);
         break;
     case LAYER_CLOUD:
     case LAYER_CROSSES:
