@@ -22,7 +22,7 @@ static bool grow_tree(const Pattern *pattern, int *order, Tree tree) {
     int *post = cs_di_post(parent, count);
     int *size = cs_di_counts(upper, parent, post, 0);
     int *rank = cs_di_pinv(post, count);
-    bool ok = size && rank;
+    bool ok = place && parent && size && rank;
     for (int node = 0; ok && node < count; node++) {
         int old = place[node];
         order[rank[old]] = node;
