@@ -19,6 +19,11 @@ static Instant nudged(Moment moment) {
     return (moment.start + moment.offset) * (1 + moment.side * 2 * (Instant)MESH_SAME);
 }
 
+// Whether the moment is just after a break, and a span of time is no more than its rounding.
+static bool is_instant(Moment moment, double span) {
+    return moment.side > 0 && span <= 2 * MESH_SAME * moment.start;
+}
+
 static void add_undisturbed(const Row *row, Moment moment, Equation *equation) {
     Instant time = nudged(moment);
     size_t low = 0;
@@ -36,7 +41,8 @@ static void add_undisturbed(const Row *row, Moment moment, Equation *equation) {
     legendre_values(within(2 * along / (piece->end - piece->start) - 1), GAUSS, values);
     for (size_t k = 0; k < piece->count && piece->column[k] < COLUMN_LOST; k++) {
         double *sum = piece->column[k] == COLUMN_REWARD ? &equation->known : &equation->mass;
-        *sum += dot(piece->terms[k], values, GAUSS);
+        *sum += is_instant(moment, along) ? piece->opening[piece->column[k]]
+                                          : dot(piece->terms[k], values, GAUSS);
     }
 }
 
@@ -47,6 +53,7 @@ static void add_atom(const Mesh *mesh, const Row *row, const Atom *atom, Moment 
     const Cell *cell = recent ? NULL : &mesh->cells.items[mesh_find(mesh, source)];
     double along =
         (double)(moment.start - (cell ? cell->start : moment.start) - atom->time + moment.offset);
+    bool opening = is_instant(moment, along);
     double values[NODES];
     legendre_values(within(2 * along / (cell ? cell->width : moment.width) - 1), NODES, values);
     for (size_t k = 0; k < atom->count; k++) {
@@ -55,8 +62,10 @@ static void add_atom(const Mesh *mesh, const Row *row, const Atom *atom, Moment 
         if (column < COLUMN_TARGETS)
             continue;
         if (cell) {
+            size_t target = row->target[column];
             equation->known +=
-                atom->mass[k] * dot(cell_terms(cell, row->target[column]), values, NODES);
+                atom->mass[k] *
+                (opening ? cell->opening[target] : dot(cell_terms(cell, target), values, NODES));
             continue;
         }
         double *weights = weights_of(equation, column);
@@ -145,7 +154,9 @@ static void add_densities(const Mesh *mesh, const Row *row, Moment moment, Equat
                 mesh->work->effort -= 3;
             }
             overlap.high = fmin(piece->end, overlap.back);
-            add_overlap(mesh, row, overlap, equation);
+            double span = overlap.high - overlap.low;
+            if (!is_instant(moment, span) || span > 1e-6 * (piece->end - piece->start))
+                add_overlap(mesh, row, overlap, equation);
         }
     }
 }

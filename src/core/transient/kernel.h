@@ -23,7 +23,8 @@ enum {
 // Only the columns that are not negligible are listed, in order.
 typedef struct {
     double start, end;
-    size_t count, term_count; // terms past term_count are negligible in all columns
+    double opening[COLUMN_LOST]; // the values at the start, where a zero must stay exact
+    size_t count, term_count;    // terms past term_count are negligible in all columns
     uint32_t *column;
     double (*terms)[GAUSS];
 } Piece;

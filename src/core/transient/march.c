@@ -19,6 +19,7 @@ typedef struct {
     Blocks blocks;
     Equation equation;
     double (*values)[NODES], (*terms)[NODES]; // by row, in the new cell
+    double *opening;
 } March;
 
 static bool march_prepare(March *march, const Kernel *kernel, Work *work) {
@@ -29,9 +30,11 @@ static bool march_prepare(March *march, const Kernel *kernel, Work *work) {
 
                 .equation = {.weights = work_allocate(work, kernel->widest, sizeof(double[NODES])),
                              .used = WORK_NEW(work, bool, kernel->widest)},
+                .opening = WORK_NEW(work, double, count),
                 .values = work_allocate(work, count, sizeof *march->values),
                 .terms = work_allocate(work, count, sizeof *march->terms)};
-    if (!march->equation.weights || !march->equation.used || !march->values || !march->terms)
+    if (!march->equation.weights || !march->equation.used || !march->opening || !march->values ||
+        !march->terms)
         return false;
     for (size_t i = 0; i < count; i++)
         march->values[i][0] = kernel->process->reward[kernel->rows.items[i].state];
@@ -127,10 +130,12 @@ static double try_cell(March *march, Instant start, double width) {
 }
 
 static bool keep_cell(March *march, Instant start, double width, double misfit) {
-    for (size_t i = 0; i < march->kernel->rows.count; i++)
+    for (size_t i = 0; i < march->kernel->rows.count; i++) {
+        march->opening[i] = march->values[i][0];
         march->values[i][0] = march->values[i][NODES - 1];
-    return mesh_add(&march->mesh,
-                    (Cell){start, width, misfit > 1e-3, NODES, (double *)march->terms});
+    }
+    return mesh_add(&march->mesh, (Cell){start, width, misfit > 1e-3, NODES, (double *)march->terms,
+                                         march->opening});
 }
 
 bool mean_by_marching(const Kernel *kernel, Work *work, double *mean) {

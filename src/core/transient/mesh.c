@@ -39,9 +39,10 @@ static void project(const Mesh *mesh, const Cell *part, Cell *span) {
 
 bool mesh_add(Mesh *mesh, Cell cell) {
     size_t rows = mesh->kernel->rows.count;
-    double *terms = WORK_NEW(mesh->work, double, rows *NODES);
+    double *terms = WORK_NEW(mesh->work, double, (NODES + 1) * rows);
     if (!terms)
         return false;
+    cell.opening = memcpy(terms + rows * NODES, cell.opening, rows * sizeof *terms);
     cell.terms = memcpy(terms, cell.terms, rows * NODES * sizeof *terms);
     if (!WORK_PUSH(mesh->work, &mesh->cells, cell))
         return false;
@@ -52,7 +53,7 @@ bool mesh_add(Mesh *mesh, Cell cell) {
         Cell span = {.start = pair[0].start,
                      .width = pair[0].width + pair[1].width,
                      .term_count = GAUSS,
-                     .terms = WORK_NEW(mesh->work, double, rows *GAUSS)};
+                     .terms = WORK_NEW(mesh->work, double, GAUSS *rows)};
         if (!span.terms || !WORK_PUSH(mesh->work, &mesh->spans[k], span))
             return false;
         project(mesh, &pair[0], &span);

@@ -14,7 +14,8 @@ typedef struct {
     double width;
     bool tight; // it is about as wide as accuracy allows
     size_t term_count;
-    double *terms; // row after row
+    double *terms;   // row after row
+    double *opening; // by row: the value at the start, where a zero must stay exact
 } Cell;
 
 static inline double *cell_terms(const Cell *cell, size_t row) {
@@ -37,7 +38,7 @@ typedef struct {
 
 bool mesh_prepare(Mesh *mesh, const Kernel *kernel, Work *work);
 
-// Copies the cell's terms.
+// Copies the cell's arrays.
 bool mesh_add(Mesh *mesh, Cell cell);
 
 // The last cell that starts at or before the instant, or else the first.

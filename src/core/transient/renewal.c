@@ -63,11 +63,12 @@ static bool take_turn(Attempt *attempt, double *level, double effort, Work *work
     double agreement = kernel->scales->rough ? 2e-6 : kernel->process->all_clocks ? 2e-7 : 4e-10;
     while (!attempt->hopeless && run(attempt, *level, effort, work, mean)) {
         if (*mean<*level && * level> WORK_UNDERFLOW) {
-            *level = fmax(fmax(*mean / 10, pow(*level, 3)), WORK_UNDERFLOW);
+            bool never = *mean == 0 && attempt->method == mean_by_marching && *level < 1e-15;
+            *level = fmax(never ? 0 : fmax(*mean / 10, pow(*level, 3)), WORK_UNDERFLOW);
             continue;
         }
-        *mean = *mean < WORK_UNDERFLOW ? 0 : *mean;
-        if (fabs(*mean - attempt->mean) <= agreement * *mean)
+        *mean = fabs(*mean) < WORK_UNDERFLOW ? 0 : *mean;
+        if (*mean == 0 || fabs(*mean - attempt->mean) <= agreement * *mean)
             return true;
         attempt->mean = *mean;
         *level = fmax(*mean / 4, WORK_UNDERFLOW);

@@ -22,6 +22,7 @@ typedef struct {
     double *trial;            // p at the end of the piece that is being tried
     double (*samples)[GAUSS]; // p at its nodes
     double *columns;          // at one time
+    double opening[COLUMN_LOST];
     double (*values)[GAUSS], (*terms)[GAUSS]; // by column
 } Table;
 
@@ -162,6 +163,7 @@ static bool matters(const Table *table, size_t column, double width) {
 static bool add_piece(Table *table, double start, double end) {
     Row *row = table->row;
     Piece piece = {.start = start, .end = end, .term_count = 2};
+    memcpy(piece.opening, table->opening, sizeof piece.opening);
     size_t count = 0;
     for (size_t c = 0; c < row->column_count; c++)
         count += matters(table, c, end - start);
@@ -213,10 +215,12 @@ static bool add_atom(Table *table, double time) {
     return WORK_PUSH(table->work, &table->row->atoms, atom);
 }
 
-static bool is_over(const Table *table, double time) {
+// Notes the opening values of the next piece, if there is to be one.
+static bool is_over(Table *table, double time) {
     Race race;
     race_at(table, time, &race);
     fill_columns(table, table->now, 1, &race, false);
+    memcpy(table->opening, table->columns, sizeof table->opening);
     return table->columns[COLUMN_SURVIVAL] <= table->neglect;
 }
 
