@@ -213,10 +213,10 @@ static void birth_and_death_past_the_range_of_doubles(void **state) {
 // The ends are equally likely, and the middle is 2^-1000000 of them.
 static void two_wells_past_the_range_of_long_doubles(void **state) {
     (void)state;
-    enum { HALF = 100000 };
-    Case c = lattice(&(Axis){2 * HALF + 1, 1, 1024, HALF}, 1);
-    for (size_t i = 0; i <= HALF; i++)
-        c.want[2 * HALF - i] = c.want[i];
+    const size_t half = 100000;
+    Case c = lattice(&(Axis){2 * half + 1, 1, 1024, half}, 1);
+    for (size_t i = 0; i <= half; i++)
+        c.want[2 * half - i] = c.want[i];
     assert_false(solve(&c, BY_ITERATION));
     check(&c, CHOSEN, BY_DISSECTION);
 }
