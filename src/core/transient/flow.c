@@ -111,7 +111,7 @@ static void restore_mass(const Flow *flow, double *row, size_t own) {
 static bool add_rung(Flow *flow, Work *work) {
     size_t count = flow->count;
     const double *below = flow->ladder.count ? flow->ladder.items[flow->ladder.count - 1] : NULL;
-    double *rung = WORK_NEW(work, double, count *count);
+    double *rung = work_allocate(work, count, count * sizeof *rung);
     if (!rung || !work_spend(work, 0.4 * pow((double)count, 3)))
         return false;
     for (size_t i = 0; i < count; i++) {

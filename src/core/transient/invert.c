@@ -13,7 +13,7 @@
 #include <math.h>
 
 static const double FORGOTTEN = 20; // a ripple that decays by exp(-this) over the horizon is gone
-enum { FIRST_TERMS = 42, SEEN_TERMS = 32, MANY_TERMS = 2000 };
+enum { FIRST_TERMS = 42, SEEN_TERMS = 32, PRICED_TERMS = 90, MANY_TERMS = 2000 };
 
 typedef struct {
     Transform transform;
@@ -125,17 +125,19 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     double x = inversion->saddle + 2.5 - 0.55 * log(kernel->tolerance), before = work->effort;
     double first = creal(value_at(inversion, x, TRANSFORM_REAL)), total = 0.5;
     ARRAY(double complex) terms = {0};
-    if (!(first > least_sound(inversion)) || !work_afford(work, needed * (before - work->effort)) ||
-        !WORK_PUSH(work, &terms, 0.5))
+    if (!(first > least_sound(inversion)) || !WORK_PUSH(work, &terms, 0.5))
         return false;
     double complex sums[3] = {NAN, NAN, NAN};
     for (size_t count = (size_t)fmax(FIRST_TERMS, needed / 1.58);; count += count / 4 + 1) {
         for (size_t k = terms.count; k < count; k++) {
-            double complex term =
-                value_at(inversion, CMPLX(x, M_PI * (double)k), TRANSFORM_COMPLEX);
+            double complex term = value_at(inversion, CMPLX(x, M_PI * (double)k), TRANSFORM_SERIES);
             term /= k % 2 ? -first : first;
             total += cabs(term);
-            if (!work_spend(work, 200) || !WORK_PUSH(work, &terms, term))
+            // A series that cannot be finished is given up at once.
+            double still =
+                k == PRICED_TERMS ? (needed / PRICED_TERMS - 1) * (before - work->effort) : 0;
+            if (!work_afford(work, still) || !work_spend(work, 200) ||
+                !WORK_PUSH(work, &terms, term))
                 return false;
         }
         sums[0] = sums[1];
@@ -166,6 +168,6 @@ bool mean_by_inversion(const Kernel *kernel, Work *work, double *mean) {
         return true;
     if (!isfinite(inversion.height) || !isfinite(height_at(&inversion, inversion.saddle)))
         return false;
-    double needed = terms_for_rhythms(&inversion, work);
+    double needed = kernel->confirming ? 1 : terms_for_rhythms(&inversion, work);
     return needed > 0 && sum_series(&inversion, needed, work, mean);
 }

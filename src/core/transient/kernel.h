@@ -64,6 +64,7 @@ typedef struct {
     const Scales *scales;
     const Basis *basis;
     double tolerance; // relative, on the last terms of a fit
+    bool confirming;  // an answer that has met every rhythm is at hand to compare with
     bool pointwise;   // single values will be read, not only integrals
     double level;     // the answer is supposed to be at least this
 

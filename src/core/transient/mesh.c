@@ -53,7 +53,7 @@ bool mesh_add(Mesh *mesh, Cell cell) {
         Cell span = {.start = pair[0].start,
                      .width = pair[0].width + pair[1].width,
                      .term_count = GAUSS,
-                     .terms = WORK_NEW(mesh->work, double, GAUSS *rows)};
+                     .terms = work_allocate(mesh->work, rows, sizeof(double[GAUSS]))};
         if (!span.terms || !WORK_PUSH(mesh->work, &mesh->spans[k], span))
             return false;
         project(mesh, &pair[0], &span);

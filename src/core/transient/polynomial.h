@@ -36,10 +36,14 @@ void legendre_transform(double complex z, double complex shift, size_t count,
                         double complex *moments);
 
 static inline double dot(const double *a, const double *b, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * b[i];
-    return sum;
+    double sums[4] = {0}; // apart, so that they can be added side by side
+    size_t whole = count / 4 * 4;
+    for (size_t i = 0; i < whole; i += 4)
+        for (size_t k = 0; k < 4; k++)
+            sums[k] += a[i + k] * b[i + k];
+    for (size_t i = whole; i < count; i++)
+        sums[0] += a[i] * b[i];
+    return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
 // The product, without the library's slow care for infinities.

@@ -9,9 +9,11 @@ typedef bool Method(const Kernel *kernel, Work *work, double *mean);
 
 enum { RESOLUTIONS = 3 };
 static const double TOLERANCES[RESOLUTIONS] = {1e-6, 1e-8, 1e-10};
+// Values at the ends of cells are far better than the fits within them.
+static const double MARCHING_TOLERANCES[RESOLUTIONS] = {2e-5, 5e-7, 1e-9};
 // With no general clock there is no table to refine, and inversion is at its best near here.
 static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
-static const double TURNS[][2] = {{0.002, 0.05}, {0.05, 0.3}, {1, 2}, {4, 20}}; // in seconds
+static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.3}, {4, 20}}; // in seconds
 
 // One method's progress, which outlasts a turn that runs out of effort.
 typedef struct {
@@ -19,7 +21,7 @@ typedef struct {
     Kernel kernel;
     Work tables; // holds the kernel's rows, if it has any
     size_t resolution;
-    double mean;   // at the resolution before
+    double means[RESOLUTIONS];
     double failed; // the most effort that has proved too little
     bool hopeless;
 } Attempt;
@@ -27,14 +29,17 @@ typedef struct {
 static bool update_kernel(Attempt *attempt, double level, Work *work) {
     Kernel *kernel = &attempt->kernel;
     bool marching = attempt->method == mean_by_marching;
-    double tolerance =
-        (marching || kernel->process->all_clocks ? TOLERANCES
-                                                 : EXACT_TOLERANCES)[attempt->resolution];
+    double tolerance = (marching ? MARCHING_TOLERANCES : TOLERANCES)[attempt->resolution];
+    if (!kernel->process->all_clocks)
+        tolerance =
+            marching ? TOLERANCES[attempt->resolution] : EXACT_TOLERANCES[attempt->resolution];
     if (kernel->rows.count && kernel->tolerance == tolerance && kernel->level <= level)
         return true;
     arena_free(&attempt->tables.arena);
-    *kernel = (Kernel){kernel->process,        kernel->scales, kernel->basis,
-                       .tolerance = tolerance, .level = level, .pointwise = marching};
+    *kernel =
+        (Kernel){kernel->process,        kernel->scales, kernel->basis,
+                 .tolerance = tolerance, .level = level, .confirming = attempt->resolution == 1,
+                 .pointwise = marching};
     attempt->tables = work_begin(work, INFINITY);
     bool built = kernel_build(kernel, &attempt->tables);
     work_charge(work, &attempt->tables);
@@ -68,9 +73,16 @@ static bool take_turn(Attempt *attempt, double *level, double effort, Work *work
             continue;
         }
         *mean = fabs(*mean) < WORK_UNDERFLOW ? 0 : *mean;
-        if (*mean == 0 || fabs(*mean - attempt->mean) <= agreement * *mean)
+        bool agreed = *mean == 0;
+        for (size_t r = 0; r < attempt->resolution; r++)
+            agreed |= fabs(*mean - attempt->means[r]) <= agreement * *mean;
+        // A check that did not look for rhythms may differ by a faint one, and then is the worse.
+        if (agreed && kernel->confirming && !kernel->pointwise &&
+            fabs(*mean - attempt->means[0]) > 5e-8 * *mean)
+            *mean = attempt->means[0];
+        if (agreed)
             return true;
-        attempt->mean = *mean;
+        attempt->means[attempt->resolution] = *mean;
         *level = fmax(*mean / 4, WORK_UNDERFLOW);
         attempt->hopeless = ++attempt->resolution == RESOLUTIONS;
     }
@@ -82,8 +94,8 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
     if (!scales_find(&scales, process, work))
         return false;
     Kernel kernel = {.process = process, .scales = &scales, .basis = basis};
-    Attempt attempts[] = {{mean_by_inversion, kernel, .mean = NAN, .hopeless = process->time == 0},
-                          {mean_by_marching, kernel, .mean = NAN}};
+    Attempt attempts[] = {{mean_by_inversion, kernel, .hopeless = process->time == 0},
+                          {mean_by_marching, kernel, .hopeless = false}};
     double level = 1e-6;
     bool done = false;
     for (size_t turn = 0; turn < COUNT_OF(TURNS) && !done; turn++)

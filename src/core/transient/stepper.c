@@ -26,7 +26,7 @@ double stepper_overreach(const double *terms, size_t count, double tolerance, do
 }
 
 static double factor_for(double misfit, size_t count) {
-    return fmin(4, 0.85 * pow(misfit, -1 / (double)(count - 2)));
+    return fmin(4, 0.8 * pow(misfit, -1 / (double)(count - 2)));
 }
 
 // The trend is carried on, so that pieces grow geometrically away from a singularity.
@@ -36,7 +36,7 @@ void stepper_accept(Stepper *stepper, double width, double misfit, size_t count)
         stepper->width = fmax(stepper->width, ideal); // it was cut short, and says little
     } else {
         bool steady = stepper->ideal > 0 && !stepper->failures;
-        double trend = steady ? fmax(0.7, fmin(ideal / stepper->ideal, 2.2)) : 1;
+        double trend = steady ? fmax(0.7, fmin(ideal / stepper->ideal, 2)) : 1;
         stepper->width = fmin(4 * width, ideal * trend);
         stepper->ideal = ideal;
     }
@@ -44,7 +44,7 @@ void stepper_accept(Stepper *stepper, double width, double misfit, size_t count)
 }
 
 void stepper_reject(Stepper *stepper, double width, double misfit, size_t count) {
-    static const double at_most[] = {0.7, 0.3, 0.125};
+    static const double at_most[] = {0.5, 0.2, 0.125};
     double factor = fmin(factor_for(misfit, count), at_most[stepper->failures]);
     stepper->width = width * fmax(factor, 0.125);
     stepper->failures += stepper->failures < 2;

@@ -5,6 +5,30 @@
 #include "core/transient/transform.h"
 
 #include <math.h>
+#include <string.h>
+
+// A head ends by this share of the time. Across its window the phase of any delay then turns by 3
+// radians at most, which GAUSS terms follow to 1e-15.
+static const double HEAD = 0.01, WINDOW = 300;
+
+static bool prepare_heads(Transform *transform) {
+    const Kernel *kernel = transform->kernel;
+    for (size_t i = 0; i < kernel->rows.count; i++) {
+        const Row *row = &kernel->rows.items[i];
+        size_t count = 0;
+        while (count < row->pieces.count &&
+               row->pieces.items[count].end <= HEAD * kernel->process->time)
+            count++;
+        if (count < 3)
+            continue;
+        Head *head = &transform->heads[i];
+        head->count = count;
+        head->terms = work_allocate(transform->work, row->column_count, sizeof *head->terms);
+        if (!head->terms)
+            return false;
+    }
+    return true;
+}
 
 bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
     size_t count = kernel->rows.count;
@@ -16,13 +40,16 @@ bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
                              .reward = WORK_NEW(work, double complex, count),
                              .columns = WORK_NEW(work, double complex, kernel->widest),
                              .scattered = WORK_NEW(work, double complex, count),
+                             .heads = WORK_NEW(work, Head, count),
                              .by_sum = WORK_NEW(work, bool, count)};
     return transform->gain && transform->entry && transform->rest && transform->reward &&
-           transform->columns && transform->scattered && transform->by_sum;
+           transform->columns && transform->scattered && transform->by_sum && transform->heads &&
+           prepare_heads(transform);
 }
 
-static void add_pieces(Transform *transform, const Row *row, double complex s, double until) {
-    for (size_t p = 0; p < row->pieces.count && row->pieces.items[p].start < until; p++) {
+static void add_pieces(Transform *transform, const Row *row, double complex s, size_t first,
+                       double until) {
+    for (size_t p = first; p < row->pieces.count && row->pieces.items[p].start < until; p++) {
         const Piece *piece = &row->pieces.items[p];
         double width = piece->end - piece->start;
         double complex moments[GAUSS];
@@ -35,6 +62,38 @@ static void add_pieces(Transform *transform, const Row *row, double complex s, d
         }
         transform->work->effort -= 150 + (double)(piece->count * (piece->term_count + 2));
     }
+}
+
+static void open_window(Transform *transform, const Row *row, Head *head, double complex s) {
+    const Basis *basis = transform->kernel->basis;
+    double half = WINDOW / 2 / transform->kernel->process->time;
+    head->from = cimag(s);
+    for (size_t q = 0; q < GAUSS; q++) {
+        memset(transform->columns, 0, row->column_count * sizeof *transform->columns);
+        add_pieces(transform, row, s + CMPLX(0, half * (1 + basis->gauss[q])), 0,
+                   row->pieces.items[head->count - 1].end);
+        for (size_t c = 0; c < row->column_count; c++) {
+            head->terms[c][0][q] = creal(transform->columns[c]);
+            head->terms[c][1][q] = cimag(transform->columns[c]);
+        }
+    }
+    for (size_t c = 0; c < row->column_count; c++)
+        for (size_t part = 0; part < 2; part++) {
+            double values[GAUSS];
+            memcpy(values, head->terms[c][part], sizeof values);
+            basis_fit(basis, values, head->terms[c][part]);
+        }
+}
+
+static void start_from_head(Transform *transform, const Row *row, Head *head, double complex s) {
+    double per_window = transform->kernel->process->time / WINDOW, values[GAUSS];
+    if (!((cimag(s) - head->from) * per_window <= 1))
+        open_window(transform, row, head, s);
+    legendre_values(2 * (cimag(s) - head->from) * per_window - 1, GAUSS, values);
+    for (size_t c = 0; c < row->column_count; c++)
+        transform->columns[c] =
+            CMPLX(dot(head->terms[c][0], values, GAUSS), dot(head->terms[c][1], values, GAUSS));
+    transform->work->effort -= 40 + 12 * (double)row->column_count;
 }
 
 // In a majorant the atoms lose their phases, and so do the drops that they make in the reward.
@@ -51,14 +110,23 @@ static void add_atoms(Transform *transform, const Row *row, double complex s, bo
     }
 }
 
-static void transform_row(Transform *transform, const Row *row, double complex s, bool majorant) {
+static void transform_row(Transform *transform, size_t i, double complex s, TransformMode mode) {
+    const Row *row = &transform->kernel->rows.items[i];
+    Head *head = &transform->heads[i];
+    bool majorant = mode == TRANSFORM_MAJORANT;
     double complex *columns = transform->columns;
     double complex stay = row->rate ? 1 / (s + row->rate[COLUMN_SURVIVAL]) : 0;
     for (size_t c = 0; c < row->column_count; c++)
         columns[c] = row->rate ? row->rate[c] * stay : 0;
     columns[COLUMN_SURVIVAL] = stay;
+    size_t skipped = mode == TRANSFORM_SERIES ? head->count : 0;
+    if (skipped)
+        start_from_head(transform, row, head, s);
+    else
+        head->from = NAN;
     // A density's later part cannot come round often enough to build up a rhythm.
-    add_pieces(transform, row, s, majorant ? transform->kernel->process->time / 8 : INFINITY);
+    add_pieces(transform, row, s, skipped,
+               majorant ? transform->kernel->process->time / 8 : INFINITY);
     for (size_t c = 0; c < row->column_count && majorant; c++)
         columns[c] = cabs(columns[c]);
     add_atoms(transform, row, s, majorant);
@@ -107,10 +175,10 @@ double complex transform_at(Transform *transform, double complex s, TransformMod
         const Row *row = &kernel->rows.items[i];
         if (mode == TRANSFORM_REAL && row->rate && creal(s) + row->rate[COLUMN_SURVIVAL] <= 0)
             return NAN;
-        transform_row(transform, row, s, mode == TRANSFORM_MAJORANT);
+        transform_row(transform, i, s, mode);
         reduce_row(transform, i, s);
         double complex pivot = find_pivot(transform, i, mode), inverse = 1 / pivot;
-        if (mode != TRANSFORM_COMPLEX && !(creal(pivot) > 0))
+        if ((mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT) && !(creal(pivot) > 0))
             return NAN;
         for (size_t slot = pattern->diagonal[i] + 1; slot < pattern->first[i + 1]; slot++)
             transform->entry[slot] =

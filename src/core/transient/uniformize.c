@@ -93,7 +93,7 @@ static bool walk_build(Walk *walk, const Process *process, Work *work) {
                    .to = WORK_NEW(work, uint32_t, edges),
                    .share = WORK_NEW(work, double, edges),
                    .stay = WORK_NEW(work, double, count),
-                   .spare = WORK_NEW(work, double, count *(VECTORS + 1)),
+                   .spare = WORK_NEW(work, double, (VECTORS + 1) * count),
                    .pace = 1.02 * process->fastest}; // above the fastest, so that P is aperiodic
     if (!walk->first || !walk->to || !walk->share || !walk->stay || !walk->spare)
         return false;
