@@ -105,8 +105,18 @@ static bool is_closed(const Bracket *bracket, double first_width) {
     if (isinf(low) || isinf(high))
         return isinf(high) ? low > DBL_MAX / 32 : high < -DBL_MAX / 32;
     double share = are_opposed(&bracket->low, &bracket->high) ? ROOT_WIDTH : EDGE_WIDTH;
-    double least = bracket->line->question->whole ? 1 : fmax(share * first_width, DBL_MIN);
+    double least = bracket->line->question->whole ? 1
+                   : low == 0 || high == 0        ? fmax(share * first_width, DBL_MIN)
+                                                  : DBL_MIN;
     return high - low <= fmax(least, 2 * DBL_EPSILON * fmax(fabs(low), fabs(high)));
+}
+
+// Such a bracket is first split at zero, or halved in its logarithm.
+static bool spans_magnitudes(const Bracket *bracket) {
+    double low = fabs(bracket->low.x);
+    double high = fabs(bracket->high.x);
+    return (bracket->low.x < 0 && bracket->high.x > 0) ||
+           (fmin(low, high) > 0 && fmax(low, high) > 16 * fmin(low, high));
 }
 
 static double middle_of(const Bracket *bracket) {
@@ -116,7 +126,8 @@ static double middle_of(const Bracket *bracket) {
         return 0;
     if (isinf(low) || isinf(high))
         return isinf(high) ? 16 * fmax(low, 1) : 16 * fmin(high, -1);
-    double middle = low > 0 && high > 16 * low ? sqrt(low) * sqrt(high) : low + (high - low) / 2;
+    double middle = spans_magnitudes(bracket) ? copysign(sqrt(fabs(low)) * sqrt(fabs(high)), low)
+                                              : low + (high - low) / 2;
     return bracket->line->question->whole ? floor(middle) : middle;
 }
 
@@ -215,7 +226,7 @@ static void divide(Line *line, Trial low, Trial high, int depth) {
     while (!bracket.has_other && !is_closed(&bracket, width)) {
         if (!line->question->whole && are_opposed(&low, &high) &&
             isfinite((bracket.high.gap - bracket.low.gap) + (bracket.high.x - bracket.low.x)) &&
-            !(bracket.low.x < 0 && bracket.high.x > 0))
+            !spans_magnitudes(&bracket))
             run_brent(&bracket, width);
         if (!bracket.has_other && !is_closed(&bracket, width))
             narrow(&bracket, try_at(line, middle_of(&bracket)));

@@ -6,7 +6,6 @@
 // what it returns is pushed inside if need be.
 #include "study/optimum/search.h"
 
-#include <float.h>
 #include <nlopt.h>
 #include <stdlib.h>
 
@@ -92,29 +91,39 @@ static void scaled_shortfalls(unsigned count, double *shortfalls, unsigned size,
     }
 }
 
-// The greatest change of the score over the last star, and its greatest second difference.
-static void measure_star(const Descent *descent, double *change, double *bend) {
-    *change = *bend = 0;
-    for (size_t i = 0; i < descent->size; i++) {
-        double below = search_arm(descent->search, 2, i, 0)[0] - descent->figures[0];
-        double above = search_arm(descent->search, 2, i, 1)[0] - descent->figures[0];
-        if (!isfinite(below + above))
-            continue;
-        *change = fmax(*change, fmax(fabs(below), fabs(above)));
-        if (descent->low[i] < -descent->step && descent->high[i] > descent->step)
-            *bend = fmax(*bend, fabs(below + above));
+// Whether the last star is too small to show every figure's slope clear of its rounding. A change
+// of a few quanta in a margin is a step in a condition, which no width would help.
+static bool is_blurred(const Descent *descent) {
+    for (size_t k = 0; k < descent->width; k++) {
+        double change = 0;
+        for (size_t arm = 0; arm < 2 * descent->size; arm++)
+            change = fmax(change, fabs(search_arm(descent->search, 2, arm / 2, arm % 2)[k] -
+                                       descent->figures[k]));
+        double quanta = change / search_quantum(descent->search, 2, k);
+        if (quanta < 1e6 && (k == 0 || quanta > 4))
+            return true;
     }
+    return false;
 }
 
-// Widens the differences until they stand clear of rounding. The score's scale makes the first
-// step a fraction of the grid's spacing, so that it stays in the valley where it starts.
+// The score's greatest second derivative along a span, from the last star.
+static double curvature(const Descent *descent) {
+    double bend = 0;
+    for (size_t i = 0; i < descent->size; i++) {
+        double sum = (search_arm(descent->search, 2, i, 0)[0] - descent->figures[0]) +
+                     (search_arm(descent->search, 2, i, 1)[0] - descent->figures[0]);
+        if (isfinite(sum) && descent->low[i] < -descent->step && descent->high[i] > descent->step)
+            bend = fmax(bend, fabs(sum));
+    }
+    return bend / (descent->step * descent->step);
+}
+
+// The score's scale makes the first step a fraction of the grid's spacing, so that it stays in the
+// valley where it starts.
 static bool choose_scales(Descent *descent) {
-    double change;
-    double bend;
     for (descent->step = 1e-5;; descent->step *= 10, descent->known = false) {
         visit(descent, descent->search->origin);
-        measure_star(descent, &change, &bend);
-        if (descent->step > 5e-3 || !(change < 1e5 * DBL_EPSILON * fabs(descent->figures[0])))
+        if (descent->step > 5e-3 || !is_blurred(descent))
             break;
     }
     double first_step = 0.25;
@@ -125,7 +134,7 @@ static bool choose_scales(Descent *descent) {
             slope = hypot(slope, descent->slopes[i]);
     }
     descent->base = descent->figures[0];
-    descent->scales[0] = fmax(slope / first_step, bend / (descent->step * descent->step));
+    descent->scales[0] = fmax(slope / first_step, curvature(descent));
     bool feasible = descent->search->best->standing.grade == GRADE_FEASIBLE;
     if (descent->scales[0] == 0 && feasible)
         return false;

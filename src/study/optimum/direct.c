@@ -7,7 +7,13 @@
 #include <float.h>
 #include <nlopt.h>
 
-enum { POLL_SIZES = 14, POLLS_ON_A_LINE = 150, POLLS = 6, SCATTER_SEED = 1 };
+enum {
+    POLL_SIZES = 14,
+    POLLS_ON_A_LINE = 150,
+    POLLS = 6,
+    BOUNDARY_HALVINGS = 40,
+    SCATTER_SEED = 1
+};
 
 // Whether the best design has gained more than rounding could account for.
 static bool has_gained(const Search *search, Standing before) {
@@ -35,25 +41,64 @@ void search_poll(Search *search) {
 typedef struct {
     Search *search;
     nlopt_opt method;
-    Grade grade; // of the start
+    Grade grade;        // of the start
+    double *anchor, *z; // a point well inside the feasible region, or NULL; and room for another
 } Simplex;
 
-static double barred_value(unsigned size, const double *z, double *gradient, void *context) {
+// The score where the way from the anchor to an infeasible point leaves the feasible region. With
+// this the score is continuous across the boundary, and a simplex can slide along it.
+static double score_at_boundary(Simplex *simplex, const double *outside) {
+    Search *search = simplex->search;
+    double score = DBL_MAX / 2;
+    double inside = 0;
+    for (int halving = 1; halving <= BOUNDARY_HALVINGS; halving++) {
+        double share = inside + ldexp(1, -halving);
+        for (size_t i = 0; i < search->spans.count; i++)
+            simplex->z[i] = simplex->anchor[i] + share * (outside[i] - simplex->anchor[i]);
+        search_try(search, simplex->z, 1);
+        if (search->standing.grade == GRADE_FEASIBLE && search->standing.value < DBL_MAX / 4) {
+            inside = share;
+            score = search->standing.value;
+        }
+    }
+    return score;
+}
+
+static double simplex_value(unsigned size, const double *z, double *gradient, void *context) {
     (void)size;
     (void)gradient;
     Simplex *simplex = context;
     Search *search = simplex->search;
     search_try(search, z, 1);
-    if (search->standing.grade > simplex->grade || search->standing.value == -INFINITY)
+    Standing standing = search->standing;
+    if (standing.grade > simplex->grade || standing.value == -INFINITY)
         nlopt_force_stop(simplex->method);
-    return search->standing.grade == simplex->grade ? fmin(search->standing.value, DBL_MAX / 4)
-                                                    : DBL_MAX / 2;
+    if (standing.grade == simplex->grade && standing.value < DBL_MAX / 4)
+        return standing.value;
+    return simplex->anchor ? score_at_boundary(simplex, z) : DBL_MAX / 2;
 }
 
-// A simplex may collapse against a barrier, so each round starts from one of another shape.
+// Where one of two opposite steps is feasible and the other is not, the anchor lies towards it.
+static bool find_anchor(Search *search, const double *steps, double *anchor) {
+    size_t size = search->spans.count;
+    search_star(search, search->origin, (double[]){-1, 1}, 2, steps);
+    bool bounded = false;
+    for (size_t arm = 0; arm < 2 * size; arm++) {
+        const double *figures = search_arm(search, 2, arm / 2, arm % 2);
+        bool feasible = isfinite(figures[0]);
+        for (size_t k = 1; k < search->width; k++)
+            feasible &= figures[k] >= 0;
+        anchor[arm / 2] += feasible ? (arm % 2 ? 1 : -1) * steps[arm / 2] / (double)size : 0;
+        bounded |= !feasible;
+    }
+    search_try(search, anchor, 1);
+    return bounded && search->standing.grade == GRADE_FEASIBLE;
+}
+
+// A simplex may collapse before it arrives, so each round starts from one of another shape.
 void search_simplex(Search *search, size_t round) {
     size_t size = search->spans.count;
-    double *z = search_numbers(search, 4 * size);
+    double *z = search_numbers(search, 6 * size);
     if (!z)
         return;
     double *low = z + size;
@@ -68,15 +113,17 @@ void search_simplex(Search *search, size_t round) {
         steps[i] *= steps[i] > high[i] || steps[i] < low[i] ? -1 : 1;
     }
     Simplex simplex = {search, nlopt_create(NLOPT_LN_NELDERMEAD, (unsigned)size),
-                       search->best->standing.grade};
+                       search->best->standing.grade, .z = steps + size};
+    if (simplex.grade == GRADE_FEASIBLE && find_anchor(search, steps, simplex.z + size))
+        simplex.anchor = simplex.z + size;
     double value;
-    double tolerance = simplex.grade == GRADE_FEASIBLE ? 1e-12 : 1e-8;
+    double tolerance = simplex.grade == GRADE_FEASIBLE && !simplex.anchor ? 1e-12 : 1e-8;
     if (!simplex.method || nlopt_set_lower_bounds(simplex.method, low) < 0 ||
         nlopt_set_upper_bounds(simplex.method, high) < 0 ||
         nlopt_set_initial_step(simplex.method, steps) < 0 ||
-        nlopt_set_min_objective(simplex.method, barred_value, &simplex) < 0 ||
+        nlopt_set_min_objective(simplex.method, simplex_value, &simplex) < 0 ||
         nlopt_set_xtol_abs1(simplex.method, tolerance) < 0 ||
-        nlopt_set_maxeval(simplex.method, 250 * (int)size) < 0 ||
+        nlopt_set_maxeval(simplex.method, (simplex.anchor ? 50 : 250) * (int)size) < 0 ||
         nlopt_optimize(simplex.method, z, &value) == NLOPT_OUT_OF_MEMORY)
         search->broken = !error_memory(search->error);
     nlopt_destroy(simplex.method);
@@ -120,7 +167,9 @@ bool search_is_smooth(Search *search) {
                 continue; // a requirement that plays no part here
             double near = fabs(arms[0] + arms[1]);
             double far = fabs(arms[2] + arms[3]);
-            double rounding = 16 * DBL_EPSILON * fabs(centre[k]) + 1e-6 * fabs(arms[1] - arms[0]);
+            double quantum = search_quantum(search, COUNT_OF(arms), k);
+            double rounding = 16 * DBL_EPSILON * fabs(centre[k]) + 1e-6 * fabs(arms[1] - arms[0]) +
+                              (100 * quantum < fabs(arms[3] - arms[2]) ? 4 * quantum : 0);
             if (!isfinite(near + far) ? centre[k] != INFINITY
                                       : inside && near > far / 30 + rounding)
                 return false;

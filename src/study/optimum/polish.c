@@ -14,7 +14,6 @@
 
 enum { NOISE_TRIALS = 12, NEWTON_STEPS = 12, INSETS = 18 };
 
-static const double WIDEST_STEP = 0.05;
 static const double BINDING_DISTANCE = 1e-4;
 
 typedef struct {
@@ -23,10 +22,12 @@ typedef struct {
     size_t *used, used_count;     // figures: the score, then the margins that bind
     size_t order;                 // of the linear system
     double *steps;                // for each span; 0 if it does not move
+    double *shifts;               // likewise, between the gradients that give the Hessian
     double *noise, *scales;       // for each figure
     double *z;
     double *figures, *slopes; // of the used figures at z, scaled; slopes by figure, then span
     double *matrix, *solution, *multipliers;
+    double inset; // of the binding margins, scaled
     gsl_permutation pivots;
 } Polish;
 
@@ -62,6 +63,27 @@ static double variation(const Polish *polish, size_t span, size_t k) {
     return step == 0 ? 0 : fabs(above - below) / (2 * step) + fabs(above + below) / (step * step);
 }
 
+// Whether a margin has the same boundary as one in use, going by the last star: an availability's
+// and an unavailability's, say. The two together would make the system singular.
+static bool is_repeat(const Polish *polish, size_t k) {
+    for (size_t u = 1; u < polish->used_count; u++) {
+        double products[3] = {0};
+        for (size_t i = 0; i < polish->search->spans.count; i++) {
+            const double *below = search_arm(polish->search, 2, i, 0);
+            const double *above = search_arm(polish->search, 2, i, 1);
+            size_t other = polish->used[u];
+            double a = (above[k] - below[k]) / polish->scales[k];
+            double b = (above[other] - below[other]) / polish->scales[other];
+            products[0] += a * a;
+            products[1] += b * b;
+            products[2] += a * b;
+        }
+        if (products[2] > (1 - 1e-6) * sqrt(products[0] * products[1]))
+            return true;
+    }
+    return false;
+}
+
 static bool choose_unknowns(Polish *polish) {
     Search *search = polish->search;
     const double *figures =
@@ -69,7 +91,7 @@ static bool choose_unknowns(Polish *polish) {
     for (size_t k = 0; k < search->width; k++) {
         for (size_t i = 0; i < search->spans.count; i++)
             polish->scales[k] += variation(polish, i, k);
-        if (k == 0 || figures[k] < BINDING_DISTANCE * polish->scales[k])
+        if (k == 0 || (figures[k] < BINDING_DISTANCE * polish->scales[k] && !is_repeat(polish, k)))
             polish->used[polish->used_count++] = k;
     }
     for (size_t i = 0; i < search->spans.count; i++) {
@@ -79,8 +101,10 @@ static bool choose_unknowns(Polish *polish) {
                 noise = fmax(noise, fmax(DBL_EPSILON, polish->noise[polish->used[u]] /
                                                           variation(polish, i, polish->used[u])));
         polish->steps[i] = fmin(polish->steps[i], 0.4 * pow(noise, 1.0 / 7));
-        if (polish->steps[i] > 0)
-            polish->moving[polish->moving_count++] = i;
+        if (polish->steps[i] == 0)
+            continue;
+        polish->shifts[i] = fmin(polish->steps[i], cbrt(noise / polish->steps[i]));
+        polish->moving[polish->moving_count++] = i;
     }
     polish->order = polish->moving_count + polish->used_count - 1;
     return polish->scales[0] > 0 && isfinite(polish->scales[0]) &&
@@ -158,23 +182,18 @@ static bool prepare_newton(Polish *polish) {
         polish->matrix[m * polish->order + m] = 1;
     if (!differentiate(polish) || !factorise(polish) || !solve(polish, true, 0))
         return false;
-    for (size_t column = 0; column < size; column++) {
-        size_t i = polish->moving[column];
-        polish->z[i] = polish->steps[i];
+    memset(polish->matrix, 0, polish->order * polish->order * sizeof(double));
+    for (size_t arm = 0; arm < 2 * size; arm++) {
+        size_t i = polish->moving[arm / 2];
+        double shift = polish->z[i] = arm % 2 ? polish->shifts[i] : -polish->shifts[i];
         if (!differentiate(polish))
             return false;
         polish->z[i] = 0;
         for (size_t m = 0; m < size; m++)
-            polish->matrix[m * polish->order + column] = lagrangian_slope(polish, m);
+            polish->matrix[m * polish->order + arm / 2] +=
+                lagrangian_slope(polish, m) / (2 * shift);
     }
-    if (!differentiate(polish))
-        return false;
-    for (size_t m = 0; m < size; m++)
-        for (size_t column = 0; column < size; column++) {
-            double *entry = &polish->matrix[m * polish->order + column];
-            *entry = (*entry - lagrangian_slope(polish, m)) / polish->steps[polish->moving[column]];
-        }
-    return factorise(polish);
+    return differentiate(polish) && factorise(polish);
 }
 
 // Returns the step's length; NaN if it leaves the neighbourhood that the differences cover.
@@ -214,7 +233,8 @@ static bool settle(Polish *polish) {
             polish->figures[u] = figures[polish->used[u]] / polish->scales[polish->used[u]];
         if (search->standing.grade == GRADE_FEASIBLE)
             return true;
-        if (!solve(polish, false, ldexp(DBL_EPSILON, 2 * attempt)) || isnan(take_step(polish)))
+        polish->inset = ldexp(DBL_EPSILON, 2 * attempt);
+        if (!solve(polish, false, polish->inset) || isnan(take_step(polish)))
             return false;
     }
     return false;
@@ -226,8 +246,8 @@ static bool is_as_good(const Polish *polish) {
     double allowed = polish->noise[0] / polish->scales[0];
     for (size_t u = 1; u < polish->used_count; u++) {
         size_t k = polish->used[u];
-        allowed += fmax(polish->multipliers[u], 0) *
-                   (polish->noise[k] / polish->scales[k] + polish->figures[u]);
+        allowed += fmax(polish->multipliers[u], 0) * 2 *
+                   (polish->noise[k] / polish->scales[k] + polish->inset);
     }
     return search->standing.value - search->best->standing.value <= allowed * polish->scales[0];
 }
@@ -242,8 +262,9 @@ static bool allocate(Polish *polish) {
     polish->moving = indices;
     polish->used = indices ? indices + size : NULL;
     polish->pivots.data = indices ? indices + most : NULL;
-    double **vectors[] = {&polish->steps,   &polish->noise,    &polish->scales,     &polish->z,
-                          &polish->figures, &polish->solution, &polish->multipliers};
+    double **vectors[] = {&polish->steps,       &polish->noise,   &polish->scales,
+                          &polish->z,           &polish->figures, &polish->solution,
+                          &polish->multipliers, &polish->shifts};
     for (size_t i = 0; i < COUNT_OF(vectors); i++)
         if (!(*vectors[i] = search_numbers(search, most)))
             return false;
@@ -251,14 +272,14 @@ static bool allocate(Polish *polish) {
            (polish->matrix = search_numbers(search, most * most));
 }
 
-bool search_polish(Search *search, Design *polished) {
+static bool polish_within(Search *search, double widest_step, Design *polished) {
     Polish polish = {.search = search};
-    if (search->best->standing.grade != GRADE_FEASIBLE || !allocate(&polish))
+    if (!allocate(&polish))
         return false;
     search_centre(search);
     for (size_t i = 0; i < search->spans.count; i++) {
         double room = fmin(-search->frame[i].low, search->frame[i].high);
-        polish.steps[i] = room < 1e-7 ? 0 : fmin(room / 4, WIDEST_STEP);
+        polish.steps[i] = room < 1e-7 ? 0 : fmin(room / 4, widest_step);
     }
     if (!find_noise(&polish) || !choose_unknowns(&polish) || !prepare_newton(&polish) ||
         !iterate(&polish) || !settle(&polish) || !is_as_good(&polish))
@@ -268,4 +289,10 @@ bool search_polish(Search *search, Design *polished) {
     for (size_t i = 0; i < search->spans.count; i++)
         polished->inputs[search->spans.items[i].input] = search_input(search, i, polish.z[i]);
     return true;
+}
+
+// Narrower differences may stay clear of a kink or a failure that lies near.
+bool search_polish(Search *search, Design *polished) {
+    return polish_within(search, 0.05, polished) || polish_within(search, 5e-4, polished) ||
+           polish_within(search, 1e-5, polished);
 }

@@ -45,8 +45,8 @@ static void remark_on_bound(const Optimum *optimum, size_t input, int side, Buff
     buffer_add(text, "; a wider range may do better.\n");
 }
 
-static const char *requirement_text(const Optimum *optimum, size_t number) {
-    return optimum->space.study->models.items[0].systems[0]->requirements.items[number].text;
+static const Requirement *requirement_of(const Optimum *optimum, size_t number) {
+    return &optimum->space.study->models.items[0].systems[0]->requirements.items[number];
 }
 
 static void remark_on_requirement(const Optimum *optimum, size_t number, Buffer *text) {
@@ -56,8 +56,11 @@ static void remark_on_requirement(const Optimum *optimum, size_t number, Buffer 
     if (!count)
         return;
     buffer_format(text, "The requirement %s holds the optimum back",
-                  requirement_text(optimum, number));
+                  requirement_of(optimum, number)->text);
     add_share(text, optimum, count);
+    if (requirement_of(optimum, number)->condition->kind == EXPR_EQUAL)
+        buffer_add(text, ". An equality holds off the grid only where rounding allows, so a better "
+                         "design may be missed; 'set' one parameter from the others instead");
     buffer_add(text, ".\n");
 }
 
@@ -114,9 +117,8 @@ static bool describe_closest(Optimum *optimum, const Cell *row, Buffer *text, Er
         if (margins[r] >= 0)
             continue;
         bool said[STUDY_COLUMN_LIMIT] = {0};
-        buffer_format(text, "%s%s", joint, requirement_text(optimum, r));
-        add_named(text, &study->outline,
-                  study->models.items[0].systems[0]->requirements.items[r].condition, row, said,
+        buffer_format(text, "%s%s", joint, requirement_of(optimum, r)->text);
+        add_named(text, &study->outline, requirement_of(optimum, r)->condition, row, said,
                   &(size_t){0});
         joint = "; and ";
     }

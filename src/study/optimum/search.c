@@ -1,5 +1,7 @@
 #include "study/optimum/search.h"
 
+#include <float.h>
+
 static const double SNAP = 1e-12; // a z so near to a bound is on it
 
 double *search_numbers(Search *search, size_t count) {
@@ -153,4 +155,17 @@ const double *search_star(Search *search, const double *z, const double *offsets
         evaluate(search, size, search->figures + first * search->width);
     }
     return search->figures;
+}
+
+double search_quantum(const Search *search, size_t count, size_t figure) {
+    double quantum = INFINITY;
+    for (size_t trial = 0; trial <= search->spans.count * count; trial++) {
+        double value = search->figures[trial * search->width + figure];
+        int exponent;
+        if (!isnormal(value) || fabs(value) == DBL_MIN)
+            continue;
+        uint64_t digits = (uint64_t)ldexp(frexp(fabs(value), &exponent), DBL_MANT_DIG);
+        quantum = fmin(quantum, ldexp(1, exponent - DBL_MANT_DIG + __builtin_ctzll(digits)));
+    }
+    return quantum;
 }

@@ -60,6 +60,10 @@ static inline const double *search_arm(const Search *search, size_t count, size_
     return search->figures + (1 + span * count + offset) * search->width;
 }
 
+// The last binary place that a figure uses over the last star. A margin is often a small difference
+// of large numbers, and this shows its rounding where its size does not.
+double search_quantum(const Search *search, size_t count, size_t figure);
+
 // The methods. Each starts from the best design, and centres the frame on that.
 void search_descend(Search *search);               // by gradients, along requirements
 void search_poll(Search *search);                  // by steps of every size along each span
@@ -69,6 +73,6 @@ void search_scatter(Search *search, size_t count); // over all the spans, evenly
 // Whether the best design is feasible, and has no kink, jump or failure beside it.
 bool search_is_smooth(Search *search);
 
-// Locates a smooth optimum more closely than comparisons of values can. False if it cannot; else
-// `polished` is feasible, and as good as the best design but for rounding.
+// Locates a smooth, feasible optimum more closely than comparisons of values can. False if it
+// cannot; else `polished` is feasible, and as good as the best design but for rounding.
 bool search_polish(Search *search, Design *polished);

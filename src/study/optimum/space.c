@@ -115,27 +115,29 @@ static void limit_choices(Space *space, Placement *placements, Notes *notes) {
         if (space->any_span)
             notes_add(notes, NOTE_REMARK, (Place){0},
                       "there are more than %d combinations to enumerate, so only the values of "
-                      "'%s' that do best on the grid are refined",
-                      CHOICE_LIMIT, axes[longest].name);
+                      "%s that do best on the grid are refined",
+                      CHOICE_LIMIT,
+                      axes[longest].kind == AXIS_SAMPLE ? "the sample" : axes[longest].name);
     }
 }
 
+// A sample with an input that does not move is enumerated, like the rows of a CSV.
 static void place_axes(Space *space, const bool *moved, Placement *placements, Notes *notes) {
     const Study *study = space->study;
-    for (size_t i = 0; i < study->axes.count; i++) {
-        const Axis *axis = &study->axes.items[i];
-        if ((int)i == study_uncertain_axis(study))
-            placements[i] = PLACED_NOWHERE;
-        else if (axis->sampler ? !axis_is_scenario(study, i)
-                               : axis->grid && moved[axis->first_input])
-            placements[i] = PLACED_INNER;
-        for (size_t f = 0; axis->sampler && placements[i] == PLACED_INNER && f < axis->input_count;
-             f++)
-            if (!moved[axis->first_input + f])
-                notes_add(notes, NOTE_REMARK, (Place){0},
-                          "'%s' is not drawn from a range with two bounds, so it takes only its "
-                          "sampled values",
-                          study->inputs.items[axis->first_input + f].name);
+    for (size_t i = 0; i < study->axes.count; i++)
+        placements[i] = (int)i == study_uncertain_axis(study) ? PLACED_NOWHERE
+                        : study->axes.items[i].input_count    ? PLACED_INNER
+                                                              : PLACED_OUTER;
+    for (size_t i = 0; i < study->inputs.count; i++) {
+        const StudyInput *input = &study->inputs.items[i];
+        if (moved[i] || placements[input->axis] == PLACED_NOWHERE)
+            continue;
+        placements[input->axis] = PLACED_OUTER;
+        if (study->axes.items[input->axis].sampler && !is_scenario(study, i))
+            notes_add(notes, NOTE_REMARK, (Place){0},
+                      "'%s' is not drawn from a range with two bounds, so it takes only its "
+                      "sampled values",
+                      input->name);
     }
     limit_choices(space, placements, notes);
 }
