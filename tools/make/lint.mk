@@ -18,8 +18,12 @@ format:
 
 tidy: $(patsubst %,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 
+# The analyzer's default budget of paths a function makes the whole check many times slower.
+ANALYZER := -Xclang -analyzer-config -Xclang max-nodes=20000
+
 $(BUILD)/tidy/%.ok: % .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)
 	@echo "tidy    $<"
-	@clang-tidy --quiet $< -- $(LANGUAGE) -Itests -DVECTOR_PATH=baseline > $@ 2>&1 || \
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(ANALYZER) -Itests -DVECTOR_PATH=baseline \
+	    > $@ 2>&1 || \
 	    { cat $@; exit 1; }
