@@ -225,9 +225,11 @@ static void print_heading(const Explanation *explanation) {
                phrase_plural(chain->states.count, "state").text, phrase_count(up).text,
                phrase_count(chain->states.count - up).text, phrase_count(regenerative).text,
                phrase_count(reached - regenerative).text);
-    if (reached < chain->states.count)
-        print_text("; %s never reached with these settings",
-                   phrase_count(chain->states.count - reached).text);
+    // A move whose rate is plainly zero was never generated, nor were the states beyond it.
+    size_t declared = model->states.count ? model->states.count : chain->states.count;
+    if (reached < declared)
+        print_text("; %s of the model's %s never reached with these settings",
+                   phrase_count(declared - reached).text, phrase_count(declared).text);
     print_text("\n");
 }
 

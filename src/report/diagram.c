@@ -68,7 +68,7 @@ static void add_state(const Drawing *drawing, uint32_t state) {
     add_text(dot, chain_state_name(drawing->chain, state, name, sizeof name), NAME_WIDTH, 6);
     if (syntax && syntax->description && drawing->summary.states <= MOST_DESCRIBED) {
         buffer_add(dot, "\\n");
-        add_text(dot, syntax->description, NAME_WIDTH - 4, 4);
+        add_text(dot, syntax->description, NAME_WIDTH - 4, 6);
     }
     buffer_format(dot,
                   "\", class=\"%s%s\", style=\"%sfilled%s\", color=\"%s\", fillcolor=\"%s\"%s];\n",
