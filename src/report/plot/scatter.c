@@ -1,7 +1,7 @@
 // Rows as dots: a plain scatter, and the Pareto frontier over the other designs.
-#include "base/phrase.h"
 #include "report/plot/slice.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 enum { ALL_DRAWN = 1200, QUICK_ROWS = 300000 };
@@ -78,9 +78,7 @@ static bool add_rejected(Sketch *sketch, const Cloud *cloud, const Answer *dots)
 static Cloud cloud_of(Sketch *sketch, const char *series, double count) {
     size_t across = sketch->request->coarse ? 36 : 90;
     if (count > ALL_DRAWN)
-        sketch_say(sketch, subject_format(sketch->subject,
-                                          "Dots that would overlap are drawn once, for %s.",
-                                          phrase_plural((uint64_t)count, "row").text));
+        sketch_say(sketch, "Dots that would overlap are drawn once.");
     return (Cloud){subject_format(sketch->subject, "%s AND %s NOT NULL", sketch->rows, series),
                    series, count, across, across * 5 / 9};
 }
@@ -149,10 +147,40 @@ static bool widen(Scale *scale, const Extent *others, double frontier_count) {
     return !(low < scale->low || high > scale->high);
 }
 
+static uint64_t common_divisor(uint64_t a, uint64_t b) {
+    return b ? common_divisor(b, a % b) : a;
+}
+
+// Behind the frontier of a large study, some of the points are looked up, since reading them all
+// takes as long as the run. Steps of the golden ratio spread them evenly along every axis.
+static void sample_others(Sketch *sketch) {
+    Subject *subject = sketch->subject;
+    const Outline *outline = subject->outline;
+    double wanted = (double)QUICK_ROWS / 2 / (double)outline->models.count;
+    for (int i = 0; i < dimension_count(subject); i++)
+        if (dimension_is_scenario(subject, i) && !(sketch->by.name && i == sketch->by.dimension))
+            wanted *= (double)dimension_size(subject, i);
+    uint64_t points = outline->point_count;
+    if (8 * wanted > (double)points || wanted > 4 * QUICK_ROWS || outline->keep != KEEP_ALL ||
+        sketch->of_means || sketch->request->where)
+        return;
+    uint64_t step = (uint64_t)(0.6180339887498949 * (double)points);
+    while (common_divisor(step, points) > 1)
+        step++;
+    sketch->rows = subject_format(subject,
+                                  "%s AND point IN (WITH RECURSIVE walk(n) AS (SELECT 0 UNION ALL"
+                                  " SELECT (n + %" PRIu64 ") %% %" PRIu64
+                                  " FROM walk LIMIT %.0f) SELECT n + 1 FROM walk)",
+                                  sketch->rows, step, points, wanted);
+    sketch_say(sketch, subject_format(subject, "The other designs are an even sample of 1 in %.0f.",
+                                      (double)points / wanted));
+}
+
 static bool add_others(Sketch *sketch, const Levels *series, double frontier_count) {
     Subject *subject = sketch->subject;
     Figure *figure = sketch->figure;
     Extent extents[2];
+    sample_others(sketch);
     if (!sketch_extents(sketch, sketch->rows, &sketch->x, &sketch->y, extents))
         return false;
     bool fit_across = widen(&figure->x, &extents[0], frontier_count);
