@@ -7,6 +7,8 @@
 #include "cli/sweep.h"
 #include "store/attachment.h"
 
+#include <unistd.h>
+
 bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error) {
     *inquiry = (Inquiry){.call = call};
     return option_format(call, &inquiry->format, error) &&
@@ -14,7 +16,21 @@ bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error) {
            (inquiry->study = load_study(call, call->operands[0], error));
 }
 
+static void clear_work(const Inquiry *inquiry) {
+    if (inquiry->shows_work)
+        fputs("\r\033[K", stderr);
+}
+
+// What follows the sweep takes about as long again, which for a large study must not look idle.
+static void show_work(Inquiry *inquiry) {
+    inquiry->shows_work = isatty(STDERR_FILENO) && !option_given(inquiry->call, "--quiet");
+    print_notes(&inquiry->call->notes);
+    if (inquiry->shows_work)
+        fprintf(stderr, "%s: working...", inquiry->call->command->name);
+}
+
 void inquiry_end(Inquiry *inquiry) {
+    clear_work(inquiry);
     store_close(inquiry->store);
     study_free(inquiry->study);
 }
@@ -26,14 +42,15 @@ bool inquiry_open(Inquiry *inquiry, const char *const *suffixes, bool sweep, Err
     for (; *suffixes; suffixes++)
         if (!attachment_check(inquiry->store, inquiry->study->outline.name, *suffixes, error))
             return false;
-    if (!sweep)
-        return runner_revision(inquiry->store, &call->arena, inquiry->study, &inquiry->revision,
-                               error);
-    RunOutcome outcome;
-    if (!sweep_study(call, inquiry->store, inquiry->study, NULL, &outcome, error))
+    RunOutcome outcome = {0};
+    if (sweep ? !sweep_study(call, inquiry->store, inquiry->study, NULL, &outcome, error)
+              : !runner_revision(inquiry->store, &call->arena, inquiry->study, &outcome.revision,
+                                 error))
         return false;
     inquiry->revision = outcome.revision;
-    summary_flag_failures(call, &outcome.revision);
+    if (sweep)
+        summary_flag_failures(call, &outcome.revision);
+    show_work(inquiry);
     return true;
 }
 
@@ -42,6 +59,7 @@ static bool wants_summary(const Inquiry *inquiry) {
 }
 
 bool inquiry_start_summary(const Inquiry *inquiry) {
+    clear_work(inquiry);
     print_notes(&inquiry->call->notes);
     if (wants_summary(inquiry))
         summary_heading(&inquiry->revision);

@@ -15,6 +15,7 @@ typedef struct {
     Study *study;
     Store *store;
     Revision revision;
+    bool shows_work; // the terminal has a line to clear
 } Inquiry;
 
 // Reads the options and loads the first operand. Call inquiry_end whether or not this succeeds.

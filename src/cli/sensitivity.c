@@ -57,7 +57,7 @@ static bool print_indices(const Inquiry *inquiry, const IndicesPlan *plan, uint6
     return true;
 }
 
-static bool add_notes(const Inquiry *inquiry, Buffer *remarks, Error *error) {
+static bool add_notes(const Inquiry *inquiry, bool one_case, Buffer *remarks, Error *error) {
     Buffer sql = {0};
     buffer_add(&sql, "SELECT replace(group_concat(DISTINCT measure), ',', ', '), note");
     inquiry_add_from(inquiry, &sql, SENSITIVITY_SUFFIX);
@@ -65,8 +65,8 @@ static bool add_notes(const Inquiry *inquiry, Buffer *remarks, Error *error) {
                   NOTES_SHOWN);
     Cursor *cursor = cursor_open_built(inquiry->store, &sql, NO_CELLS, error);
     for (const Cell *row; (row = cursor_next(cursor, error));)
-        buffer_format(remarks, "No indices where a measure's note is '%s': %s.\n", row[1].bytes,
-                      row[0].bytes);
+        buffer_format(remarks, "No indices for %s%s: %s.\n", row[0].bytes,
+                      one_case ? "" : " in some or all cases", row[1].bytes);
     return cursor_close(cursor);
 }
 
@@ -92,7 +92,7 @@ static bool print_answer(const Inquiry *inquiry, const IndicesPlan *plan, Error 
     Buffer remarks = {0};
     uint64_t count = 0;
     bool summary = inquiry_start_summary(inquiry);
-    bool ok = add_notes(inquiry, &remarks, error) &&
+    bool ok = add_notes(inquiry, plan->case_count == 1, &remarks, error) &&
               survey_indices(inquiry, &count, &remarks, error) &&
               (!summary || !count || print_indices(inquiry, plan, count, error));
     if (ok && summary && count)

@@ -142,7 +142,8 @@ def test_models_that_differ_only_by_rounding_tie(sojourn):
 def test_uncertain_inputs_are_averaged(sojourn):
     rows, _ = crossings(sojourn, "sample lhs 200; uncertain y ~ lognormal(mean = 4, sd = 3);"
                                  "vary x = 0 to 9 step 3; measure f = x^2 - y; maximize f")
-    assert [row["x"] for row in rows] == [near(math.sqrt(sojourn.sql("SELECT y FROM s_best")[0]["y"]))]
+    mean = sojourn.sql("SELECT y FROM s_best")[0]["y"]
+    assert [row["x"] for row in rows] == [near(math.sqrt(mean))]
     assert "y" not in rows[0]
 
 

@@ -1,4 +1,6 @@
 """The shipped studies: the papers' conclusions, and the decisions that the manual walks through."""
+import re
+
 import pytest
 from pytest import approx
 
@@ -19,7 +21,8 @@ def test_replacing_beats_repairing(sojourn, system, repairing, replacing):
         WHERE a.p_repairable = 0.7 AND b.p_repairable = 0.3 AND failure_rate <= 0.15""")
     assert len(pairs) == 45 and all(pair["replacing"] > pair["repairing"] for pair in pairs)
     defaults, = [pair for pair in pairs if (pair["failure_rate"], pair["repair_rate"]) == (0.1, 2)]
-    assert [defaults["repairing"], defaults["replacing"]] == approx([repairing, replacing], abs=0.005)
+    assert [defaults["repairing"], defaults["replacing"]] == approx(
+        [repairing, replacing], abs=0.005)
 
 
 @pytest.mark.parametrize("system, scenario", zip(
@@ -68,3 +71,17 @@ def test_what_matters_to_availability_matters_alike_to_unavailability(sojourn):
     up, down = ([float(row["total_order"]) for row in rows if row["measure"] == measure]
                 for measure in ("availability", "unavailability"))
     assert len(up) == 6 and up == approx(down, rel=1e-9) and sum(up) >= 1
+
+
+def test_the_manual_runs_as_written(sojourn):
+    (sojourn.folder / "studies").symlink_to(sojourn.root / "studies")
+    page = (sojourn.root / "docs/decisions.md").read_text()
+    printed = ""
+    for kind, text in re.findall(r"^```(\w*)\n(.*?)^```", page, re.DOTALL | re.MULTILINE):
+        if kind == "sh":
+            printed = sojourn(*text.split()[1:]).stdout
+        elif kind == "sql":
+            assert sojourn.sql(text)
+        elif "-----" in text:
+            shown = [line.split() for line in text.splitlines() if not set(line) <= set(" -.")]
+            assert all(line in map(str.split, printed.splitlines()) for line in shown)

@@ -232,6 +232,14 @@ def test_uncertain_inputs_are_averaged(sojourn):
     assert row == sojourn.sql("SELECT * FROM s_best")[0]
 
 
+def test_a_share_of_the_draws_can_be_required(sojourn):
+    row = optimum(sojourn, """sample sobol 256; uncertain y ~ lognormal(mean = 4, sd = 3)
+        vary x = 1 to 9 count 4; measure meets = x >= y; require meets >= 0.75; minimize x""")
+    drawn = sorted(draw["y"] for draw in sojourn.sql("SELECT y FROM s WHERE x = 1"))
+    assert row["x"] in (near(drawn[191], 1e-8), near(drawn[192], 1e-8))
+    assert row["meets"] >= 0.75
+
+
 def test_keep_makes_no_difference(sojourn):
     body = "vary y = 1, 2; vary x = 0.1 to 9 count 9; measure f = x + y/x; minimize f; per y;" \
            "require x >= 1.2; keep "

@@ -91,7 +91,8 @@ def test_grid_axes_are_crossed_with_the_sample_whatever_the_threads(sojourn):
     body = """vary z = 0, 1, 3; sample sobol 8192; uncertain x ~ normal(mean = 5, sd = 1)
         uncertain y ~ gamma(shape = 4, scale = 1); measure f = z*x + y"""
     rows, _ = indices(sojourn, body, "--jobs", "3")
-    assert [(row["z"], row["parameter"]) for row in rows] == [(z, p) for z in (0, 1, 3) for p in "xy"]
+    assert [(row["z"], row["parameter"]) for row in rows] == [
+        (z, p) for z in (0, 1, 3) for p in "xy"]
     shares = [part / (z * z + 4) for z in (0, 1, 3) for part in (z * z, 4)]
     check(rows, shares, shares)
     assert rows[0]["total_order"] == rows[0]["total_order_high"] == 0
