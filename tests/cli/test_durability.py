@@ -82,8 +82,8 @@ def done_so_far(sojourn, db="sojourn.db"):
     try:
         with contextlib.closing(sqlite3.connect(
                 f"file:{sojourn.folder / db}?mode=ro", uri=True, timeout=0)) as connection:
-            return connection.execute(
-                "SELECT (SELECT total(done) FROM sojourn_share) FROM sojourn_revision").fetchone()[0]
+            query = "SELECT (SELECT total(done) FROM sojourn_share) FROM sojourn_revision"
+            return connection.execute(query).fetchone()[0]
     except (sqlite3.Error, TypeError):
         return None
 
@@ -129,7 +129,7 @@ def test_a_killed_run_resumes_to_the_same_bits(sojourn, keep, rows):
     [listed] = sojourn.csv("list")
     assert listed["status"] == "unfinished" and done <= int(listed["evaluated"]) < rows
     if keep == "all":
-        assert sojourn.sql("SELECT count(*) AS n, max(coalesce(sum*feasible, 0)) AS top FROM s") == [
+        assert sojourn.sql("SELECT count(*) AS n, max(ifnull(sum*feasible, 0)) AS top FROM s") == [
             {"n": int(listed["evaluated"]),
              "top": sojourn.sql("SELECT total(sum) AS top FROM s_best")[0]["top"]}]
     assert "unfinished" in sojourn("export", "s_best").stderr
