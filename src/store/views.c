@@ -159,11 +159,12 @@ static Buffer select_spread(const Definer *definer) {
 }
 
 static bool define(Definer *definer, const char *suffix, Buffer definition, Error *error) {
+    definer->defined++;
     bool ok = definition.failed
                   ? error_memory(error)
                   : sql_run(definer->store, "INSERT INTO sojourn_view VALUES (?, ?, ?, ?, 0, NULL)",
                             CELLS(cell_integer(definer->revision), cell_text(suffix),
-                                  cell_count(++definer->defined), cell_text(definition.text)),
+                                  cell_count(definer->defined), cell_text(definition.text)),
                             error);
     buffer_free(&definition);
     return ok;
