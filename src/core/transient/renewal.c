@@ -13,7 +13,7 @@ static const double TOLERANCES[RESOLUTIONS] = {1e-6, 1e-8, 1e-10};
 static const double MARCHING_TOLERANCES[RESOLUTIONS] = {2e-5, 5e-7, 1e-9};
 // With no general clock there is no table to refine, and inversion is at its best near here.
 static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
-static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.3}, {4, 20}}; // in seconds
+static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.25}, {1, 2.5}, {4, 20}}; // in seconds
 
 // One method's progress, which outlasts a turn that runs out of effort.
 typedef struct {
