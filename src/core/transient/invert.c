@@ -144,7 +144,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         sums[1] = sums[2];
         sums[2] = cut_off(terms.items, count);
         double change = cabs(sums[2] - sums[1]) + cabs(sums[2] - sums[0]), size = creal(sums[2]);
-        bool laboured = count > MANY_TERMS && before - work->effort > 0.02 * WORK_SECOND;
+        bool laboured = before - work->effort > (count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
         double tolerance = !kernel->process->all_clocks        ? 5e-10
                            : laboured && kernel->scales->rough ? 1e-6
                                                                : 3e-8;

@@ -66,10 +66,12 @@ static bool run(Attempt *attempt, double level, double effort, Work *work, doubl
 static bool take_turn(Attempt *attempt, double *level, double effort, Work *work, double *mean) {
     const Kernel *kernel = &attempt->kernel;
     double agreement = kernel->scales->rough ? 2e-6 : kernel->process->all_clocks ? 2e-7 : 4e-10;
-    while (!attempt->hopeless && run(attempt, *level, effort, work, mean)) {
+    while (!attempt->hopeless && attempt->resolution < RESOLUTIONS &&
+           run(attempt, *level, effort, work, mean)) {
         if (*mean<*level && * level> WORK_UNDERFLOW) {
             bool never = *mean == 0 && attempt->method == mean_by_marching && *level < 1e-15;
-            *level = fmax(never ? 0 : fmax(*mean / 10, pow(*level, 3)), WORK_UNDERFLOW);
+            double lower = fmax(*mean / 10, *level * fmax(*level * *level, 1e-50));
+            *level = fmax(never ? 0 : lower, WORK_UNDERFLOW);
             continue;
         }
         *mean = fabs(*mean) < WORK_UNDERFLOW ? 0 : *mean;
