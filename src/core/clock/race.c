@@ -141,7 +141,8 @@ static double find_start(const Quadrature *q, double end) {
         locate(&q->race.clocks[clock], &centre, &spread);
         t = fmin(t, centre);
     }
-    for (t *= NEGLIGIBLE; t > EARLIEST; t *= 1e-8) {
+    t *= NEGLIGIBLE;
+    while (t > EARLIEST) {
         size_t early_clocks = 0;
         for (size_t clock = 0; clock < q->race.count; clock++)
             early_clocks += distribution_cdf(&q->race.clocks[clock], t) -
@@ -149,6 +150,7 @@ static double find_start(const Quadrature *q, double end) {
                             NEGLIGIBLE;
         if (early_clocks < 2)
             return t;
+        t *= 1e-8;
     }
     return NAN;
 }

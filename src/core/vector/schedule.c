@@ -129,7 +129,7 @@ static void emit_arithmetic(Scheduler *scheduler, Node node) {
         }
     }
     uint32_t places[3] = {0};
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count && i < COUNT_OF(places); i++)
         places[i] = consume(scheduler, operands[i]);
     emit(scheduler, in_body(scheduler, node),
          (Instruction){code, claim(scheduler, node), places[0], places[1], places[2]});
