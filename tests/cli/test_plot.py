@@ -67,6 +67,17 @@ def test_a_slice_of_a_large_grid_goes_through_the_best_design(sojourn):
     assert points(plot, plot.strokes(CURVE)[-1]) == near((b, gain(9, b, 1)) for b in range(1, 31))
 
 
+def test_axes_are_not_held_where_the_objective_is_infinite(sojourn):
+    toy(sojourn, "vary a = 0, 2, 4\nvary b = 1, 2\nmaximize mtsf\nminimize a")
+    assert "Held at a = 2." in Plot(sojourn, "s", "--x", "b", "--by", "model").text
+    assert "Not drawn: 2 points" in Plot(sojourn, "s").text
+
+
+def test_a_value_that_one_model_fixes_is_not_said_to_hold_for_all(sojourn):
+    toy(sojourn, 'use "toy.model" as rich with c = 99\n' + GRID + "maximize gain")
+    assert "Held at b = 3, c = 10." in Plot(sojourn, "s").text
+
+
 def test_infeasible_points_are_hollow_and_failed_ones_counted(sojourn):
     toy(sojourn, "vary a = 1 to 9 step 1\nmeasure odd = gain + 0/(a - 7)\nrequire a > 3\n"
                  "maximize odd", status=3)
@@ -139,7 +150,7 @@ def test_a_tornado_of_a_sample_shows_sobol_indices(sojourn):
         assert [plot.reader("x")(row[3]) for row in bars] == pytest.approx([0.8, 0.2], abs=0.02)
 
 
-@pytest.mark.parametrize("count", [500, 20000, 320000])
+@pytest.mark.parametrize("count", [500, 20000, 301000])
 def test_a_sample_is_scattered_and_thinned(sojourn, count):
     toy(sojourn, f"sample random {count}\ndraw b ~ uniform(min = 0, max = 10)\nmaximize gain")
     plot = Plot(sojourn, "s")
@@ -173,6 +184,19 @@ def test_kept_rows_are_drawn_with_a_word_on_that(sojourn, keep):
     plot = Plot(sojourn, "s", "--x", "b", "--others", "best", "--by", "model")
     assert f"keep {keep}" in plot.text
     assert points(plot, plot.strokes(CURVE)[0]) == near((b, gain(5, b, 20)) for b in (1, 2, 3))
+
+
+def test_rows_that_were_not_kept_are_evaluated_again_while_the_files_are_unchanged(sojourn):
+    toy(sojourn, GRID + "maximize gain\nkeep best 1")
+    plot = Plot(sojourn, "s", "--by", "b")
+    assert "evaluated again" in plot.text and "Held at c = 20." in plot.text
+    assert [points(plot, curve) for curve in plot.strokes(CURVE)] == [
+        near((a, gain(a, b, 20)) for a in range(1, 10)) for b in (1, 2, 3)]
+    assert list(Plot(sojourn, "s", "--kind", "tornado").ticks("y")) == ["b", "c", "a"]
+    sojourn.write("toy.model", TOY.replace("10*a", "11*a"))
+    assert "Only the rows stored under 'keep best 1'" in Plot(sojourn, "s").text
+    assert "have changed" in sojourn("plot", "s", "--kind", "tornado", "-o", "t.svg",
+                                     status=2).stderr
 
 
 @pytest.mark.parametrize("name, start", [("p.png", b"\x89PNG"), ("p.PDF", b"%PDF"),

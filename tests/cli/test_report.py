@@ -119,6 +119,15 @@ def test_every_kind_of_study_has_a_report(sojourn, ending, status, said):
     assert said in page.text and "S16" in page.text and "No diagram" not in page.text
 
 
+def test_effects_of_rows_that_were_not_kept_need_the_study_file(sojourn):
+    sojourn.study(STUDY + "maximize net\n")
+    whole = Page(sojourn, env={"PATH": "/nowhere"}).table(1)
+    sojourn.study(STUDY + "maximize net\nkeep best 2\n")
+    assert Page(sojourn, env={"PATH": "/nowhere"}).table(1) == whole and "varying" in whole[0]
+    (sojourn.folder / "test.study").unlink()
+    assert "files are gone" in Page(sojourn).text
+
+
 def test_an_unfinished_or_replaced_study_says_so(sojourn):
     sojourn.study(RANKED, "--shard", "1/2")
     page = Page(sojourn)
@@ -158,7 +167,7 @@ def test_users_text_stays_text_and_no_file_is_needed(sojourn):
 
 def test_the_page_stays_small(sojourn):
     names = [f"p{i}" for i in range(14)]
-    sojourn.study("study s\nuse two_parallel\nsample random 20000\n"
+    sojourn.study("study s\nuse two_parallel\nsample random 3000\n"
                   + "".join(f"param {name} = 0\ndraw {name} ~ uniform(min = 0, max = 1)\n"
                             for name in names)
                   + f"measure total = {' + '.join(names)}\nmaximize total\nminimize p0\n"

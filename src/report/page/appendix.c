@@ -183,6 +183,14 @@ bool section_sources(Page *page) {
         "page. The fingerprint of the study and its inputs is <code>%s</code>.</p>\n",
         file_name(outline->path), outline->name,
         subject_format(subject, "%016" PRIx64, outline->fingerprint));
+    static const char *const analyses[][2] = {
+        {"_optimum", "optimize"}, {"_breakeven", "breakeven"}, {"_sensitivity", "sensitivity"}};
+    for (size_t i = 0; i < COUNT_OF(analyses); i++)
+        if (views_find(subject->views, analyses[i][0]))
+            page_add(page,
+                     "<p>Before that, <code>sojourn %s</code> on the same file makes the view "
+                     "<code>%s%s</code>.</p>\n",
+                     analyses[i][1], outline->name, analyses[i][0]);
     add_text(page, outline->text, &room);
     for (size_t i = 0; i < outline->files.count && i < MOST_RUNS; i++)
         page_add(page, "<p>It also read <code>%s</code>.</p>\n", outline->files.items[i]);

@@ -1,9 +1,10 @@
 // The sections that follow the recommendation: the frontier, the effects, later analyses, failures.
 #include "base/phrase.h"
 #include "report/page/page.h"
+#include "report/plot/recover.h"
 #include "report/plot/slice.h"
 
-enum { FRONTIER_ROWS = 12, MOST_PANELS = 12, ANALYSIS_ROWS = 24, FAILURE_ROWS = 10 };
+enum { FRONTIER_ROWS = 12, MOST_PANELS = 12, ANALYSIS_ROWS = 16, FAILURE_ROWS = 10 };
 
 bool section_frontier(Page *page) {
     Subject *subject = page->subject;
@@ -51,8 +52,14 @@ static bool add_panels(Page *page, const char *result) {
         Field named = dimension_field(subject, field.dimension);
         if ((named.is_text && !field_is(&field, named.name)) || ++count > MOST_PANELS)
             continue;
-        if (!page_plot(
-                page, &(PlotRequest){.x = field.name, .y = result, .single = true, .coarse = true}))
+        if (!page_plot(page, &(PlotRequest){.x = field.name,
+                                            .y = result,
+                                            .others = field.is_text || dimension_is_grid(
+                                                                           subject, field.dimension)
+                                                          ? OTHERS_HOLD
+                                                          : OTHERS_ANY,
+                                            .single = true,
+                                            .coarse = true}))
             return false;
     }
     page_add(page, "</div>\n");
@@ -70,8 +77,8 @@ static bool add_swings(Page *page, Sketch *sketch) {
     Subject *subject = page->subject;
     const char *sql = "";
     for (int i = 0; i < dimension_count(subject); i++) {
-        if (dimension_size(subject, i) < 2 ||
-            (subject->outline->uncertain && dimension_is_kind(subject, i, AXIS_SAMPLE)))
+        if (dimension_size(subject, i) < 2 || ((subject->outline->uncertain || sketch->recovered) &&
+                                               dimension_is_kind(subject, i, AXIS_SAMPLE)))
             continue;
         Field field = dimension_field(subject, i);
         bool sampled = dimension_is_kind(subject, i, AXIS_SAMPLE);
@@ -99,30 +106,33 @@ bool section_effects(Page *page) {
     if (subject->revision.total < 2 || !page->reference.count)
         return true;
     page_add(page, "<h2>The effect of each parameter</h2>\n");
-    if (outline->keep == KEEP_BEST || outline->keep == KEEP_PARETO) {
-        page_remark(page,
-                    subject_format(subject,
-                                   "The rows around the best design are not stored under '%s'. "
-                                   "A smaller study with 'keep all' would show each effect.",
-                                   subject_keeping(subject)));
-        return !outline->per.count ||
-               page_plot(page, &(PlotRequest){.kind = PLOT_CURVES, .suffix = "_best"});
-    }
     Sketch sketch = {.subject = subject,
                      .view = subject_designs(subject),
                      .where = "1",
                      .reference = page->reference};
+    sketch.request = &(PlotRequest){0};
     sketch.y = sketch_choose_result(&sketch);
+    if ((outline->keep == KEEP_BEST || outline->keep == KEEP_PARETO) &&
+        !recover_rows(&sketch, true)) {
+        if (subject->error->kind != ERROR_INPUT)
+            return false;
+        page_add(page, "<p class=\"remark\">Left out: %s.</p>\n", subject->error->message);
+        return true;
+    }
+    int sample = outline_sample_axis(outline);
     size_t grids = 0;
     for (int i = 0; i < dimension_count(subject); i++)
-        grids += dimension_size(subject, i) > 1 && !dimension_is_kind(subject, i, AXIS_SAMPLE);
-    const char *held = slice_describe(&sketch);
-    page_add(page, "<p>How <code>%s</code> changes when one thing is varied", sketch.y.name);
-    page_add(page,
-             grids < 2           ? ".</p>\n"
-             : page->has_gnuplot ? " and the rest are held.</p>\n"
-                                 : " and the rest are held at %s.</p>\n",
-             subject_format(subject, "%.2000s", held));
+        grids += dimension_size(subject, i) > 1 && i != sample;
+    page_add(page, "<p class=\"intro\">How <code>%s</code> changes with each input.",
+             sketch.y.name);
+    if (grids + (sample >= 0) > 1 && (grids < 2 || !page->has_gnuplot))
+        page_add(page, " What is not varied is held at %s.",
+                 subject_format(subject, "%.2000s", slice_describe(&sketch)));
+    page_add(page, sample >= 0 && page->has_gnuplot
+                       ? " Sampled inputs vary together, with a dot for each draw.</p>\n"
+                       : "</p>\n");
+    if (sketch.recovered && sample >= 0)
+        page_remark(page, "Of the sample, only the designs that were kept are shown.");
     if (outline->keep == KEEP_FEASIBLE)
         page_remark(page, "Only feasible designs are stored, so only they are shown.");
     if (!page->has_gnuplot)
@@ -182,8 +192,14 @@ bool section_analyses(Page *page) {
           (page->has_gnuplot ||
            add_view(page, "_sensitivity", "*", of_result, "No indices are stored."))))
         return false;
+    const OutlineColumn *first = subject_objective(subject, 0);
+    const char *best_first = !first || !field_is(&result, first->name) ? ""
+                             : subject->outline->objectives.items[0].maximize
+                                 ? "ORDER BY mean DESC"
+                                 : "ORDER BY mean NULLS LAST";
     return !start_analysis(page, "_spread", "The spread over the sample") ||
-           add_view(page, "_spread", "*", of_result, "It is known once the study is finished.");
+           add_view(page, "_spread", "*", subject_join(subject, of_result, " ", best_first),
+                    "It is known once the study is finished.");
 }
 
 bool section_failures(Page *page) {

@@ -8,7 +8,7 @@
 #include "report/report.h"
 
 // With the room for the texts, and the prose, these keep the page within REPORT_SIZE_LIMIT.
-enum { PICTURE_ROOM = 1250000, TABLE_ROOM = 250000 };
+enum { PLOT_ROOM = 1100000, DIAGRAM_ROOM = 150000, TABLE_ROOM = 250000 };
 
 static void add_head(Page *page, const char *title) {
     const EmbeddedFile *style = embedded_find("src/report/report.css");
@@ -74,7 +74,7 @@ bool report_write(Subject *subject, Buffer *html, Notes *notes) {
     Page page = {.subject = subject,
                  .html = html,
                  .notes = notes,
-                 .picture_room = PICTURE_ROOM,
+                 .picture_room = PLOT_ROOM,
                  .table_room = TABLE_ROOM};
     page.has_gnuplot = look_for(&page, &gnuplot_helper, "plots");
     page.has_graphviz = look_for(&page, &graphviz_helper, "state diagram");
@@ -83,9 +83,11 @@ bool report_write(Subject *subject, Buffer *html, Notes *notes) {
         subject, "%.600s", outline->title && *outline->title ? outline->title : outline->name);
     add_head(&page, title);
     add_header(&page, title);
-    for (size_t i = 0; i < COUNT_OF(sections); i++)
+    for (size_t i = 0; i < COUNT_OF(sections); i++) {
+        page.picture_room += sections[i] == section_diagrams ? DIAGRAM_ROOM : 0;
         if (!sections[i](&page))
             return false;
+    }
     page_add(
         &page,
         "<footer>Made by Sojourn %s. Numbers are rounded here; <code>sojourn export</code> gives "

@@ -27,6 +27,7 @@ static const char *select_quantile(Sketch *sketch, const char *quantile) {
         subject_literal(subject, sketch->y.name));
 }
 
+// Names here end in a point, so that none is a study's or a column's.
 // A long curve keeps the lowest and the highest point of each stretch, so no peak is lost.
 static bool ask_points(Sketch *sketch, const Levels *series, const char *x, Answer *points) {
     Subject *subject = sketch->subject;
@@ -42,13 +43,14 @@ static bool ask_points(Sketch *sketch, const Levels *series, const char *x, Answ
     uint64_t size = dimension_size(subject, sketch->x.dimension);
     if (sketch->x.is_text || size <= (uint64_t)2 * MOST_STEPS)
         return subject_ask(subject, points, "%s ORDER BY 1, 2", all);
-    const char *stretch = subject_format(subject, "FROM curve GROUP BY 1, \"at.\"/%" PRIu64,
+    const char *stretch = subject_format(subject, "FROM \"curve.\" GROUP BY 1, \"at.\"/%" PRIu64,
                                          (size + MOST_STEPS - 1) / MOST_STEPS);
-    return subject_ask(subject, points,
-                       "WITH curve AS (%s) SELECT *, min(\"y.\") %s UNION SELECT *, max(\"y.\") %s"
-                       " UNION SELECT *, \"y.\" FROM curve WHERE \"at.\" IN (0, %" PRIu64 ")"
-                       " ORDER BY 1, 2",
-                       all, stretch, stretch, size - 1);
+    return subject_ask(
+        subject, points,
+        "WITH \"curve.\" AS (%s) SELECT *, min(\"y.\") %s UNION SELECT *, max(\"y.\") %s"
+        " UNION SELECT *, \"y.\" FROM \"curve.\" WHERE \"at.\" IN (0, %" PRIu64 ")"
+        " ORDER BY 1, 2",
+        all, stretch, stretch, size - 1);
 }
 
 static Reading plain(const Cell *cell) {

@@ -6,7 +6,7 @@
 enum { SERIES_LIMIT = 8, LAYER_LIMIT = 2 * SERIES_LIMIT + 8 };
 
 // Below SERIES_LIMIT, a colour is a series' number.
-enum { COLOUR_INK = SERIES_LIMIT, COLOUR_OTHERS, COLOUR_REJECTED };
+enum { COLOUR_ON_MAP = 4, COLOUR_INK = SERIES_LIMIT, COLOUR_OTHERS, COLOUR_REJECTED };
 
 typedef struct {
     double x, y; // a line has a gap where y is not finite

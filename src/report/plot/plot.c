@@ -1,6 +1,7 @@
 #include "report/plot/plot.h"
 
 #include "base/phrase.h"
+#include "report/plot/recover.h"
 #include "report/plot/slice.h"
 
 enum { HEAT_MAP_LEVELS = 12 }; // on each of two axes, for a heat map to be the default
@@ -48,7 +49,8 @@ static double merit_as_side(const Sketch *sketch, int dimension) {
         return 0;
     if (dimension_is_kind(subject, dimension, AXIS_SAMPLE))
         return subject->outline->uncertain ? 0.5 : 100 + SERIES_LIMIT;
-    if (sketch->sparse && dimension_is_scenario(subject, dimension))
+    if (sketch->sparse && dimension_is_scenario(subject, dimension) &&
+        sketch->request->kind != PLOT_HEAT)
         return 1e16 + size;
     return dimension_is_grid(subject, dimension) ? (size > 2 ? 100 + size : 2) : 99 - 1 / size;
 }
@@ -234,13 +236,36 @@ static void say_what_rows_are(Sketch *sketch) {
         sketch_say(sketch, "Values are means over the sample.");
     if (sketch->request->where)
         sketch_say(sketch, subject_format(subject, "Rows where %s.", sketch->request->where));
-    if (subject->outline->keep != KEEP_ALL)
+    if (sketch->recovered)
+        sketch_say(sketch, sketch->recovered);
+    else if (subject->outline->keep != KEEP_ALL)
         sketch_say(sketch, subject_format(subject, "Only the rows stored under '%s' are known.",
                                           subject_keeping(subject)));
     if (!revision->finished)
         sketch_say(sketch, subject_format(subject, "Unfinished: %s of %s are evaluated.",
                                           phrase_count(revision->counts.evaluated).text,
                                           phrase_plural(revision->total, "row").text));
+}
+
+// Curves and maps through the best design need rows that were not kept. Unless they were asked for
+// as such, the best of the kept rows will do; along a scenario, those say more in any case.
+static bool recover_if_sparse(Sketch *sketch, PlotKind kind) {
+    Subject *subject = sketch->subject;
+    const PlotRequest *request = sketch->request;
+    if (!sketch->sparse || names_view(request, "_best"))
+        return true;
+    if (kind == PLOT_TORNADO)
+        return recover_rows(sketch, true);
+    bool on_grid = kind == PLOT_CURVES || (kind == PLOT_HEAT && !is_sampled(sketch, &sketch->x) &&
+                                           !is_sampled(sketch, &sketch->y));
+    bool apt =
+        request->others == OTHERS_ANY && !dimension_is_scenario(subject, sketch->x.dimension);
+    if (!on_grid || !(apt || request->others == OTHERS_HOLD))
+        return true;
+    if (!recover_rows(sketch, false))
+        return apt && subject->error->kind == ERROR_INPUT;
+    sketch->others = OTHERS_HOLD;
+    return true;
 }
 
 static bool compose(Sketch *sketch) {
@@ -265,7 +290,8 @@ static bool compose(Sketch *sketch) {
     }
     choose_rows(sketch, kind);
     sketch->figure->key_title = sketch->by.name;
-    if (!check_fields(sketch, kind) || !slice_find_reference(sketch) || !composers[kind](sketch))
+    if (!check_fields(sketch, kind) || !slice_find_reference(sketch) ||
+        !recover_if_sparse(sketch, kind) || !composers[kind](sketch))
         return false;
     say_what_rows_are(sketch);
     return true;
@@ -275,6 +301,13 @@ bool plot_compose(Subject *subject, const PlotRequest *request, Figure *figure) 
     const Outline *outline = subject->outline;
     *figure = (Figure){.title = outline->title && *outline->title ? outline->title : outline->name};
     Sketch sketch = {.subject = subject, .request = request, .figure = figure};
-    return read_request(&sketch) && compose(&sketch) &&
-           (!subject->out_of_memory || error_memory(subject->error));
+    if (read_request(&sketch) && compose(&sketch))
+        return !subject->out_of_memory || error_memory(subject->error);
+    // A frontier that nobody asked for may have no finite point.
+    if (request->kind != PLOT_ANY || request->suffix || request->no_frontier ||
+        outline->objectives.count < 2 || subject->error->kind != ERROR_INPUT)
+        return false;
+    PlotRequest other = *request;
+    other.no_frontier = true;
+    return plot_compose(subject, &other, figure);
 }

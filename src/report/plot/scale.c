@@ -58,7 +58,7 @@ Scale scale_fit(const Extent *extent, LogChoice choice, bool of_result) {
     if (scale.high - scale.low <= 1e-11 * (linear ? size : 1) + 1e-300) {
         double room = !linear ? 0.5 : size > 1e-290 ? 0.05 * size : 1;
         scale.low -= room;
-        scale.high += room;
+        scale.high += linear && of_result && scale.high <= 1 ? fmin(room, 1 - scale.high) : room;
     }
     return scale;
 }

@@ -55,7 +55,8 @@ bool sketch_ring_best(Sketch *sketch) {
                  .y = place_reference(sketch, &sketch->y, &sketch->figure->y)};
     if (!sketch->reference_is_best || sketch->others == OTHERS_MEAN || !isfinite(mark.x + mark.y))
         return true;
-    Layer *ring = sketch_layer(sketch, LAYER_RINGS, COLOUR_INK, "best design", 1);
+    Layer *ring = sketch_layer(sketch, LAYER_RINGS, sketch->z.name ? COLOUR_ON_MAP : COLOUR_INK,
+                               "best design", 1);
     if (ring)
         ring->marks[ring->count++] = mark;
     return ring != NULL;

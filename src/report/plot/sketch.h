@@ -11,12 +11,13 @@ typedef struct {
     Field x, y, by;
     Field z; // a heat map's colour
     Others others;
-    const char *view;  // that has the rows, quoted
-    const char *where; // the user's condition, or a true one
-    Answer varies;     // for each dimension, 0 if that condition leaves it one level; or no row
-    bool of_means;     // the rows are means over an uncertain sample
-    bool sparse;       // they were picked by rank, so holding an axis would leave next to none
-    Answer reference;  // the row at whose values the other axes are held
+    const char *view;      // that has the rows, quoted
+    const char *where;     // the user's condition, or a true one
+    Answer varies;         // for each dimension, 0 if that condition leaves it one level; or no row
+    bool of_means;         // the rows are means over an uncertain sample
+    bool sparse;           // they were picked by rank, so holding an axis would leave next to none
+    const char *recovered; // says so if they were not stored, but evaluated again
+    Answer reference;      // the row at whose values the other axes are held
     bool reference_is_best;
     const char *rows; // "FROM ... WHERE ...", once the other axes are dealt with
 } Sketch;

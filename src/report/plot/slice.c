@@ -20,15 +20,20 @@ static const char *distance_from_middle(Subject *subject, bool of_scenarios) {
     return sum;
 }
 
-static bool ask_reference(Sketch *sketch, const char *view) {
+// An infinite objective, as where nothing ever fails, would leave nothing to draw around the row.
+static bool ask_reference(Sketch *sketch, const char *view, bool must_be_finite) {
     Subject *subject = sketch->subject;
     bool ranked = subject->outline->objectives.count > 0;
+    const char *finite =
+        ranked ? subject_format(subject, "abs(%s) < 1e300",
+                                subject_name(subject, subject_objective(subject, 0)->name))
+               : "0 + 1";
     Answer found;
     if (!subject_ask(subject, &found,
-                     "SELECT point, model FROM %s WHERE error IS NULL AND %s"
-                     " ORDER BY %s, feasible DESC, %s LIMIT 1",
-                     view, sketch->where, distance_from_middle(subject, ranked),
-                     subject_ranking(subject)))
+                     "SELECT point, model FROM %s WHERE error IS NULL AND %s AND %s"
+                     " ORDER BY %s DESC, %s, feasible DESC, %s LIMIT 1",
+                     view, sketch->where, must_be_finite ? finite : "1", finite,
+                     distance_from_middle(subject, ranked), subject_ranking(subject)))
         return false;
     return !found.count ||
            subject_ask(subject, &sketch->reference,
@@ -41,12 +46,11 @@ bool slice_find_reference(Sketch *sketch) {
     Subject *subject = sketch->subject;
     const char *best = subject_view(subject, "_best");
     bool of_sample = subject->outline->uncertain && !sketch->of_means;
-    if (best && !sketch->request->where && !ask_reference(sketch, best))
+    if (best && !sketch->request->where && !ask_reference(sketch, best, true))
         return false;
-    if (!sketch->reference.count && !ask_reference(sketch, sketch->view))
+    sketch->reference_is_best = sketch->reference.count && !of_sample;
+    if (!sketch->reference.count && !ask_reference(sketch, sketch->view, false))
         return false;
-    sketch->reference_is_best = best && !of_sample && !sketch->request->where &&
-                                answer_number(&sketch->reference, 0, "feasible") == 1;
     if (sketch->reference.count)
         return true;
     Counts counts = subject->revision.counts;
@@ -115,7 +119,23 @@ static const char *hold(Sketch *sketch, Shown shown) {
     return subject_join(subject, hold_axes(sketch, shown), " AND ", free ? "" : hold_model(sketch));
 }
 
-static const char *describe_dimension(Sketch *sketch, int dimension) {
+// Where all models are shown, the axis's own value counts, and not one that `with` fixes.
+static const char *describe_column(Sketch *sketch, const OutlineColumn *column,
+                                   bool of_all_models) {
+    Subject *subject = sketch->subject;
+    Field field = field_of_column(subject, column);
+    Answer other;
+    bool found =
+        of_all_models && subject->outline->models.count > 1 &&
+        subject_ask(
+            subject, &other, "SELECT %s FROM %s WHERE point = %" PRId64 " AND model = %s",
+            field.sql, sketch->view, answer_cell(&sketch->reference, 0, "point")->integer,
+            subject_literal(subject, subject->outline->models.items[column->axis_model].name)) &&
+        other.count;
+    return field_setting(subject, &field, found ? &other : &sketch->reference, 0);
+}
+
+static const char *describe_dimension(Sketch *sketch, int dimension, bool of_all_models) {
     Subject *subject = sketch->subject;
     const Outline *outline = subject->outline;
     Field named = dimension_field(subject, dimension);
@@ -131,9 +151,8 @@ static const char *describe_dimension(Sketch *sketch, int dimension) {
             return subject_format(
                 subject, "%s and the rest of point %s", list,
                 subject_show(subject, answer_cell(&sketch->reference, 0, "point")));
-        Field field = field_of_column(subject, &outline->columns.items[i]);
         list = subject_join(subject, list, ", ",
-                            field_setting(subject, &field, &sketch->reference, 0));
+                            describe_column(sketch, &outline->columns.items[i], of_all_models));
     }
     return list;
 }
@@ -142,7 +161,10 @@ static const char *describe(Sketch *sketch, Shown shown) {
     const char *list = "";
     for (int i = 0; i < dimension_count(sketch->subject); i++)
         if (!is_free(sketch, shown, i))
-            list = subject_join(sketch->subject, list, ", ", describe_dimension(sketch, i));
+            list = subject_join(
+                sketch->subject, list, ", ",
+                describe_dimension(sketch, i,
+                                   is_free(sketch, shown, dimension_of_models(sketch->subject))));
     return list;
 }
 

@@ -108,7 +108,7 @@ static void add_line(Painter *painter, const Layer *layer) {
     if (any_hollow)
         add_stroke(painter, layer, TAKE_ALL, "using 1:2 with lines linewidth 1 dashtype (3,3)");
     add_stroke(painter, layer, TAKE_SOLID, "using 1:2 with lines linewidth 2");
-    bool thinned = layer->count > 2 * SYMBOLS_ON_A_LINE && !any_gap;
+    bool thinned = layer->count > (size_t)2 * SYMBOLS_ON_A_LINE && !any_gap;
     add_symbols(painter, layer, thinned ? layer->count / SYMBOLS_ON_A_LINE : 1,
                 layer->count > 12 ? 0.6 : 0.8);
 }

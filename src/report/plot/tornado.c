@@ -63,8 +63,7 @@ static bool add_swings(Sketch *sketch, const Swing *swings, size_t count, const 
     const Scale *scale = &sketch->figure->x;
     double base = place(scale, sketch_reference(sketch, &sketch->y));
     for (size_t end = 0; end < 2; end++) {
-        Layer *bars =
-            sketch_layer(sketch, LAYER_BARS, end ? 0 : 1, end ? "highest" : "lowest", count);
+        Layer *bars = sketch_layer(sketch, LAYER_BARS, end ? 0 : 1, NULL, count);
         Layer *texts = sketch_layer(sketch, end ? LAYER_TEXT_AFTER : LAYER_TEXT_BEFORE, COLOUR_INK,
                                     NULL, count);
         if (!bars || !texts)
@@ -74,6 +73,8 @@ static bool add_swings(Sketch *sketch, const Swing *swings, size_t count, const 
             mark.text = swings[i].span > 0 ? swings[i].settings[end] : end ? "no effect" : "";
             bars->marks[bars->count++] = texts->marks[texts->count++] = mark;
             names[i] = swings[i].name;
+            if (mark.left != mark.right)
+                bars->name = end ? "highest" : "lowest";
         }
     }
     Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
@@ -114,11 +115,6 @@ bool tornado_compose(Sketch *sketch) {
     Levels levels = {.names = ARENA_NEW(subject->arena, const char *, MOST_BARS)};
     if (!swings || !levels.names)
         return error_memory(subject->error);
-    if (sketch->sparse)
-        return error_set(subject->error, ERROR_INPUT,
-                         "a tornado chart needs the rows around the best design, which '%s' does "
-                         "not store",
-                         subject_keeping(subject));
     if (!measure_swings(sketch, swings, &levels.count))
         return false;
     sketch_say(sketch, subject_format(subject,

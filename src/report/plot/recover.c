@@ -1,0 +1,157 @@
+#include "report/plot/recover.h"
+
+#include "base/number.h"
+#include "study/evaluator.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum { LEVELS_OF_A_CURVE = 101, LEVELS_OF_A_MAP = 44 };
+
+typedef struct {
+    Sketch *sketch;
+    Study *study;
+    uint64_t reference;
+    ARRAY(uint64_t) points;
+    bool thinned, out_of_memory;
+    bool *wanted; // columns
+    Buffer sql;
+    size_t rows;
+} Recovery;
+
+// Adds, for each of the first `count` points, others along the axis: at most `most`, evenly spaced.
+static void spread(Recovery *recovery, size_t count, int dimension, uint64_t most) {
+    const Subject *subject = recovery->sketch->subject;
+    if (dimension == NO_DIMENSION || dimension == dimension_of_models(subject))
+        return;
+    const OutlineAxis *axis = &subject->outline->axes.items[dimension];
+    uint64_t levels = axis->count < most ? axis->count : most;
+    uint64_t own = axis_level(axis, recovery->reference);
+    recovery->thinned |= levels < axis->count;
+    for (uint64_t step = 0; levels > 1 && step < levels; step++) {
+        uint64_t level = step * (axis->count - 1) / (levels - 1);
+        for (size_t i = 0; level != own && i < count; i++) {
+            uint64_t point = recovery->points.items[i] - own * axis->stride + level * axis->stride;
+            recovery->out_of_memory |= !ARRAY_PUSH(&recovery->points, point);
+        }
+    }
+}
+
+static void list_points(Recovery *recovery, bool each_axis) {
+    const Sketch *sketch = recovery->sketch;
+    recovery->out_of_memory = !ARRAY_PUSH(&recovery->points, recovery->reference);
+    for (int i = 0; each_axis && i < dimension_count(sketch->subject); i++)
+        if (!dimension_is_kind(sketch->subject, i, AXIS_SAMPLE))
+            spread(recovery, recovery->points.count > 0, i, LEVELS_OF_A_CURVE);
+    if (each_axis)
+        return;
+    const Field *second = sketch->z.name ? &sketch->y : &sketch->by;
+    spread(recovery, recovery->points.count, sketch->x.dimension,
+           sketch->z.name ? LEVELS_OF_A_MAP : LEVELS_OF_A_CURVE);
+    if (second->name && second->dimension != sketch->x.dimension)
+        spread(recovery, recovery->points.count, second->dimension,
+               sketch->z.name ? LEVELS_OF_A_MAP : SERIES_LIMIT - 1);
+}
+
+static void add_value(Buffer *sql, Cell cell) {
+    char text[NUMBER_TEXT_SIZE];
+    double value = cell_as_number(&cell);
+    buffer_add(sql, ", ");
+    if (cell.kind == CELL_TEXT) {
+        buffer_format(sql, "CAST(x'");
+        for (size_t i = 0; i < cell.size; i++)
+            buffer_format(sql, "%02x", (unsigned char)cell.bytes[i]);
+        buffer_add(sql, "' AS TEXT)");
+        return;
+    }
+    number_format_exact(value, text);
+    buffer_add(sql, isnan(value)      ? "NULL"
+                    : isfinite(value) ? text
+                    : value > 0       ? "1e999"
+                                      : "-1e999");
+}
+
+static bool add_rows(void *context, const Evaluation *evaluation, Error *error) {
+    Recovery *recovery = context;
+    Subject *subject = recovery->sketch->subject;
+    const Outline *outline = subject->outline;
+    uint64_t point = evaluation_point(evaluation, 0);
+    bool failed = evaluation->block.failed_count && evaluation->block.failed[0];
+    buffer_format(&recovery->sql, "%s(%" PRIu64 ", %s, %d, %s", recovery->rows++ ? ", " : "", point,
+                  subject_literal(subject, outline->models.items[evaluation->model].name),
+                  evaluation->block.feasible[0] != 0, failed ? "'failed'" : "NULL");
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        if (!recovery->wanted[i])
+            continue;
+        Cell cell;
+        if (!column_is_label(&outline->columns.items[i]))
+            cell = cell_number(evaluation->columns[i][0]);
+        else if (!study_label(recovery->study, subject->arena, i, point, &cell, error))
+            return false;
+        add_value(&recovery->sql, cell);
+    }
+    buffer_add(&recovery->sql, ")");
+    return true;
+}
+
+static void start_query(Recovery *recovery) {
+    Sketch *sketch = recovery->sketch;
+    const Outline *outline = sketch->subject->outline;
+    buffer_add(&recovery->sql, "(WITH again(point, model, feasible, error");
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        const OutlineColumn *column = &outline->columns.items[i];
+        recovery->wanted[i] =
+            sketch->request->where || column->axis >= 0 || field_is(&sketch->y, column->name) ||
+            field_is(&sketch->z, column->name) || strcmp(column->name, "unavailability") == 0;
+        if (recovery->wanted[i])
+            buffer_format(&recovery->sql, ", %s", subject_name(sketch->subject, column->name));
+    }
+    buffer_add(&recovery->sql, ") AS (VALUES ");
+}
+
+static bool evaluate(Recovery *recovery, bool each_axis) {
+    Subject *subject = recovery->sketch->subject;
+    list_points(recovery, each_axis);
+    recovery->wanted = ARENA_NEW(subject->arena, bool, subject->outline->columns.count);
+    if (recovery->out_of_memory || !recovery->wanted)
+        return error_memory(subject->error);
+    start_query(recovery);
+    Evaluator *evaluator = evaluator_new(recovery->study, subject->error);
+    bool ok = evaluator != NULL;
+    for (size_t i = 0; ok && i < recovery->points.count; i++)
+        ok = evaluator_visit(evaluator, recovery->points.items[i], 1, add_rows, recovery,
+                             subject->error);
+    evaluator_free(evaluator);
+    buffer_add(&recovery->sql, ") SELECT * FROM again)");
+    return ok;
+}
+
+bool recover_rows(Sketch *sketch, bool each_axis) {
+    Subject *subject = sketch->subject;
+    const Outline *outline = subject->outline;
+    Error ignored;
+    Notes notes = {0};
+    Recovery recovery = {sketch, study_load(outline->path, DECIMAL_DETECT, &notes, &ignored),
+                         .reference =
+                             (uint64_t)answer_cell(&sketch->reference, 0, "point")->integer};
+    bool same = recovery.study && recovery.study->outline.fingerprint == outline->fingerprint &&
+                recovery.study->outline.columns.count == outline->columns.count;
+    bool ok =
+        same ? evaluate(&recovery, each_axis)
+             : error_set(subject->error, ERROR_INPUT,
+                         "the rows around the best design are not stored under '%s', and cannot be "
+                         "evaluated again, since the study's files are gone or have changed",
+                         subject_keeping(subject));
+    const char *view = subject_keep(subject, &recovery.sql);
+    if (ok) {
+        sketch->view = view;
+        sketch->sparse = false;
+        sketch->recovered =
+            recovery.thinned ? "The rows were evaluated again, at some of each long axis's values."
+                             : "The rows were evaluated again.";
+    }
+    free(recovery.points.items);
+    notes_free(&notes);
+    study_free(recovery.study);
+    return ok;
+}
