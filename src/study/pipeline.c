@@ -126,7 +126,7 @@ static bool fill(Pipeline *pipeline, Filler *filler, Batch *batch, uint64_t end,
     *wanted = least(at_least_one((uint64_t)(growth * (double)(batch->end - batch->begin))),
                     pipeline->longest_claim);
     if (*wanted > pipeline->longest_step)
-        *wanted -= *wanted % pipeline->longest_step;
+        *wanted -= *wanted % at_least_one(pipeline->longest_step);
     return filler_finish(filler, batch, error);
 }
 
@@ -169,13 +169,12 @@ static void choose_sizes(Pipeline *pipeline, size_t slot_count) {
         if (model->greatest.states > model->least.states)
             step = least(step, BLOCK_MOVES / (model->greatest.moves + 1));
     }
-    uint64_t point_bytes = rows_empty(study->outline.slot_count).row_size * study->models.count;
-    if (study->outline.keep == KEEP_ALL || study->outline.keep == KEEP_FEASIBLE)
-        step = least(step, pipeline->batch_bytes / point_bytes);
-    pipeline->longest_step = at_least_one(step);
-    pipeline->longest_claim = study->outline.keep == KEEP_ALL
-                                  ? at_least_one(pipeline->batch_bytes / point_bytes)
-                                  : (uint64_t)1 << 24;
+    size_t point_bytes = rows_empty(study->outline.slot_count).row_size * study->models.count;
+    uint64_t fitting = at_least_one(pipeline->batch_bytes / at_least_one(point_bytes));
+    Keep keep = study->outline.keep;
+    pipeline->longest_step =
+        at_least_one(keep == KEEP_ALL || keep == KEEP_FEASIBLE ? least(step, fitting) : step);
+    pipeline->longest_claim = keep == KEEP_ALL ? fitting : (uint64_t)1 << 24;
 }
 
 // Signals are left to the caller's thread.
