@@ -149,7 +149,10 @@ def test_every_released_format_opens_whole(sojourn):
         for view, rows in stored[0].items():
             assert len(sojourn("export", view, "--db", db).stdout.splitlines()) == len(rows) + 1
         sojourn("merge", db, "--db", f"copy{db}", status=3)
-        assert contents(sojourn, f"copy{db}") == stored
+        # A merge works out a sample's figures anew, and their last bit depends on the processor.
+        assert contents(sojourn, f"copy{db}") == ({
+            view: [pytest.approx(row, rel=1e-15, abs=0) for row in rows]
+            for view, rows in stored[0].items()}, stored[1])
         # The stored text must still be known as the same study, and its shards must still fit.
         [kept] = sojourn.sql("SELECT r.text, m.text AS model FROM sojourn_revision AS r JOIN "
                              "sojourn_model AS m ON id = revision_id WHERE study = 'kept'", db=db)
