@@ -22,6 +22,16 @@ static void select_column(Selected *selected, const Outline *outline, size_t col
     selected->names[selected->count++] = outline->columns.items[column].name;
 }
 
+static void select_named(Selected *selected, const Outline *outline, const Expr *expr) {
+    int column = expr->kind == EXPR_NAME ? outline_find_column(outline, expr->name.text) : -1;
+    if (column >= 0 && outline->columns.items[column].role == ROLE_MEASURE)
+        select_column(selected, outline, (size_t)column, CELLS_SHOWN - 1);
+    for (size_t i = 0; i < expr->operand_count; i++)
+        select_named(selected, outline, expr->operands[i]);
+}
+
+// What names a design, then the measures that are required (or else availability), then the
+// objective.
 static Selected select_columns(const Study *study) {
     const Outline *outline = &study->outline;
     Selected selected = {0};
@@ -36,8 +46,12 @@ static Selected select_columns(const Study *study) {
         if (axis >= 0 && axis != study_uncertain_axis(study))
             select_column(&selected, outline, i, CELLS_SHOWN - 2);
     }
-    select_column(&selected, outline, (size_t)outline_find_column(outline, "availability"),
-                  CELLS_SHOWN - 1);
+    Exprs requirements = study->syntax->requirements;
+    for (size_t i = 0; i < requirements.count; i++)
+        select_named(&selected, outline, requirements.items[i]);
+    if (!requirements.count)
+        select_column(&selected, outline, (size_t)outline_find_column(outline, "availability"),
+                      CELLS_SHOWN - 1);
     select_column(&selected, outline, outline->objectives.items[0].column, CELLS_SHOWN);
     selected.names[selected.count] = "best on the grid";
     return selected;

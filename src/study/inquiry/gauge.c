@@ -95,6 +95,8 @@ void gauge_repeat(Gauge *gauge, const double *inputs, size_t count) {
 const double *gauge_margins(Gauge *gauge, size_t design, Error *error) {
     const StudyModel *model = &gauge->study->models.items[gauge->model];
     const System *system = model->systems[gauge->variant];
+    if (!system->requirements.count)
+        return gauge->margins;
     for (size_t i = 0; i < gauge->study->outline.columns.count; i++)
         if (model->columns[i] >= 0)
             gauge->row[model->columns[i]] = gauge->columns[i][design];

@@ -59,11 +59,17 @@ static bool load_start(const Space *space, uint64_t choice, const Box *box, Desi
 }
 
 // Where shortfalls lead nowhere, a feasible region between the grid's points can only be hit upon.
+// Otherwise they have been followed already, and a glance will do.
 static void look_further(Search *search, Winner *winner, Design *before) {
     const Space *space = search->space;
     uint64_t size = space->arrangement.inner_count;
     design_copy(space, search->best, &winner->best);
-    search_scatter(search, next_piece(SCATTER_PER_POINT * size, SCATTER_LIMIT));
+    search_centre(search);
+    const double *figures = search_try(search, search->origin, 1);
+    bool blind = isnan(figures[0]);
+    for (size_t k = 1; k < search->width; k++)
+        blind |= figures[k] == -1; // the margin of a condition that is no comparison
+    search_scatter(search, next_piece(blind ? SCATTER_PER_POINT * size : size, SCATTER_LIMIT));
     if (!standing_beats(search->best->standing, winner->best.standing))
         return;
     climb(search, NULL, before);

@@ -89,17 +89,14 @@ double search_distance(const Search *search, const Design *design) {
 
 static void judge(Search *search, const Reading *reading, size_t trial, double *figures) {
     const Space *space = search->space;
-    const double *margins = NULL;
     search->standing = (Standing){GRADE_FAILED, INFINITY};
-    if (!search->broken && !reading_failed(reading, trial)) {
-        margins = space->scale_count ? gauge_margins(search->gauge, trial, search->error) : figures;
-        search->broken = !margins;
-    }
-    if (!margins) {
-        for (size_t k = 0; k < search->width; k++)
-            figures[k] = NAN;
+    for (size_t k = 0; k < search->width; k++)
+        figures[k] = NAN;
+    if (search->broken || reading_failed(reading, trial))
         return;
-    }
+    const double *margins = gauge_margins(search->gauge, trial, search->error);
+    if ((search->broken = !margins))
+        return;
     figures[0] = space_score(space, reading, trial);
     memcpy(figures + 1, margins, space->scale_count * sizeof *figures);
     search->standing = reading->feasible[trial] != 0 ? (Standing){GRADE_FEASIBLE, figures[0]}

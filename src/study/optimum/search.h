@@ -40,8 +40,8 @@ double *search_numbers(Search *search, size_t count);
 // Puts the frame around the best design.
 void search_centre(Search *search);
 
-// The input at z, which is kept within its span.
-double search_input(const Search *search, size_t span, double z);
+// A span's input at z, kept within the span.
+double search_input(const Search *search, size_t number, double z);
 
 // How far a design is from the frame's origin: the greatest |z|; infinite if the frame cannot
 // reach it.
