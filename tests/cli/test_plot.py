@@ -231,7 +231,7 @@ def test_users_text_stays_text(sojourn):
     (["s", "--kind", "frontier"], "two objectives"),
     (["s", "--by", "mtsf"], "--by takes"),
     (["s", "--y", "model"], "model is text"),
-    (["s", "--where", "a > 99"], "no evaluated row meets --where"),
+    (["s", "--where", "a > 99"], "no stored result meets --where"),
     (["s", "--where", "aa > 1"], "no such column"),
     (["s", "--where", "1); DELETE FROM sojourn_run; --"], "one SQL statement")])
 def test_a_bad_request_changes_nothing(sojourn, arguments, message):

@@ -141,7 +141,7 @@ bool section_effects(Page *page) {
         !add_panels(page, sketch.y.name))
         return false;
     if (grids > 1)
-        page_add(page, "<h3>Two at a time</h3>\n");
+        page_add(page, "<h3>The wider picture</h3>\n");
     return grids < 2 || page_plot(page, &(PlotRequest){.no_frontier = true});
 }
 

@@ -99,7 +99,9 @@ static void add_frame(Buffer *script, const Figure *figure, const Layout *layout
     add_axis(script, "x", &figure->x, &layout->x);
     add_axis(script, "y", &figure->y, &layout->y);
     if (!figure->z.label) {
-        buffer_add(script, "set grid back linetype 1 linecolor '#e4e7eb'\n");
+        bool has_bars = figure->layer_count && figure->layers[0].style == LAYER_BARS;
+        buffer_format(script, "set grid xtics %sytics back linetype 1 linecolor '#e4e7eb'\n",
+                      has_bars ? "no" : "");
         return;
     }
     add_axis(script, "cb", &figure->z, &layout->z);

@@ -234,8 +234,10 @@ static void say_what_rows_are(Sketch *sketch) {
     const Revision *revision = &subject->revision;
     if (sketch->of_means)
         sketch_say(sketch, "Values are means over the sample.");
-    if (sketch->request->where)
-        sketch_say(sketch, subject_format(subject, "Rows where %s.", sketch->request->where));
+    const char *where = sketch->request->where;
+    const char *caption = sketch->figure->caption;
+    if (where && !(caption && strcmp(caption, subject_format(subject, "Held at %s.", where)) == 0))
+        sketch_say(sketch, subject_format(subject, "Rows where %s.", where));
     if (sketch->recovered)
         sketch_say(sketch, sketch->recovered);
     else if (subject->outline->keep != KEEP_ALL)

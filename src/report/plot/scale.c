@@ -39,7 +39,9 @@ static ScaleKind choose_kind(const Extent *extent, LogChoice choice, bool of_res
     if (probability && extent->least_positive < 1e-3 && extent->greatest < 0.1 && ratio > 10)
         return SCALE_LOG;
     bool crowded = extent->mean < 0.38 * extent->greatest;
-    return (extent->least > 0 || probability) && ratio >= 50 && crowded ? SCALE_LOG : SCALE_LINEAR;
+    return (extent->least > 0 || probability) && ratio >= (of_result ? 25 : 50) && crowded
+               ? SCALE_LOG
+               : SCALE_LINEAR;
 }
 
 Scale scale_fit(const Extent *extent, LogChoice choice, bool of_result) {

@@ -87,7 +87,10 @@ Scale sketch_scale(Sketch *sketch, const Field *field, const Extent *extent, Log
     Scale scale =
         scale_fit(extent, choice == LOG_IF_APT && field->logarithmic ? LOG_ALWAYS : choice,
                   field->is_measure);
-    scale.label = field_label(sketch->subject, field);
+    scale.label = subject_join(sketch->subject, field_label(sketch->subject, field), ", ",
+                               scale.kind == SCALE_LOG     ? "log scale"
+                               : scale.kind == SCALE_NINES ? "scale of nines"
+                                                           : "");
     scale.whole = field->is_whole;
     return scale;
 }

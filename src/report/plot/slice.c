@@ -56,7 +56,7 @@ bool slice_find_reference(Sketch *sketch) {
     Counts counts = subject->revision.counts;
     return error_set(subject->error, ERROR_INPUT, "there is nothing to draw: %s",
                      counts.evaluated && counts.failed == counts.evaluated ? "every point failed"
-                     : sketch->request->where      ? "no evaluated row meets --where"
+                     : sketch->request->where      ? "no stored result meets --where"
                      : !subject->revision.finished ? "the study is unfinished"
                                                    : "no row is feasible, so none was kept");
 }
