@@ -6,6 +6,18 @@
 
 #include <gsl/gsl_sort_double.h>
 
+static bool refuse_unknown(const Outline *outline, const char *name, ColumnRole role,
+                           Error *error) {
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < outline->columns.count; i++)
+        if (outline->columns.items[i].role == role)
+            suggestion_offer(&suggestion, outline->columns.items[i].name);
+    return error_set(error, ERROR_INPUT, "%s '%s'%s",
+                     role == ROLE_MEASURE ? "--measure: there is no measure"
+                                          : "--on: there is no parameter",
+                     name, suggestion_phrase(&suggestion));
+}
+
 static bool refuse_parameter(const Study *study, const char *name, Error *error) {
     const Outline *outline = &study->outline;
     int column = outline_find_column(outline, name);
@@ -18,12 +30,7 @@ static bool refuse_parameter(const Study *study, const char *name, Error *error)
         return error_set(error, ERROR_INPUT, "--on needs a varied parameter, and '%s' is %s", name,
                          outline->columns.items[column].role == ROLE_MEASURE ? "a measure"
                                                                              : "no parameter");
-    Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; i < outline->columns.count; i++)
-        if (outline->columns.items[i].role == ROLE_PARAMETER)
-            suggestion_offer(&suggestion, outline->columns.items[i].name);
-    return error_set(error, ERROR_INPUT, "--on: there is no parameter '%s'%s", name,
-                     suggestion_phrase(&suggestion));
+    return refuse_unknown(outline, name, ROLE_PARAMETER, error);
 }
 
 static bool find_parameter(Question *question, Arena *arena, const char *name, Error *error) {
@@ -54,14 +61,8 @@ static bool find_measure(Question *question, const char *name, Error *error) {
                          "the study has no objective, so name what to compare with --measure");
     int column =
         name ? outline_find_column(outline, name) : (int)outline->objectives.items[0].column;
-    if (column < 0 || column_is_label(&outline->columns.items[column])) {
-        Suggestion suggestion = {.typed = name};
-        for (size_t i = 0; i < outline->columns.count; i++)
-            if (outline->columns.items[i].role == ROLE_MEASURE)
-                suggestion_offer(&suggestion, outline->columns.items[i].name);
-        return error_set(error, ERROR_INPUT, "--measure: there is no measure '%s'%s", name,
-                         suggestion_phrase(&suggestion));
-    }
+    if (column < 0 || column_is_label(&outline->columns.items[column]))
+        return refuse_unknown(outline, name, ROLE_MEASURE, error);
     question->measure = (size_t)column;
     question->less_wins = strcmp(outline->columns.items[column].name, "unavailability") == 0;
     for (size_t i = 0; i < outline->objectives.count; i++)
