@@ -15,6 +15,7 @@
     X(explain)          \
     X(drop)             \
     X(merge)            \
+    X(submit)           \
     X(optimize)         \
     X(breakeven)        \
     X(sensitivity)      \

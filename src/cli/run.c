@@ -26,10 +26,21 @@ static bool read_shard(const Invocation *call, RunOptions *options, Error *error
     return true;
 }
 
+// A queued job reads the study long after it was submitted.
+static bool check_unchanged(const Invocation *call, const Study *study, Error *error) {
+    const char *expected = option_text(call, "--expect", NULL);
+    return !expected || strtoull(expected, NULL, 16) == study->outline.fingerprint ||
+           error_set(error, ERROR_INPUT,
+                     "'%s' has changed since it was submitted (its text, a model or a CSV); submit "
+                     "it again",
+                     study->outline.name);
+}
+
 // All are loaded before any runs, so that a fault in one changes nothing.
 static bool load_all(Invocation *call, Study **studies, Error *error) {
     for (size_t i = 0; i < call->operand_count; i++) {
-        if (!(studies[i] = load_study(call, call->operands[i], error)))
+        if (!(studies[i] = load_study(call, call->operands[i], error)) ||
+            !check_unchanged(call, studies[i], error))
             return false;
         for (size_t k = 0; k < i; k++)
             if (sql_same_name(studies[k]->outline.name, studies[i]->outline.name) &&
@@ -112,12 +123,14 @@ const Command run_command = {
     .example = "sojourn run repair_crew.study\n"
                "sojourn run repair_crew.study --shard 2/8 --db part2.db",
     .options =
-        (const Option[]){OPTION_DB,
-                         OPTION_JOBS,
-                         {"--shard", "K/N", "evaluate only share K of N, for merge", NULL},
-                         {"--again", NULL, "make a new revision of an unchanged study", NULL},
-                         OPTION_QUIET,
-                         OPTION_DECIMAL,
-                         {0}},
+        (const Option[]){
+            OPTION_DB,
+            OPTION_JOBS,
+            {"--shard", "K/N", "evaluate only share K of N, for merge", NULL},
+            {"--expect", "HASH", "refuse a changed study; for the jobs of submit", NULL},
+            {"--again", NULL, "make a new revision of an unchanged study", NULL},
+            OPTION_QUIET,
+            OPTION_DECIMAL,
+            {0}},
     .run = run,
 };

@@ -6,7 +6,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-const Helper graphviz_helper = {(const char *const[]){"dot", "-Tsvg", NULL}, "graphviz"};
+const Helper graphviz_helper = {.arguments = (const char *const[]){"dot", "-Tsvg", NULL},
+                                .package = "graphviz"};
 
 enum { NAME_WIDTH = 26, TITLE_WIDTH = 70, STATE_NAME_SIZE = 512 };
 enum { MOST_DESCRIBED = 40 }; // states, in a diagram that shows their descriptions

@@ -1,8 +1,8 @@
 // The state diagram, in Graphviz's language.
 #pragma once
 
+#include "base/helper.h"
 #include "model/system.h"
-#include "report/helper.h"
 
 typedef struct {
     size_t most_states; // a larger model is drawn as far as this, nearest the start first

@@ -8,7 +8,8 @@
 #include <string.h>
 
 // -d leaves the user's start-up file unread.
-const Helper gnuplot_helper = {(const char *const[]){"gnuplot", "-d", NULL}, "gnuplot-nox"};
+const Helper gnuplot_helper = {.arguments = (const char *const[]){"gnuplot", "-d", NULL},
+                               .package = "gnuplot-nox"};
 
 static const char INK[] = "#1f2933", QUIET_INK[] = "#52606d";
 

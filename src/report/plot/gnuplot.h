@@ -1,7 +1,7 @@
 // Draws a figure with gnuplot, which is given no path, and users' text only as escaped bytes.
 #pragma once
 
-#include "report/helper.h"
+#include "base/helper.h"
 #include "report/plot/figure.h"
 
 typedef enum { IMAGE_SVG, IMAGE_PNG, IMAGE_PDF } ImageFormat;

@@ -1,10 +1,9 @@
-#include "report/helper.h"
+#include "base/helper.h"
 
 #include "base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,11 +15,11 @@ extern char **environ;
 
 enum { COMPLAINT_SIZE = 600 };
 
-static bool locate(const Helper *helper, char path[PATH_MAX]) {
+bool helper_locate(const char *name, char path[PATH_MAX]) {
     const char *folder = getenv("PATH");
     for (folder = folder ? folder : "/usr/local/bin:/usr/bin:/bin"; *folder;) {
         size_t length = strcspn(folder, ":");
-        int size = snprintf(path, PATH_MAX, "%.*s/%s", (int)length, folder, helper->arguments[0]);
+        int size = snprintf(path, PATH_MAX, "%.*s/%s", (int)length, folder, name);
         struct stat status;
         if (length && size < PATH_MAX && stat(path, &status) == 0 && S_ISREG(status.st_mode) &&
             access(path, X_OK) == 0)
@@ -32,7 +31,7 @@ static bool locate(const Helper *helper, char path[PATH_MAX]) {
 
 bool helper_is_installed(const Helper *helper) {
     char path[PATH_MAX];
-    return locate(helper, path);
+    return helper_locate(helper->arguments[0], path);
 }
 
 bool helper_require(const Helper *helper, Error *error) {
@@ -50,7 +49,7 @@ static bool cannot_run(const Helper *helper, int cause, Error *error) {
 // Returns 0 or the cause. The streams are standard input, output and error.
 static int start(const Helper *helper, const int streams[3], pid_t *child) {
     char path[PATH_MAX];
-    if (!locate(helper, path))
+    if (!helper_locate(helper->arguments[0], path))
         return ENOENT;
     posix_spawn_file_actions_t actions;
     int cause = posix_spawn_file_actions_init(&actions);
@@ -125,6 +124,6 @@ bool helper_run(const Helper *helper, const Buffer *input, Buffer *output, Error
         fclose(complaints);
     if (ok && output->failed)
         return error_memory(error);
-    return ok && (output->length ||
-                  error_set(error, ERROR_SYSTEM, "%s drew nothing", helper->arguments[0]));
+    return ok && (output->length || helper->may_be_silent ||
+                  error_set(error, ERROR_SYSTEM, "%s printed nothing", helper->arguments[0]));
 }

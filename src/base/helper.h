@@ -1,13 +1,18 @@
-// Runs gnuplot or Graphviz as a filter. No shell is involved, and no file has a name.
+// Runs another program, such as gnuplot or sbatch, as a filter. No shell is involved, and no file
+// has a name.
 #pragma once
 
 #include "base/buffer.h"
 
+#include <limits.h>
+
 typedef struct {
     const char *const *arguments; // the program, found through PATH, comes first; NULL ends them
     const char *package;          // that provides it on Debian
+    bool may_be_silent;           // else it has failed if it prints nothing
 } Helper;
 
+bool helper_locate(const char *name, char path[PATH_MAX]); // through PATH
 bool helper_is_installed(const Helper *helper);
 
 // An ERROR_SYSTEM that says how to install the helper, unless it is there.

@@ -1,0 +1,46 @@
+// Slurm, through its commands sbatch and squeue.
+#pragma once
+
+#include "base/arena.h"
+#include "base/array.h"
+#include "lang/syntax.h"
+
+#include <stdint.h>
+
+typedef LIST(const char *const) SlurmOptions;
+
+typedef struct {
+    uint64_t id;
+    char cluster[64]; // empty unless the job was sent to another cluster
+} SlurmJob;
+
+// sbatch lets a later option overrule an earlier one, and takes these in order.
+typedef struct {
+    SlurmOptions defaults, chosen, fixed;
+    const char *script;
+} SlurmRequest;
+
+typedef enum { SLURM_QUEUED, SLURM_RUNNING, SLURM_ENDING } SlurmState;
+
+// A job, or one task of a job array, that has not ended.
+typedef struct {
+    uint64_t job;
+    uint32_t task; // 0 if the job is no array
+    SlurmState state;
+} SlurmTask;
+
+typedef ARRAY(SlurmTask) SlurmQueue;
+
+bool slurm_require(Error *error); // fails without sbatch
+bool slurm_has_queue(void);       // whether squeue is there
+
+// Refuses users' options that would break the array, or hide its job id.
+bool slurm_check_options(SlurmOptions options, Error *error);
+
+bool slurm_submit(const SlurmRequest *request, SlurmJob *job, Error *error);
+
+// Reads "ID" or "ID;CLUSTER", as sbatch --parsable prints it, up to the end of the line.
+bool slurm_parse_job(const char *text, SlurmJob *job);
+
+// Adds what is left of those jobs, which are all on one cluster, to `queue`.
+bool slurm_queue(const SlurmJob *jobs, size_t count, SlurmQueue *queue, Error *error);

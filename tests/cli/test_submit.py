@@ -1,0 +1,204 @@
+"""submit, against a stand-in for Slurm. tests/slurm/ has the real one."""
+import os
+import time
+
+import pytest
+from brute_force import contents
+from mock_slurm import Slurm
+
+STUDY = """
+    study s
+    use two_parallel
+    vary failure_rate = 0.1 to 0.5 step 0.1
+    vary repair_rate = 1 to 8 step 1
+    maximize profit
+"""
+SOME_FAIL = STUDY + "    measure root = sqrt(repair_rate - 2)\n"
+
+
+@pytest.fixture
+def slurm(sojourn, tmp_path, monkeypatch):
+    mock = Slurm(tmp_path / "slurm")
+    mock.install()
+    monkeypatch.setenv("PATH", f"{mock.folder}:{os.environ['PATH']}")
+    sojourn.write("s.study", STUDY)
+    return mock
+
+
+def submit(sojourn, *arguments, shards=4, **options):
+    return sojourn("submit", "s.study", "--shards", shards, *arguments, **options)
+
+
+def assert_as_local(sojourn, study="s.study", db="sojourn.db"):
+    sojourn("run", study, "--db", "local.db", status=None)
+    assert contents(sojourn, db) == contents(sojourn, "local.db")
+
+
+def start_waiting(sojourn, slurm):
+    waiting = sojourn.start("submit", "s.study", "--shards", 4, "--wait")
+    while len(slurm.jobs()) < 2:
+        assert waiting.poll() is None, waiting.communicate()
+        time.sleep(0.02)
+    return waiting
+
+
+def test_an_array_and_a_merge_after_it_give_a_local_run(sojourn, slurm):
+    assert "submitted 4 shards as job 1" in submit(sojourn).stdout
+    assert slurm.option(1, "--array") == "1-4"
+    assert slurm.option(2, "--dependency") == "afterany:1"
+    assert [end.returncode for end in slurm.run_all()] == [0] * 5
+    assert_as_local(sojourn)
+    assert {row["jobs"] for row in sojourn.sql("SELECT jobs FROM sojourn_run")} == {2}
+    assert "already done" in submit(sojourn, "--wait").stdout
+    assert len(slurm.jobs()) == 2
+
+
+def test_options_are_passed_on_word_for_word(sojourn, slurm):
+    submit(sojourn, "--at-once", 2, "--", "--comment=a 'b' $c", "-p", "long", "--time=5",
+           "--job-name=mine", "--dependency=afterok:9", "--", "--time=60")
+    for number, job in enumerate(slurm.jobs(), 1):
+        assert slurm.option(number, "--comment") == "a 'b' $c"
+        assert slurm.option(number, "--job-name") == "mine"
+        assert job["words"][job["words"].index("-p") + 1] == "long"
+    assert [slurm.option(job, "--time") for job in (1, 2)] == ["5", "60"]
+    assert [slurm.option(job, "--dependency") for job in (1, 2)] == ["afterok:9", "afterany:1"]
+    assert slurm.option(1, "--array") == "1-4%2"
+
+
+def test_submitting_again_leaves_out_what_is_done_or_in_the_queue(sojourn, slurm):
+    submit(sojourn, shards=7)
+    assert "7 still queued" in submit(sojourn, shards=7).stdout
+    assert len(slurm.jobs()) == 2
+    slurm.run(1, 1)
+    slurm.mark(1, "CANCELLED", 2, 5, 6)
+    slurm.mark(1, "TIMEOUT", 7)
+    slurm.mark(1, "RUNNING", 3)
+    assert "1 done, 2 still queued or running" in submit(sojourn, shards=7).stdout
+    assert slurm.option(3, "--array") == "2,5-7"
+    assert slurm.option(4, "--dependency") == "afterany:1:2:3"
+    slurm.run(1, 3)
+    slurm.run_all()
+    assert_as_local(sojourn)
+
+
+def test_merged_shards_need_no_files_and_a_lost_merge_is_sent_alone(sojourn, slurm):
+    submit(sojourn)
+    slurm.mark(1, "NODE_FAIL", 2)
+    assert "missing shards (of 4): 2" in slurm.run_all()[-1].stderr
+    for shard in sojourn.folder.glob("sojourn.db-shards/*/*.db"):
+        shard.unlink()
+    submit(sojourn)
+    assert slurm.option(3, "--array") == "2"
+    slurm.run(3)
+    slurm.mark(4, "CANCELLED")
+    submit(sojourn)
+    assert slurm.option(5, "--array") is slurm.option(5, "--dependency") is None
+    slurm.run(5)
+    assert_as_local(sojourn)
+
+
+def test_jobs_that_slurm_has_forgotten_have_ended(sojourn, slurm):
+    submit(sojourn)
+    slurm.replace("squeue", "echo 'error: Unable to contact slurm controller' >&2; exit 1")
+    assert "Unable to contact" in submit(sojourn, status=1).stderr
+    assert len(slurm.jobs()) == 2
+    slurm.replace("squeue", "echo 'slurm_load_jobs error: Invalid job id specified' >&2; exit 1")
+    submit(sojourn)
+    assert slurm.option(3, "--array") == "1-4"
+
+
+def test_jobs_on_another_cluster_are_looked_for_there(sojourn, slurm):
+    slurm.replace("sbatch", "echo '77;north'")
+    submit(sojourn)
+    slurm.replace("squeue", 'case "$*" in *--clusters=north) printf "CLUSTER: north\\n'
+                            '77 3 RUNNING\\n" ;; esac')
+    assert "1 still queued or running" in submit(sojourn).stdout
+
+
+@pytest.mark.parametrize("text, lost, status, words", [
+    (STUDY, None, 0, "40 evaluated"),
+    (SOME_FAIL, None, 3, "5 of 40 rows could not be evaluated"),
+    (STUDY, (1, "OUT_OF_MEMORY", 2, 3), 1, "unfinished shards (of 4): 2-3"),
+    (STUDY, (2, "CANCELLED"), 1, "merge.log"),
+], ids=["done", "failed points", "lost tasks", "lost merge"])
+def test_wait_reports_the_outcome(sojourn, slurm, text, lost, status, words):
+    sojourn.write("s.study", text)
+    waiting = start_waiting(sojourn, slurm)
+    if lost:
+        slurm.mark(*lost)
+    assert not any(end.returncode for end in slurm.run_all())
+    assert words in "".join(waiting.communicate(timeout=60))
+    assert waiting.returncode == status
+    if not lost:
+        assert_as_local(sojourn)
+
+
+def test_a_changed_study_is_a_new_revision_and_never_mixes_with_the_old(sojourn, slurm):
+    submit(sojourn)
+    slurm.run(1, 1, 2, 3)
+    sojourn.write("s.study", STUDY + "    set p_repairable = 0.5\n")
+    assert "has changed since it was submitted" in slurm.run(1, 4)[0].stderr
+    submit(sojourn, shards=3)
+    assert slurm.option(3, "--array") == "1-3"
+    for job in 3, 4, 2:
+        assert not any(end.returncode for end in slurm.run(job))
+    assert sojourn.sql("SELECT DISTINCT p_repairable AS p, count(*) AS n FROM s") == [
+        {"p": 0.5, "n": 40}]
+    assert sojourn.sql('SELECT count(*) AS n FROM "s@1"') == [{"n": 30}]
+
+
+@pytest.mark.parametrize("odd", ["a b 'c' \"d\" 100%j $(e) `f` *;", "-g\\h\ni"])
+def test_any_path_works(sojourn, slurm, odd):
+    study = "./" + sojourn.write(f"{odd}/{odd}.study", STUDY + '    points "p.csv"\n')
+    sojourn.write(f"{odd}/p.csv", 'revenue\n"1,250"\n')
+    db = f"./{odd}/{odd}.db"
+    sojourn("submit", study, "--shards", 2, "--db", db, "--decimal", "comma")
+    assert not any(end.returncode for end in slurm.run_all())
+    assert sojourn.sql("SELECT revenue, count(*) AS n FROM s", db=db) == [
+        {"revenue": 1.25, "n": 40}]
+    if "%" in odd:
+        assert slurm.option(1, "--output").count("100%%j") == 2
+
+
+def test_no_more_shards_than_points(sojourn, slurm):
+    assert "only 40 points" in submit(sojourn, shards=1000).stderr
+    assert slurm.option(1, "--array") == "1-40"
+
+
+def test_another_split_is_refused(sojourn, slurm):
+    submit(sojourn)
+    assert "was submitted with --shards 4" in submit(sojourn, shards=5, status=2).stderr
+    sojourn("run", "s.study", "--shard", "1/3", "--db", "other.db")
+    assert "give --shards 3" in submit(sojourn, "--db", "other.db", status=2).stderr
+    assert len(slurm.jobs()) == 2
+
+
+@pytest.mark.parametrize("arguments, words", [
+    (["s.study"], "needs --shards"),
+    (["s.study", "--shards", "0"], "whole number"),
+    (["none.study", "--shards", "2"], "none.study"),
+    (["s.study", "--shards", "2", "--db", "s.study"], "database"),
+    (["s.study", "--shards", "2", "--", "--array=1-3"], "--at-once"),
+    (["s.study", "--shards", "2", "--", "--", "-W"], "submit's own --wait"),
+])
+def test_bad_input_submits_and_changes_nothing(sojourn, slurm, arguments, words):
+    assert words in sojourn("submit", *arguments, status=2).stderr
+    assert not slurm.jobs()
+    assert sorted(path.name for path in sojourn.folder.iterdir()) == ["s.study", "slurm"]
+
+
+def test_without_sbatch(sojourn, slurm):
+    assert "sbatch is not on the PATH" in submit(sojourn, status=1, env={"PATH": "/none"}).stderr
+    assert not list(sojourn.folder.glob("sojourn.db*"))
+
+
+def test_a_refusal_by_sbatch_is_shown_and_leaves_no_study(sojourn, slurm):
+    working = (slurm.folder / "sbatch").read_text()
+    slurm.replace("sbatch", "echo 'sbatch: error: invalid partition' >&2; exit 1")
+    assert "invalid partition" in submit(sojourn, status=1).stderr
+    assert not sojourn.csv("list")
+    slurm.replace("sbatch", 'case "$*" in *merge.sh) exit 1 ;; esac\n' + working)
+    assert "none merges them" in submit(sojourn, shards=2, status=1).stderr
+    slurm.replace("sbatch", working)
+    submit(sojourn, shards=2)
+    assert len(slurm.jobs()) == 2 and slurm.option(2, "--dependency") == "afterany:1"
