@@ -1,11 +1,18 @@
 #!/bin/sh
 # usage: packages.sh check|install GROUP...
+#        packages.sh unpack FOLDER GROUP...
 # Looks for the packages of those groups in packages.tsv. `check` names the missing ones;
-# `install` also installs them where apt-get exists.
+# `install` also installs them where apt-get exists. `unpack` puts their files, and those of their
+# missing dependencies, under FOLDER instead, so that no service is started or left behind.
 set -eu
 
-action=$1
+action=$1 folder=''
 shift
+if [ "$action" = unpack ]; then
+    mkdir -p "$1"
+    folder=$(cd "$1" && pwd)
+    shift
+fi
 table=$(dirname "$0")/packages.tsv
 python=${PYTHON:-$(command -v /usr/bin/python3 || echo python3)}
 
@@ -20,6 +27,22 @@ present() {
     esac >/dev/null 2>&1
 }
 
+apt_install() {
+    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+}
+
+apt_unpack() {
+    archives=$(mktemp -d)
+    trap 'rm -rf "$archives"' EXIT
+    chmod 755 "$archives" # apt downloads as a user of its own
+    mkdir "$archives/partial"
+    apt-get install -y -qq --no-install-recommends --download-only -o Debug::NoLocking=1 \
+        -o "Dir::Cache::Archives=$archives" "$@"
+    for archive in "$archives"/*.deb; do
+        dpkg-deb --extract "$archive" "$folder"
+    done
+}
+
 debian='' fedora='' homebrew=''
 while read -r group kind name in_debian in_fedora in_homebrew; do
     case " $* " in *" $group "*) ;; *) continue ;; esac
@@ -30,14 +53,13 @@ while read -r group kind name in_debian in_fedora in_homebrew; do
 done <"$table"
 [ -n "$debian" ] || exit 0
 
-if [ "$action" = install ] && command -v apt-get >/dev/null; then
+if [ "$action" != check ] && command -v apt-get >/dev/null; then
     as_root=
     [ "$(id -u)" = 0 ] || as_root=sudo
-    echo "Installing missing packages${as_root:+ with sudo}:$debian"
+    echo "Installing missing packages${as_root:+ with sudo}${folder:+ under $folder}:$debian"
     $as_root apt-get update -qq || echo "The package lists could not be refreshed; trying anyway."
     # shellcheck disable=SC2086 # One word a package.
-    $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends \
-        $debian </dev/null >/dev/null
+    if [ -n "$folder" ]; then apt_unpack $debian; else apt_install $debian; fi </dev/null >/dev/null
     exit
 fi
 cat >&2 <<END
