@@ -1,0 +1,142 @@
+"""Each way of getting Sojourn gives a copy that works away from the checkout. Nothing outside the
+tests' own folders and build/ is changed."""
+import csv
+import io
+import os
+import re
+import shutil
+import subprocess
+import tarfile
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = Path(os.environ.get("SOJOURN", ROOT / "build/sojourn"))
+BUILD = PROGRAM.parent
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name not in
+               ("MAKEFLAGS", "MFLAGS", "MAKELEVEL", "BUILD", "PREFIX", "DESTDIR")}
+
+
+def run(*words, cwd=ROOT, **env):
+    done = subprocess.run(list(map(str, words)), cwd=cwd, env={**ENVIRONMENT, **env}, text=True,
+                          capture_output=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def make_here(*words):
+    return run("make", f"BUILD={os.path.relpath(BUILD, ROOT)}", *words)
+
+
+def files_under(folder):
+    return {path for path in folder.rglob("*") if not path.is_dir()}
+
+
+def version():
+    return run(PROGRAM, "--version").split()[1]
+
+
+def assert_works(prefix, empty):
+    """A shipped study, and a unit whose availability is 3/(3 + 1)."""
+    empty.mkdir()
+    program = prefix / "bin/sojourn"
+    studies = prefix / "share/sojourn/studies"
+    assert "which_design_best" in run(program, "run", studies / "which_design.study", cwd=empty)
+    run(program, "run", studies / "sites.study", cwd=empty)
+    (empty / "unit.model").write_text("model unit\nparam mend = 1\nstate on_line up\n"
+                                      "state out down\non_line -> out rate 1\n"
+                                      "out -> on_line rate mend\n")
+    (empty / "u.study").write_text('study u\nuse "unit.model"\nvary mend = 1, 3\n')
+    run(program, "run", "u.study", cwd=empty)
+    rows = csv.DictReader(io.StringIO(run(program, "export", "u", cwd=empty)))
+    assert [float(row["availability"]) for row in rows] == pytest.approx([0.5, 0.75], rel=1e-14)
+
+
+def test_install_and_uninstall(tmp_path):
+    stage = tmp_path / "a 'stage'"
+    prefix = stage / 'opt/my "tools"'
+    place = f"DESTDIR={stage}", 'PREFIX=/opt/my "tools"'
+    make_here("install", *place)
+    assert files_under(stage) == files_under(prefix)
+    assert (prefix / "share/bash-completion/completions/sojourn").exists()
+    assert_works(prefix, tmp_path / "empty")
+    mine = prefix / "share/sojourn/studies/mine.study"
+    mine.touch()
+    make_here("uninstall", *place)
+    assert files_under(stage) == {mine}
+    assert not (prefix / "share/doc/sojourn").exists()
+
+
+def test_the_man_page_has_every_command_and_option(tmp_path):
+    make_here("install", f"PREFIX={tmp_path}")
+    page = run("sh", "-c", 'groff -man -ww -Tascii -P-cbou -rLL=200n "$0" 2>&1',
+               tmp_path / "share/man/man1/sojourn.1")
+    assert "warning" not in page.replace("warnings and errors", "")
+    commands = re.findall(r"^  (\w+)  ", run(PROGRAM, "--help"), re.M)
+    sections = dict(re.findall(r"^   sojourn (\w+)(.*?)(?=^ {0,3}\S)", page, re.M | re.S))
+    assert "submit" in commands and list(sections) == commands
+    for command in commands:
+        for word in re.findall(r"--[-a-z]+", run(PROGRAM, command, "--help")):
+            assert word in sections[command]
+    sources = "".join(path.read_text() for path in ROOT.glob("src/**/*.c"))
+    for variable in re.findall(r'getenv\("(SOJOURN_\w+)"', sources):
+        assert variable in page
+
+
+def test_the_package(tmp_path):
+    """dpkg installs it in a folder, checking its dependencies against a copy of its own records."""
+    make_here("deb")
+    package, = BUILD.glob(f"sojourn_{version()}_*.deb")
+    records, root = tmp_path / "dpkg", tmp_path / "root"
+    for folder in records / "info", records / "updates", root:
+        folder.mkdir(parents=True)
+    system = Path("/var/lib/dpkg")
+    for path in system / "status", *system.glob("info/format"), *system.glob("info/*.list"):
+        shutil.copy(path, records / path.relative_to(system))
+    dpkg = ["dpkg", f"--instdir={root}", f"--admindir={records}", "--log=/dev/null",
+            "--force-not-root", "--force-bad-path", "--no-triggers", "--path-include=*"]
+    run(*dpkg, "--install", package)
+    assert_works(root / "usr", tmp_path / "empty")
+    assert "GPL-3.0-or-later" in (root / "usr/share/doc/sojourn/copyright").read_text()
+    assert (root / "usr/share/man/man1/sojourn.1.gz").exists()
+
+    depends = re.findall(r"(?:^|, )([^ ,\n]+)", run("dpkg-deb", "--field", package, "Depends"))
+    needed = re.findall(r"NEEDED +(\S+)", run("objdump", "-p", root / "usr/bin/sojourn"))
+    provided = {Path(path).name for path in run("dpkg-query", "--listfiles", *(
+        f"{name}:{package.stem.split('_')[-1]}" for name in depends)).splitlines()}
+    assert "libsqlite3.so.0" in needed and set(needed) <= provided
+    run(*dpkg, "--purge", "sojourn")
+    assert not files_under(root)
+
+
+def unpack_archive(source, folder):
+    run("make", "dist", f"BUILD={folder}", cwd=source)
+    with tarfile.open(folder / f"sojourn-{version()}.tar.gz") as archive:
+        archive.extractall(folder)
+        return folder / f"sojourn-{version()}", sorted(archive.getnames())
+
+
+def build_and_try(source, tmp_path, *options):
+    run("make", "install", f"PREFIX={tmp_path / 'prefix'}", *options, cwd=source)
+    shutil.rmtree(source)
+    assert_works(tmp_path / "prefix", tmp_path / "empty")
+
+
+def test_a_clone(tmp_path):
+    origin = ROOT
+    if not (ROOT / ".git").exists():
+        origin, _ = unpack_archive(ROOT, tmp_path / "archive")
+        run("git", "init", cwd=origin)
+        run("git", "add", ".", cwd=origin)
+        run("git", "-c", "user.name=Sojourn", "-c", "user.email=sojourn@example.invalid", "commit",
+            "-m", "Import", cwd=origin)
+    run("git", "clone", origin.as_uri(), tmp_path / "a clone")
+    build_and_try(tmp_path / "a clone", tmp_path)
+
+
+def test_the_archive_builds_and_packs_itself_again_without_git(tmp_path):
+    source, names = unpack_archive(ROOT, tmp_path / "first")
+    (source / "studies/sojourn.db").touch()
+    assert unpack_archive(source, tmp_path / "second")[1] == names
+    build_and_try(source, tmp_path, "CFLAGS=-O0")
