@@ -188,6 +188,7 @@ static void add_shares(Working *w, size_t node) {
 static bool work_out(Working *w, Error *error) {
     Explanation *explanation = w->explanation;
     const Embedded *embedded = &w->steady.embedded;
+    w->process.needs_rows = true;
     if (!process_init(&w->process, error) || !steady_init(&w->steady, &w->process, error))
         return false;
     for (size_t node = 0; node < embedded->state_of.count; node++) {

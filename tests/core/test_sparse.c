@@ -72,11 +72,13 @@ static bool solve(Case *c, Method method) {
     }
     Pattern pattern;
     FrontPlan plan;
+    Wide *weights = allocate(c, c->graph.node_count, sizeof *weights);
     Ordering *ordering = method == BY_DEGREE ? order_by_degree : order_by_dissection;
     assert_ok(order_pattern(&c->arena, &both, &pattern, &error) &&
                   fronts_plan(&c->arena, &pattern, ordering, &plan, &error) &&
-                  direct_balance(&both, &plan, c->got, &error),
+                  direct_balance(&both, &plan, weights, &error),
               error);
+    wide_export(weights, c->graph.node_count, c->got);
     return true;
 }
 

@@ -1,8 +1,13 @@
 #include "core/renewal/cycles.h"
 
-#include "core/renewal/stays.h"
+#include "core/renewal/hazards.h"
 
 #include <stdlib.h>
+
+// Rows are too long if they have this many entries in all, and this many for each state.
+#define MOST_ENTRIES 5e5
+#define MOST_ENTRIES_A_STATE 20
+enum { SAMPLES = 32 };
 
 typedef struct {
     uint32_t *order; // the states reached
@@ -51,15 +56,55 @@ static void survey_states(Survey *survey, Cycles *cycles, const Process *process
     }
 }
 
+// The number of states that a cycle from `start` can visit. It borrows `members` as a queue, and
+// marks them in `local`.
+static size_t count_reach(const Survey *survey, const Cycles *cycles, const Process *process,
+                          uint32_t start) {
+    size_t count = 1;
+    survey->members[0] = start;
+    survey->local[start] = start + 1;
+    for (size_t i = 0; i < count; i++) {
+        FOR_EACH_MOVE (number, process->chain, survey->members[i]) {
+            const Move *move = &process->chain->moves.items[number];
+            if (survey->local[move->to] != start + 1 && !term_is_zero(process->weights[number]) &&
+                cycles_continue(cycles, process, survey->members[i], move)) {
+                survey->local[move->to] = start + 1;
+                survey->members[count++] = move->to;
+            }
+        }
+    }
+    return count;
+}
+
+// Judges by an even sample of the fresh states.
+static bool rows_are_too_long(const Survey *survey, const Cycles *cycles, const Process *process) {
+    double count = (double)survey->count;
+    if (!process->general || count * count < MOST_ENTRIES)
+        return false;
+    size_t fresh_count = 0;
+    for (size_t i = 0; i < survey->count; i++)
+        fresh_count += cycles->fresh[survey->order[i]];
+    size_t stride = (fresh_count + SAMPLES - 1) / SAMPLES;
+    double entries = 0;
+    for (size_t i = 0, seen = 0; i < survey->count; i++)
+        if (cycles->fresh[survey->order[i]] && seen++ % stride == stride / 2)
+            entries += (double)(stride * count_reach(survey, cycles, process, survey->order[i]));
+    return entries > MOST_ENTRIES && entries > MOST_ENTRIES_A_STATE * count;
+}
+
+bool cycles_add_plain_row(Cycles *cycles, uint32_t state, Error *error) {
+    cycles->rows[state] = (VisitRange){cycles->visits.count, 1};
+    return ARRAY_PUSH(&cycles->visits, (Visit){state, -1, term_number(1)}) || error_memory(error);
+}
+
 static bool add_rows(const Survey *survey, Cycles *cycles, Process *process, Error *error) {
     for (size_t i = 0; i < survey->count; i++) {
         uint32_t root = survey->order[i];
         if (survey->parent[root] != root)
             continue;
         if (!(process->chain->states.items[root].clocks & process->general)) {
-            cycles->rows[root] = (VisitRange){cycles->visits.count, 1};
-            if (!ARRAY_PUSH(&cycles->visits, (Visit){root, -1, term_number(1)}))
-                return error_memory(error);
+            if (!cycles_add_plain_row(cycles, root, error))
+                return false;
             continue;
         }
         uint32_t count = 0;
@@ -74,7 +119,8 @@ static bool add_rows(const Survey *survey, Cycles *cycles, Process *process, Err
     return true;
 }
 
-bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Error *error) {
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, bool may_use_hazards,
+                 Error *error) {
     size_t count = process->chain->states.count;
     *cycles = (Cycles){.stop = stop,
                        .fresh = calloc(count, sizeof(bool)),
@@ -85,13 +131,19 @@ bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Error *erro
         Survey survey = {
             memory, 0, memory + count, memory + 2 * count, memory + 3 * count, memory + 4 * count};
         survey_states(&survey, cycles, process);
-        ok = add_rows(&survey, cycles, process, error);
+        if (!may_use_hazards || !rows_are_too_long(&survey, cycles, process))
+            ok = add_rows(&survey, cycles, process, error);
+        else if (process->program)
+            ok = error_set(error, ERROR_POINT, "the cycles are too long to record");
+        else
+            ok = hazards_start(cycles, process, survey.order, survey.count, error);
     }
     free(memory);
     return ok;
 }
 
 void cycles_free(Cycles *cycles) {
+    hazards_free(cycles->hazards);
     free(cycles->fresh);
     free(cycles->rows);
     free(cycles->visits.items);

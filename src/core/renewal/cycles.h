@@ -17,14 +17,20 @@ typedef struct {
 } VisitRange;
 
 typedef struct {
-    const bool *stop;    // states at which the process is stopped, or NULL
-    bool *fresh;         // for each state
-    VisitRange *rows;    // for each fresh state, the visits of a cycle that starts there
-    ARRAY(Visit) visits; // a state may have several, which add
+    const bool *stop;        // states at which the process is stopped, or NULL
+    bool *fresh;             // for each state
+    VisitRange *rows;        // for each fresh state, the visits of a cycle that starts there
+    ARRAY(Visit) visits;     // a state may have several, which add
+    struct Hazards *hazards; // if set, every state has a row, of one stay there: see hazards.h
 } Cycles;
 
-bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Error *error);
+// If `may_use_hazards`, they take the place of rows that would be too long.
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, bool may_use_hazards,
+                 Error *error);
 void cycles_free(Cycles *cycles);
+
+// The row of a state that runs no general clock.
+bool cycles_add_plain_row(Cycles *cycles, uint32_t state, Error *error);
 
 // Whether this move goes on with the cycle instead of ending it.
 static inline bool cycles_continue(const Cycles *cycles, const Process *process, uint32_t from,

@@ -1,5 +1,7 @@
 #include "core/renewal/embedded.h"
 
+#include "core/renewal/hazards.h"
+
 #include <float.h>
 #include <stdlib.h>
 
@@ -27,7 +29,8 @@ static void add_edges(Embedded *embedded, uint32_t *node_of, const Visit *visit)
         const Move *move = &process->chain->moves.items[number];
         Term weight = process->weights[number];
         if (process_move_clock(process, move) != visit->clock || term_is_zero(weight) ||
-            cycles_continue(&embedded->cycles, process, visit->state, move))
+            (!embedded->cycles.hazards &&
+             cycles_continue(&embedded->cycles, process, visit->state, move)))
             continue;
         Term flow = term_multiply(process->formula, visit->amount, weight);
         if (term_is_zero(flow)) // by underflow; the move must not be lost
@@ -64,10 +67,10 @@ static bool find_kinds(Embedded *embedded) {
     return embedded->kind;
 }
 
-bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error) {
-    *embedded = (Embedded){.process = process};
-    if (!cycles_init(&embedded->cycles, process, stop, error))
-        return false;
+bool embedded_connect(Embedded *embedded, Error *error) {
+    Process *process = embedded->process;
+    graph_free(&embedded->graph);
+    embedded->state_of.count = embedded->stopped = 0;
     uint32_t *node_of = calloc(process->chain->states.count, sizeof *node_of);
     if (!node_of)
         return error_memory(error);
@@ -83,10 +86,27 @@ bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error
         graph_end_node(graph);
     }
     free(node_of);
-    if (graph->failed || !find_kinds(embedded))
-        return error_memory(error);
-    return process_check_size(process, error) &&
-           components_find(&embedded->components, graph, error);
+    return !graph->failed || error_memory(error);
+}
+
+static bool build(Embedded *embedded, Process *process, const bool *stop, bool may_use_hazards,
+                  Error *error) {
+    *embedded = (Embedded){.process = process};
+    return cycles_init(&embedded->cycles, process, stop, may_use_hazards, error) &&
+           embedded_connect(embedded, error) && (find_kinds(embedded) || error_memory(error)) &&
+           process_check_size(process, error) &&
+           components_find(&embedded->components, &embedded->graph, error) &&
+           (!embedded->cycles.hazards || hazards_settle(embedded, error));
+}
+
+// Where hazards fail, whole rows may still be within reach.
+bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error) {
+    if (build(embedded, process, stop, !process->needs_rows, error))
+        return true;
+    if (!embedded->cycles.hazards || error->kind != ERROR_POINT)
+        return false;
+    embedded_free(embedded);
+    return build(embedded, process, stop, false, error);
 }
 
 void embedded_free(Embedded *embedded) {

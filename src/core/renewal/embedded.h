@@ -1,4 +1,5 @@
-// The chain that the fresh states form, from each regeneration to the next.
+// The chain that the fresh states form, from each regeneration to the next; or, where that would
+// be too dense, the chain of all states with hazards for clocks.
 #pragma once
 
 #include "core/renewal/cycles.h"
@@ -21,6 +22,9 @@ typedef struct {
 // `stop` is NULL, or marks states other than the start.
 bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error);
 void embedded_free(Embedded *embedded);
+
+// Makes the graph again after the visits' amounts have changed. Its edges stay the same.
+bool embedded_connect(Embedded *embedded, Error *error);
 
 // What is earned in each state per unit of time, and on each move.
 typedef struct {

@@ -23,6 +23,13 @@ void graph_end_node(Graph *graph) {
                      !ARRAY_PUSH(&graph->first, graph->target.count);
 }
 
+void graph_copy_node(Graph *to, const Graph *from, Formula *formula, size_t node,
+                     const uint32_t *number) {
+    for (size_t edge = from->first.items[node]; edge < from->first.items[node + 1]; edge++)
+        graph_add(to, formula, number[from->target.items[edge]], from->weight.items[edge]);
+    graph_end_node(to);
+}
+
 void graph_free(Graph *graph) {
     free(graph->first.items);
     free(graph->target.items);

@@ -16,6 +16,9 @@ typedef struct {
 // Adds a weight to the edge from the node being built. A loop is left out.
 void graph_add(Graph *graph, Formula *formula, uint32_t to, Term weight);
 void graph_end_node(Graph *graph);
+// Adds a node with the edges of `node`, their targets renumbered.
+void graph_copy_node(Graph *to, const Graph *from, Formula *formula, size_t node,
+                     const uint32_t *number);
 void graph_free(Graph *graph);
 
 static inline size_t graph_size(const Graph *graph) {

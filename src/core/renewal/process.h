@@ -24,6 +24,7 @@ typedef struct {
     const Term *terms; // for each node of the chain's formula
     Program *program;  // NULL if every term is a number
     NodeCache *nodes;
+    bool needs_rows; // whole cycles, however long, and not hazards
 
     // Set by process_init.
     Formula *formula;

@@ -46,7 +46,7 @@ static void describe_state(Stays *stays, uint32_t local, uint32_t *target, uint3
     }
 }
 
-static bool describe_region(Stays *stays, Error *error) {
+bool stays_describe(Stays *stays, Error *error) {
     const Chain *chain = stays->process->chain;
     Members members = stays->members;
     size_t most_moves = 0;
@@ -88,7 +88,7 @@ bool stays_add(Cycles *cycles, Process *process, Members members, Error *error) 
                    .process = process,
                    .members = members,
                    .arena = process->program ? &process->program->arena : &scratch};
-    bool ok = describe_region(&stays, error) &&
+    bool ok = stays_describe(&stays, error) &&
               (stays_are_shallow(&stays) ? stays_add_shallow : stays_add_deep)(&stays, error);
     arena_free(&scratch);
     return ok;

@@ -29,6 +29,15 @@ typedef struct {
     Arena *arena; // lasts as long as the program does
 } Stays;
 
+// Fills in the rest from cycles, process, members and arena.
+bool stays_describe(Stays *stays, Error *error);
+
+// The region in the arena, once every number is known.
+bool stays_region(const Stays *stays, Region *region, Error *error);
+
+// Which of a region's values cannot truly be zero: the time, then each clock's firing.
+void stays_find_positive(Race race, bool *positive);
+
 bool stays_are_shallow(const Stays *stays);
 bool stays_add_shallow(Stays *stays, Error *error);
 bool stays_add_deep(Stays *stays, Error *error);

@@ -18,20 +18,32 @@ typedef struct {
     size_t entry_count;
 } RegionCall;
 
-static Race race_of(const RegionCall *call, const double *numbers, Distribution *clocks) {
-    const double *parameters =
-        numbers + call->graph.first[call->graph.state_count] + call->graph.state_count;
+static Region region_of(const RegionCall *call, const RegionGraph *graph, const double *numbers,
+                        Distribution *clocks) {
+    const double *leaving = numbers + graph->first[graph->state_count];
     for (size_t i = 0; i < call->clock_count; i++)
         clocks[i] = clock_distribution(call->system, call->clocks[i],
-                                       parameters + i * DISTRIBUTION_PARAMETERS);
-    return (Race){clocks, call->clock_count};
+                                       leaving + graph->state_count + i * DISTRIBUTION_PARAMETERS);
+    return (Region){graph, numbers, leaving, {clocks, call->clock_count}};
+}
+
+bool stays_region(const Stays *stays, Region *region, Error *error) {
+    double *numbers = ARENA_NEW(stays->arena, double, stays->number_count);
+    Distribution *clocks = ARENA_NEW(stays->arena, Distribution, stays->clock_count);
+    if (!numbers || !clocks)
+        return error_memory(error);
+    for (size_t i = 0; i < stays->number_count; i++)
+        numbers[i] = stays->numbers[i].number;
+    RegionCall call = {stays->process->chain->system, stays->graph, stays->clocks,
+                       stays->clock_count, .entry = NULL};
+    *region = region_of(&call, &stays->graph, numbers, clocks);
+    return true;
 }
 
 static bool integrate(const RegionCall *call, const double *numbers, RegionRows *rows,
                       Error *error) {
     Distribution clocks[CLOCK_LIMIT];
-    Region region = {&call->graph, numbers, numbers + call->graph.first[call->graph.state_count],
-                     race_of(call, numbers, clocks)};
+    Region region = region_of(call, &call->graph, numbers, clocks);
     return region_integrate(&region, rows, error);
 }
 
@@ -77,8 +89,8 @@ static bool number_entries(RegionCall *call, Arena *arena) {
     return true;
 }
 
-// Which of an entry's values cannot truly be zero: time passes unless a clock fires at once.
-static void find_positive(Race race, bool *positive) {
+// Time passes unless a clock fires at once.
+void stays_find_positive(Race race, bool *positive) {
     positive[0] = true;
     for (size_t clock = 0; clock < race.count; clock++)
         positive[0] &= distribution_survival(&race.clocks[clock], 0) > 0;
@@ -144,27 +156,26 @@ static bool add_listed_pairs(Stays *stays, const RegionCall *call, const double 
 
 bool stays_add_deep(Stays *stays, Error *error) {
     RegionCall *call = ARENA_NEW(stays->arena, RegionCall, 1);
-    double *numbers = ARENA_NEW(stays->arena, double, stays->number_count);
     const size_t *clocks =
         arena_copy(stays->arena, stays->clocks, stays->clock_count, sizeof *clocks);
-    if (!call || !numbers || !clocks)
+    if (!call || !clocks)
         return error_memory(error);
     *call = (RegionCall){stays->process->chain->system, stays->graph, clocks, stays->clock_count,
                          .entry = NULL};
     bool known = true;
-    for (size_t i = 0; i < stays->number_count; i++) {
-        numbers[i] = stays->numbers[i].number;
+    for (size_t i = 0; i < stays->number_count; i++)
         known &= term_is_number(stays->numbers[i]);
-    }
     size_t pairs = stays->graph.start_count * stays->graph.state_count;
     bool positive[1 + CLOCK_LIMIT] = {false};
     if (!known && pairs > MOST_RECORDED_PAIRS)
         return error_set(error, ERROR_POINT, "a region is too large to record");
     if (!known)
         return add_every_pair(stays, call, NULL, positive, error);
-    Distribution distributions[CLOCK_LIMIT];
-    find_positive(race_of(call, numbers, distributions), positive);
+    Region region;
+    if (!stays_region(stays, &region, error))
+        return false;
+    stays_find_positive(region.race, positive);
     if (pairs > MOST_LISTED_PAIRS)
-        return add_listed_pairs(stays, call, numbers, positive, error);
-    return add_every_pair(stays, call, numbers, positive, error);
+        return add_listed_pairs(stays, call, region.rate, positive, error);
+    return add_every_pair(stays, call, region.rate, positive, error);
 }

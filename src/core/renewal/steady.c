@@ -4,15 +4,6 @@
 
 #include <stdlib.h>
 
-// Adds a node with the edges of `node`, their targets renumbered.
-static void copy_node(Graph *to, const Embedded *embedded, size_t node, const uint32_t *number) {
-    const Graph *from = &embedded->graph;
-    for (size_t edge = from->first.items[node]; edge < from->first.items[node + 1]; edge++)
-        graph_add(to, embedded->process->formula, number[from->target.items[edge]],
-                  from->weight.items[edge]);
-    graph_end_node(to);
-}
-
 static bool balance_class(Steady *run, size_t group, uint32_t *number, Term *x, Error *error) {
     Embedded *embedded = &run->embedded;
     const Components *components = &embedded->components;
@@ -24,7 +15,7 @@ static bool balance_class(Steady *run, size_t group, uint32_t *number, Term *x, 
         number[nodes[i]] = i;
     Graph graph = {0};
     for (size_t i = 0; i < count; i++)
-        copy_node(&graph, embedded, nodes[i], number);
+        graph_copy_node(&graph, &embedded->graph, embedded->process->formula, nodes[i], number);
     bool ok = balance(embedded->process, &graph, ANY_SCALE, x, error);
     for (size_t i = 0; ok && i < count; i++)
         run->x[nodes[i]] = x[i];
@@ -47,7 +38,8 @@ static bool find_chances(Steady *run, uint32_t *number, Term *x, Error *error) {
     for (size_t group = 0; group < components->count; group++) {
         for (size_t i = components->first[group];
              !components->closed[group] && i < components->first[group + 1]; i++)
-            copy_node(&graph, embedded, components->order[i], number);
+            graph_copy_node(&graph, &embedded->graph, embedded->process->formula,
+                            components->order[i], number);
         if (components->closed[group]) {
             graph_add(&graph, NULL, count, term_number(1));
             graph_end_node(&graph);

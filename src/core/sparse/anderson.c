@@ -5,11 +5,13 @@
 
 #define LARGEST_CORRECTION 1.0
 
-bool anderson_start(Arena *arena, size_t count, Anderson *anderson, Error *error) {
+bool anderson_start(Arena *arena, size_t count, bool is_scale_free, Anderson *anderson,
+                    Error *error) {
     double *vectors = ARENA_NEW(arena, double, (3 + 2 * ANDERSON_MEMORY) * count);
     if (!vectors)
         return error_memory(error);
-    *anderson = (Anderson){count, 0, vectors, vectors + count, vectors + 2 * count, {0}, {0}};
+    *anderson = (Anderson){count,           is_scale_free,       0,   vectors,
+                           vectors + count, vectors + 2 * count, {0}, {0}};
     for (size_t k = 0; k < ANDERSON_MEMORY; k++) {
         anderson->of_changes[k] = vectors + (3 + 2 * k) * count;
         anderson->of_results[k] = vectors + (4 + 2 * k) * count;
@@ -17,8 +19,7 @@ bool anderson_start(Arena *arena, size_t count, Anderson *anderson, Error *error
     return true;
 }
 
-// 2 (b - a) / (b + a) stands in for log(b / a), whose last bit differs between processors. A
-// common factor means nothing, so the mean is taken out.
+// 2 (b - a) / (b + a) stands in for log(b / a), whose last bit differs between processors.
 double anderson_observe(Anderson *anderson, const long double *before, const long double *after) {
     double *change = anderson->last_change;
     anderson->last_change = anderson->change;
@@ -28,13 +29,13 @@ double anderson_observe(Anderson *anderson, const long double *before, const lon
         change[i] = (double)(2 * (after[i] - before[i]) / (after[i] + before[i]));
         total += change[i];
     }
-    double mean = total / (double)anderson->count;
+    double mean = anderson->is_scale_free ? total / (double)anderson->count : 0;
     double largest = 0;
     for (size_t i = 0; i < anderson->count; i++) {
         change[i] -= mean;
         largest = fabs(change[i]) > largest ? fabs(change[i]) : largest;
     }
-    return isnan(mean) ? NAN : fmax(largest, fabs(mean));
+    return isnan(total) ? NAN : fmax(largest, fabs(mean));
 }
 
 static double dot(const double *a, const double *b, size_t count) {

@@ -8,6 +8,7 @@ enum { ANDERSON_MEMORY = 8 };
 
 typedef struct {
     size_t count;
+    bool is_scale_free;  // a factor common to all the weights means nothing
     size_t steps;        // since it last forgot
     double *change;      // that the last step made
     double *last_change; // and the one before
@@ -16,7 +17,8 @@ typedef struct {
     double *of_changes[ANDERSON_MEMORY], *of_results[ANDERSON_MEMORY];
 } Anderson;
 
-bool anderson_start(Arena *arena, size_t count, Anderson *anderson, Error *error);
+bool anderson_start(Arena *arena, size_t count, bool is_scale_free, Anderson *anderson,
+                    Error *error);
 
 // Notes a step of the iteration, and returns its largest relative change: at most about 4, or NaN.
 double anderson_observe(Anderson *anderson, const long double *before, const long double *after);

@@ -7,6 +7,7 @@
 #include "core/sparse/direct.h"
 #include "core/sparse/iterate.h"
 
+#include <stdlib.h>
 #include <unistd.h>
 
 enum {
@@ -22,13 +23,15 @@ enum {
 #define SWEEPS_WORK 500.0
 #define LEVELS_WORK 6000.0
 
-typedef struct {
+typedef struct Balance {
     Arena arena;
     TwoWayGraph graph;
     Pattern pattern;
     FrontPlan plan; // the cheapest so far
     Progress progress;
     long double *x;
+    size_t orderings_tried;
+    bool has_eliminated;
 } Balance;
 
 static bool balance_small(const SparseGraph *graph, long double *x, Error *error) {
@@ -55,9 +58,17 @@ static double plan_work(const FrontPlan *plan) {
     return plan->bytes <= MOST_BYTES ? fmin(plan->work, MOST_WORK) : MOST_WORK;
 }
 
-static bool try_ordering(Balance *balance, Ordering *ordering, Error *error) {
+// Tries the likelier ordering for a `count` of 1, and both for 2.
+static bool try_orderings(Balance *balance, size_t count, Error *error) {
+    if (balance->orderings_tried >= count)
+        return true;
+    const Pattern *pattern = &balance->pattern;
+    bool is_thin = pattern->node_count <= MODEST ||
+                   pattern->first[pattern->node_count] / 4 <= pattern->node_count;
+    bool is_first = balance->orderings_tried++ == 0;
     FrontPlan plan;
-    if (!fronts_plan(&balance->arena, &balance->pattern, ordering, &plan, error))
+    if (!fronts_plan(&balance->arena, pattern,
+                     is_thin == is_first ? order_by_degree : order_by_dissection, &plan, error))
         return false;
     if (!balance->plan.order || plan.work < balance->plan.work)
         balance->plan = plan;
@@ -72,10 +83,8 @@ static bool try_iteration(Balance *balance, double allowance, Error *error) {
 // Ends with x proved, or with the best plan for eliminating.
 static bool explore(Balance *balance, Error *error) {
     const SparseGraph *graph = &balance->graph.out;
-    size_t count = graph->node_count;
-    double size = (double)(graph_edge_count(graph) + 3 * count);
-    bool is_thin = count <= MODEST || (size_t)balance->pattern.first[count] <= 4 * count;
-    if (!try_ordering(balance, is_thin ? order_by_degree : order_by_dissection, error))
+    double size = (double)(graph_edge_count(graph) + 3 * graph->node_count);
+    if (!try_orderings(balance, 1, error))
         return false;
     double work = plan_work(&balance->plan);
     if (work <= fmax(SLIGHT_WORK, 2 * SWEEPS_WORK * size) && plan_fits(&balance->plan))
@@ -86,7 +95,7 @@ static bool explore(Balance *balance, Error *error) {
         return false;
     if (balance->progress.state == ITERATION_PROVED)
         return true;
-    if (!try_ordering(balance, is_thin ? order_by_dissection : order_by_degree, error))
+    if (!try_orderings(balance, 2, error))
         return false;
     if (!plan_fits(&balance->plan))
         return try_iteration(balance, MOST_WORK, error);
@@ -95,11 +104,10 @@ static bool explore(Balance *balance, Error *error) {
            try_iteration(balance, work / 2, error);
 }
 
-static bool finish(Balance *balance, Error *error) {
-    if (balance->progress.state == ITERATION_PROVED)
-        return true;
-    if (plan_fits(&balance->plan))
-        return direct_balance(&balance->graph, &balance->plan, balance->x, error);
+static bool eliminate(Balance *balance, Wide *weights, Error *error) {
+    balance->has_eliminated = plan_fits(&balance->plan);
+    if (balance->has_eliminated)
+        return direct_balance(&balance->graph, &balance->plan, weights, error);
     return error_set(error, ERROR_POINT,
                      "a chain of %zu states could not be solved: iteration did not reach a proved "
                      "accuracy of %g, and elimination would take about %.1f GB and %.0f minutes",
@@ -107,13 +115,54 @@ static bool finish(Balance *balance, Error *error) {
                      ceil(balance->plan.work / 60e9));
 }
 
+// Leaves the answer in balance->x if iteration proves it, and otherwise in `weights`.
+static bool solve(Balance *balance, const SparseGraph *graph, Wide *weights, Error *error) {
+    Arena arena = {0};
+    bool ok = graph_two_way(&arena, graph, &balance->graph, error) &&
+              (balance->pattern.first ||
+               order_pattern(&balance->arena, &balance->graph, &balance->pattern, error)) &&
+              (balance->has_eliminated || explore(balance, error)) &&
+              (balance->progress.state == ITERATION_PROVED || eliminate(balance, weights, error));
+    arena_free(&arena);
+    return ok;
+}
+
 bool sparse_balance(const SparseGraph *graph, long double *x, Error *error) {
     if (graph->node_count <= SMALL)
         return !graph->node_count || balance_small(graph, x, error);
     Balance balance = {.x = x};
-    bool ok = graph_two_way(&balance.arena, graph, &balance.graph, error) &&
-              order_pattern(&balance.arena, &balance.graph, &balance.pattern, error) &&
-              explore(&balance, error) && finish(&balance, error);
+    Wide *weights = ARENA_NEW(&balance.arena, Wide, graph->node_count);
+    bool ok = (weights || error_memory(error)) && solve(&balance, graph, weights, error);
+    if (ok && balance.has_eliminated)
+        wide_export(weights, graph->node_count, x);
     arena_free(&balance.arena);
     return ok;
+}
+
+bool sparse_rebalance(const SparseGraph *graph, SparseMemory *memory, Wide *weights, Error *error) {
+    if (!memory->balance)
+        memory->balance = calloc(1, sizeof *memory->balance);
+    Balance *balance = memory->balance;
+    if (balance && !balance->x)
+        balance->x = ARENA_NEW(&balance->arena, long double, graph->node_count);
+    if (!balance || !balance->x)
+        return error_memory(error);
+    // Iteration goes on from the last answer, with levels if they were needed.
+    double earlier_work = balance->progress.work;
+    balance->progress = (Progress){ITERATION_UNFINISHED, balance->progress.stage > 0, earlier_work};
+    if (!solve(balance, graph, weights, error))
+        return false;
+    memory->work += balance->progress.work - earlier_work;
+    if (balance->has_eliminated)
+        memory->work += balance->plan.work;
+    for (size_t i = 0; !balance->has_eliminated && i < graph->node_count; i++)
+        weights[i] = wide_from_long_double(balance->x[i]);
+    return true;
+}
+
+void sparse_memory_free(SparseMemory *memory) {
+    if (memory->balance)
+        arena_free(&memory->balance->arena);
+    free(memory->balance);
+    *memory = (SparseMemory){0};
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "base/error.h"
+#include "core/sparse/wide.h"
 
 #include <stdint.h>
 
@@ -19,3 +20,13 @@ typedef struct {
 // Every x[j] has a small relative error, however tiny it is; long double gives them the range.
 // Fails with ERROR_POINT if that accuracy cannot be shown.
 bool sparse_balance(const SparseGraph *graph, long double *x, Error *error);
+
+// What one solution can tell the next. A zeroed SparseMemory is empty.
+typedef struct {
+    struct Balance *balance;
+    double work; // so far, in rough nanoseconds
+} SparseMemory;
+
+// The same for a series of graphs that differ only in their weights. The results are normal.
+bool sparse_rebalance(const SparseGraph *graph, SparseMemory *memory, Wide *weights, Error *error);
+void sparse_memory_free(SparseMemory *memory);

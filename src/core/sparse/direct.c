@@ -127,7 +127,7 @@ static bool eliminate_fronts(Elimination *work) {
     return true;
 }
 
-// Goes back through the fronts. `weights` is by node of the graph, and starts as zero.
+// Goes back through the fronts. `weights` is by node of the graph.
 static void substitute(Elimination *work, Wide *weights) {
     const int *order = work->plan->order;
     Wide *inflow = work->square.entries;
@@ -149,7 +149,7 @@ static void substitute(Elimination *work, Wide *weights) {
     }
 }
 
-bool direct_balance(const TwoWayGraph *graph, const FrontPlan *plan, long double *x, Error *error) {
+bool direct_balance(const TwoWayGraph *graph, const FrontPlan *plan, Wide *weights, Error *error) {
     size_t count = graph->out.node_count;
     Arena arena = {0};
     Elimination work = {
@@ -164,17 +164,14 @@ bool direct_balance(const TwoWayGraph *graph, const FrontPlan *plan, long double
         .stack = ARENA_NEW(&arena, Wide, plan->stack_peak),
         .columns = ARENA_NEW(&arena, Wide, plan->column_entries),
     };
-    Wide *weights = ARENA_NEW(&arena, Wide, count);
     bool ok = (work.place && work.slot && work.square.entries && work.square.scratch &&
-               work.remainders && work.members && work.stack && work.columns && weights) ||
+               work.remainders && work.members && work.stack && work.columns) ||
               error_memory(error);
     for (size_t i = 0; ok && i < count; i++)
         work.place[plan->order[i]] = (uint32_t)i;
     ok = ok && (eliminate_fronts(&work) || error_reducible(error));
-    if (ok) {
+    if (ok)
         substitute(&work, weights);
-        wide_export(weights, count, x);
-    }
     arena_free(&arena);
     return ok;
 }

@@ -2,5 +2,7 @@
 #pragma once
 
 #include "core/sparse/fronts.h"
+#include "core/sparse/wide.h"
 
-bool direct_balance(const TwoWayGraph *graph, const FrontPlan *plan, long double *x, Error *error);
+// The weights come out normal.
+bool direct_balance(const TwoWayGraph *graph, const FrontPlan *plan, Wide *weights, Error *error);

@@ -178,13 +178,14 @@ bool iterate_balance(const TwoWayGraph *graph, double allowance, long double *x,
                            .before = ARENA_NEW(&arena, long double, count)};
     bool ok = (iteration.before || error_memory(error)) &&
               levels_start(&arena, &graph->in, x, &iteration.top, error) &&
-              anderson_start(&arena, count, &iteration.anderson, error) &&
-              (progress->stage > 0 || guess(&arena, &iteration, error));
+              anderson_start(&arena, count, true, &iteration.anderson, error) &&
+              (progress->work > 0 || guess(&arena, &iteration, error));
     while (ok && may_go_on(&iteration)) {
         ok = run_stage(&iteration, stages[progress->stage], error);
         if (may_go_on(&iteration) && ++progress->stage == COUNT_OF(stages))
             progress->state = ITERATION_STUCK;
     }
+    progress->work += allowance - iteration.allowance;
     if (ok && progress->state == ITERATION_PROVED)
         scale_to_one(x, count);
     arena_free(&iteration.coarse_levels);

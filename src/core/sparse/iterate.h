@@ -10,6 +10,7 @@
 typedef struct {
     enum { ITERATION_UNFINISHED, ITERATION_PROVED, ITERATION_STUCK } state;
     size_t stage;
+    double work; // so far
 } Progress;
 
 // Iterates until the error is proved small, progress stops, or about `allowance` nanoseconds'

@@ -57,6 +57,21 @@ static inline Wide wide_from_double(double value) {
                              : wide_normal((Wide){value, WIDE_BIAS});
 }
 
+static inline Wide wide_from_long_double(long double value) {
+    int exponent;
+    double mantissa = (double)frexpl(value, &exponent);
+    return wide_normal((Wide){mantissa, WIDE_BIAS + exponent});
+}
+
+// a / b as a double, at most about 2^1000. It is zero below 2^-1000, and if b is zero.
+static inline double wide_ratio(Wide a, Wide b) {
+    if (a.mantissa == 0 || b.mantissa == 0)
+        return 0;
+    Wide ratio = wide_quotient(a, b);
+    int64_t power = ratio.exponent - WIDE_BIAS;
+    return power < -1000 ? 0 : ratio.mantissa * power_of_two(power > 1000 ? 1000 : power);
+}
+
 // Sets x to the normal numbers in `weights`, scaled so that the largest is in [1, 2).
 static inline void wide_export(const Wide *weights, size_t count, long double *x) {
     int64_t top = 0;

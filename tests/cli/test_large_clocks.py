@@ -1,0 +1,129 @@
+"""Large models whose general clocks keep their age through very many states.
+
+A clock with an Erlang law is also a run of exponential phases, which the core solves another way.
+"""
+import math
+from decimal import Decimal, localcontext
+
+import pytest
+
+
+@pytest.fixture
+def solve(sojourn):
+    def run(text, *settings):
+        (row,) = sojourn.csv("solve", sojourn.write("m.model", text), *settings)
+        return {name: float(cell) for name, cell in row.items() if name not in ("model", "error")}
+    return run
+
+
+QUEUE = """
+model queue
+param n = 1500 in 1..100000
+param load = 1
+clock service ~ deterministic(value = 1)
+var waiting = 0 in 0..n
+label up = waiting < n
+when waiting < n rate load do waiting = waiting + 1
+when waiting > 0 on service do waiting = waiting - 1 tag served
+measure length = average(waiting)
+measure served_rate = frequency(served)
+measure beyond_40 = average(waiting > 40)
+"""
+
+
+def queue_shares(load, n, terms):
+    """M/D/1/n by level crossing at departures, then by the arrivals that find room."""
+    load = Decimal(load)
+    chances = [(-load).exp() * load**k / math.factorial(k) for k in range(terms)]
+    more = [sum(chances[k + 1:]) for k in range(terms - 1)]
+    left = [Decimal(1)]
+    for j in range(1, n):
+        up = sum(left[i] * more[j - max(i, 1)] for i in range(max(0, j - terms + 3), j))
+        left.append(up / chances[0])
+    total = left[0] + load * sum(left)
+    shares = [weight / total for weight in left]
+    return shares + [1 - sum(shares)]
+
+
+@pytest.mark.parametrize("load, n", [("1", 1500), ("0.98", 1500), ("1.5", 1200), ("0.001", 1200)])
+def test_a_long_queue_with_a_fixed_service_time(solve, load, n):
+    with localcontext() as context:
+        context.prec = 80
+        shares = queue_shares(load, n, 90)
+    got = solve(QUEUE, f"load={load}", f"n={n}")
+    want = {"length": sum(i * share for i, share in enumerate(shares)),
+            "served_rate": 1 - shares[0], "beyond_40": sum(shares[41:n])}
+    if load != "0.001":
+        want["unavailability"] = shares[n]
+        want["beyond_40"] += shares[n]
+    for name, value in want.items():
+        assert got[name] == pytest.approx(float(value), rel=1e-10, abs=0), name
+
+
+def shop(phased, extra=""):
+    """Two groups with one repairer, whose repairs race a time limit and are upset by shocks."""
+    def rule(condition, trigger, effects, fresh, tag=""):
+        clocks = " restart repair, limit" if fresh and not phased else ""
+        phases = ", p = 0, q = 0" if fresh and phased else ""
+        return f"when {condition} {trigger} do {effects}{phases}{clocks} {tag}\n"
+
+    done = (" and p == 1", "rate 2") if phased else ("", "on repair")
+    late = (" and q == 1", "rate 0.5") if phased else ("", "on limit")
+    text = """model shop
+param n = 32 in 1..100
+param wear = 0.004
+param switch = 1e-9
+var a = 0 in 0..n
+var b = 0 in 0..n
+var rough = 0 in 0..1
+label busy = a + b > 0
+label up = a + b < 1.5*n
+when a < n rate wear*(n - a)*(1 + rough) do a = a + 1
+when b < n rate wear*(n - b) do b = b + 1
+when b > 1 rate 0.01 do b = b - 1
+when 1 rate switch*(1 + 2*rough) do rough = 1 - rough
+measure load = average(a + 2*b)
+measure roughness = average(rough)
+measure overruns = frequency(overrun)
+measure failures = entries(down)
+measure work_until_down = total_until(a, down)
+"""
+    if phased:
+        text += """var p = 0 in 0..1
+var q = 0 in 0..1
+when busy and p == 0 rate 2 do p = 1
+when busy and q == 0 rate 0.5 do q = 1
+"""
+    else:
+        text += """clock repair ~ erlang(shape = 2, rate = 2)
+clock limit ~ erlang(shape = 2, rate = 0.5)
+"""
+    return (text + extra + rule("a > 0" + done[0], done[1], "a = a - 1", True)
+            + rule("a == 0 and b > 0" + done[0], done[1], "b = b - 1", True)
+            + rule("busy" + late[0], late[1], "a = a", True, "tag overrun")
+            + rule("busy and a < n", "rate 0.001", "a = a + 1", True))
+
+
+@pytest.mark.parametrize("settings, extra", [
+    ((), ""),
+    (("wear=0.03", "switch=0.5"), ""),
+    (("n=28",), "var new = 1 in 0..1\nwhen new and a > 2 rate 1 do new = 0\n"),
+], ids=["rare failures, stiff", "overloaded", "a start that never recurs"])
+def test_erlang_clocks_agree_with_their_phases(solve, settings, extra):
+    want = solve(shop(True, extra), *settings)
+    assert solve(shop(False, extra), *settings) == pytest.approx(want, rel=1e-10, abs=0)
+
+
+def test_a_system_that_can_end_up_in_two_ways(solve):
+    """One way has twice the load. Each is an M/D/1 queue, whose server is busy for that share."""
+    text = (QUEUE.replace("rate load do", "rate 0.4*way do")
+            + "var way = 0 in 0..2\nwhen way == 0 rate 1 do way = 1\n"
+            + "when way == 0 rate 3 do way = 2\n")
+    got = solve(text, "n=800")
+    assert got["served_rate"] == pytest.approx(0.25 * 0.4 + 0.75 * 0.8, rel=1e-10)
+
+
+def test_a_total_over_states_too_unlikely_for_a_double(solve):
+    """Arrivals are Poisson, so the one that fills the queue is awaited for 1/load in all."""
+    text = QUEUE + "measure last = total_until(waiting == n - 1, down)\n"
+    assert solve(text, "load=0.5", "n=1100")["last"] == pytest.approx(2, rel=1e-10)
