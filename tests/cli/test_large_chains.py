@@ -85,3 +85,11 @@ def test_the_cluster_of_151060_states(sojourn):
     model = sojourn.write("cluster.model", text[:text.index("measure")])
     (row,) = sojourn.csv("solve", model, "n=64")
     assert float(row["availability"]) == pytest.approx(0.9987027807, abs=5e-11)
+
+
+def test_a_total_until_an_event_beyond_the_range_of_long_double(sojourn):
+    """Arrivals are Poisson, so the one that fills the queue is awaited for 1/load in all."""
+    text = (sojourn.root / "tests/cli/large/birth_death.model").read_text()
+    model = sojourn.write("m.model", text + "measure last = total_until(waiting == n - 1, down)")
+    (row,) = sojourn.csv("solve", model, "load=0.25")
+    assert (float(row["last"]), row["mtsf"]) == (close(4), "inf")

@@ -124,6 +124,23 @@ def test_a_system_that_can_end_up_in_two_ways(solve):
 
 
 def test_a_total_over_states_too_unlikely_for_a_double(solve):
-    """Arrivals are Poisson, so the one that fills the queue is awaited for 1/load in all."""
-    text = QUEUE + "measure last = total_until(waiting == n - 1, down)\n"
-    assert solve(text, "load=0.5", "n=1100")["last"] == pytest.approx(2, rel=1e-10)
+    """So far from empty, the way to a full queue is the same whatever its room."""
+    text = QUEUE + "measure last = total_until(waiting == n - 9, down)\n"
+    want = solve(text, "load=0.5", "n=200")["last"]
+    assert solve(text, "load=0.5", "n=1100")["last"] == pytest.approx(want, rel=1e-10)
+
+
+def test_three_groups_under_a_weibull_repair_lump_into_one(sojourn, solve):
+    """The units are alike, so only the number that have failed matters: a chain of 37 states."""
+    lumped = """
+        model lumped
+        clock repair ~ weibull(shape = 2, mean = 1)
+        var failed = 0 in 0..36
+        label up = failed < 12
+        when failed < 36 rate 0.003*(36 - failed) do failed = failed + 1
+        when failed > 0 on repair do failed = failed - 1
+        """
+    want = solve(lumped)
+    got = solve((sojourn.root / "tests/cli/large/repairs.model").read_text(), "n=12")
+    for name in ("mtsf", "unavailability"):
+        assert got[name] == pytest.approx(want[name], rel=1e-10, abs=0)

@@ -5,6 +5,7 @@
 
 #include "core/sparse/balance.h"
 
+#include <float.h>
 #include <stdlib.h>
 
 enum { MOST_RECORDED_NODES = 700 };
@@ -107,6 +108,21 @@ static bool balance_terms(Process *process, const Graph *graph, size_t unit, Ter
     return ok;
 }
 
+// For a unit so light that it, or nodes that count beside it, underflow even in long double.
+static bool balance_steep(const SparseGraph *graph, size_t unit, Term *x, Error *error) {
+    SparseMemory memory = {0};
+    Wide *weights = calloc(graph->node_count, sizeof *weights);
+    bool ok = (weights || error_memory(error)) && sparse_rebalance(graph, &memory, weights, error);
+    for (size_t node = 0; ok && node < graph->node_count; node++) {
+        Wide ratio = wide_quotient(weights[node], weights[unit]);
+        double power = fmin(fmax((double)(ratio.exponent - WIDE_BIAS), -2000), 2000);
+        x[node] = term_number(ldexp(ratio.mantissa, (int)power));
+    }
+    sparse_memory_free(&memory);
+    free(weights);
+    return ok;
+}
+
 static bool balance_numbers(const Graph *graph, size_t unit, Term *x, Error *error) {
     size_t size = graph_size(graph);
     double *weights = calloc(graph->weight.count + 1, sizeof *weights);
@@ -117,12 +133,13 @@ static bool balance_numbers(const Graph *graph, size_t unit, Term *x, Error *err
         ok = isfinite(weights[edge]) ||
              error_set(error, ERROR_POINT, "the rates are too large for double precision");
     }
-    ok =
-        ok && sparse_balance(&(SparseGraph){size, graph->first.items, graph->target.items, weights},
-                             wide, error);
+    SparseGraph sparse = {size, graph->first.items, graph->target.items, weights};
+    ok = ok && sparse_balance(&sparse, wide, error);
     for (size_t node = 0; ok && node < size; node++)
         x[node] = term_number(
             (double)(unit == ANY_SCALE || wide[node] == 0 ? wide[node] : wide[node] / wide[unit]));
+    if (ok && unit != ANY_SCALE && wide[unit] * DBL_MIN < LDBL_MIN)
+        ok = balance_steep(&sparse, unit, x, error);
     free(weights);
     free(wide);
     return ok;
