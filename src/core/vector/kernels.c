@@ -106,9 +106,16 @@ static void run_logic(uint32_t code, Vector *to, const Vector *as, const Vector 
     }
 }
 
+// In vectors, since a long memcpy becomes a string instruction, which is slow to start.
+INLINE void copy(double *to, const double *from, size_t width) {
+#pragma GCC unroll 16
+    for (size_t lane = 0; lane < width; lane += LANES)
+        *(LooseVector *)(to + lane) = *(const LooseVector *)(from + lane);
+}
+
 INLINE void load(double *to, const double *from, size_t live, size_t width) {
     if (live == width)
-        memcpy(to, from, width * sizeof *to);
+        copy(to, from, width);
     else
         for (size_t lane = 0; lane < width; lane++)
             to[lane] = from[lane < live ? lane : live - 1];
@@ -116,7 +123,7 @@ INLINE void load(double *to, const double *from, size_t live, size_t width) {
 
 INLINE void store(double *to, const double *from, size_t live, size_t width) {
     if (live == width)
-        memcpy(to, from, width * sizeof *to);
+        copy(to, from, width);
     else
         memcpy(to, from, live * sizeof *to);
 }
@@ -157,6 +164,12 @@ INLINE const Instruction *run_width(const Instruction *next, const Instruction *
             EACH(a / b) break;
         case DO_MULTIPLY_ADD:
             EACH(a * b + c) break;
+        case DO_MULTIPLY_MULTIPLY:
+            EACH(a * b * c) break;
+        case DO_ADD_ADD:
+            EACH(a + b + c) break;
+        case DO_ADD_MULTIPLY:
+            EACH((a + b) * c) break;
         default:
             run_logic(next->code, to, as, bs, cs, vectors);
         }

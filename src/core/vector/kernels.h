@@ -13,9 +13,12 @@ enum { TILE_WIDE = 64, TILE_NARROW = 8, VECTOR_ALIGNMENT = 64 };
 enum {
     DO_LOAD = OP_SELECT + 1, // to = inputs[a]
     DO_STORE,                // outputs[to] = a
-    DO_MULTIPLY_ADD,         // to = a*b + c, rounded twice like the steps it replaces
-    DO_WATCH,                // marks the lanes of `to` where a is outside limits[b]..limits[b + 1]
-    DO_CALL,                 // stops the kernel, for the machine to make call number a
+    DO_MULTIPLY_ADD,      // to = a*b + c; these four round twice, like the steps that they replace
+    DO_MULTIPLY_MULTIPLY, // to = a*b*c
+    DO_ADD_ADD,           // to = a + b + c
+    DO_ADD_MULTIPLY,      // to = (a + b)*c
+    DO_WATCH,             // marks the lanes of `to` where a is outside limits[b]..limits[b + 1]
+    DO_CALL,              // stops the kernel, for the machine to make call number a
 };
 
 // Registers are given by their offset in doubles.

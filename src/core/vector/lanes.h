@@ -18,6 +18,8 @@
 #endif
 
 typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), may_alias));
+typedef double LooseVector
+    __attribute__((vector_size(LANES * sizeof(double)), may_alias, aligned(8)));
 typedef int64_t Mask __attribute__((vector_size(LANES * sizeof(double)), may_alias));
 
 #define JOIN(name, path) name##_##path

@@ -6,7 +6,8 @@ typedef struct {
     uint32_t uses;        // that are still to come
     uint32_t place;       // its register
     uint32_t first_watch; // one more than its number; 0 for none
-    bool fused;           // a product that is computed by the sum that uses it
+    bool fused;           // it is computed by the instruction that uses it
+    bool fusing;          // it is such an instruction
     bool shared;          // computed in the prologue, and read by the body
 } Slot;
 
@@ -57,17 +58,21 @@ static void count_uses(Scheduler *scheduler) {
     }
 }
 
+static bool is_fusable(const Scheduler *scheduler, Node node) {
+    return scheduler->nodes[node].op == OP_ADD || scheduler->nodes[node].op == OP_MULTIPLY;
+}
+
+// Storing a result costs more than computing it, so a sum or product that feeds just one other
+// is never stored. Going from the leaves up pairs off as many as can be.
 static void choose_fusions(Scheduler *scheduler) {
     for (Node node = 0; node < scheduler->program->formula.nodes.count; node++) {
-        if (!scheduler->slots[node].uses || scheduler->nodes[node].op != OP_ADD)
-            continue;
-        for (size_t i = 2; i-- > 0;) {
-            Node product = scheduler->nodes[node].operands[i];
-            Slot *slot = &scheduler->slots[product];
-            slot->fused =
-                scheduler->nodes[product].op == OP_MULTIPLY && slot->uses == 1 && !slot->shared;
-            if (slot->fused)
-                break;
+        Slot *outer = &scheduler->slots[node];
+        for (size_t i = 2;
+             outer->uses && is_fusable(scheduler, node) && !outer->fusing && i-- > 0;) {
+            Node operand = scheduler->nodes[node].operands[i];
+            Slot *inner = &scheduler->slots[operand];
+            outer->fusing = inner->fused = is_fusable(scheduler, operand) && inner->uses == 1 &&
+                                           !inner->shared && !inner->fusing;
         }
     }
 }
@@ -118,15 +123,15 @@ static void emit_arithmetic(Scheduler *scheduler, Node node) {
     Node operands[3] = {operation->operands[0], operation->operands[1], operation->operands[2]};
     size_t count = op_operand_count(operation->op);
     uint32_t code = operation->op;
-    for (size_t i = 0; i < 2 && code == OP_ADD; i++) {
-        if (scheduler->slots[operands[i]].fused) {
-            const Node *factors = scheduler->nodes[operands[i]].operands;
-            operands[2] = operands[1 - i];
-            operands[0] = factors[0];
-            operands[1] = factors[1];
-            code = DO_MULTIPLY_ADD;
-            count = 3;
-        }
+    if (scheduler->slots[node].fusing) {
+        size_t side = scheduler->slots[operands[1]].fused;
+        const Operation *inner = &scheduler->nodes[operands[side]];
+        operands[2] = operands[1 - side];
+        operands[0] = inner->operands[0];
+        operands[1] = inner->operands[1];
+        code = inner->op == OP_ADD ? (code == OP_ADD ? DO_ADD_ADD : DO_ADD_MULTIPLY)
+                                   : (code == OP_ADD ? DO_MULTIPLY_ADD : DO_MULTIPLY_MULTIPLY);
+        count = 3;
     }
     uint32_t places[3] = {0};
     for (size_t i = 0; i < count && i < COUNT_OF(places); i++)
