@@ -144,3 +144,9 @@ def test_three_groups_under_a_weibull_repair_lump_into_one(sojourn, solve):
     got = solve((sojourn.root / "tests/cli/large/repairs.model").read_text(), "n=12")
     for name in ("mtsf", "unavailability"):
         assert got[name] == pytest.approx(want[name], rel=1e-10, abs=0)
+
+
+def test_too_many_fast_moves_under_a_clock_fail_the_point(sojourn):
+    text = QUEUE + "var flag = 0 in 0..1\nwhen 1 rate 1e7 do flag = 1 - flag\n"
+    done = sojourn("solve", sojourn.write("m.model", text), "n=700", status=3)
+    assert "too many or too fast" in done.stdout + done.stderr

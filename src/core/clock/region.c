@@ -8,6 +8,7 @@
 enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4 };
 
 #define MOST_SQUARING_WORK 1e11 // multiplications, or about a minute
+#define MOST_SERIES_WORK 4e9    // likewise, in states stepped through
 
 double region_total_rates(const Region *region, double *totals) {
     const RegionGraph *graph = region->graph;
@@ -20,6 +21,12 @@ double region_total_rates(const Region *region, double *totals) {
     }
     // With no moves at all, any rate that is slow beside the clocks will do.
     return greatest > 0 ? greatest : 1e-3 / fmax(distribution_mean(region->race.clocks), 1e-100);
+}
+
+// A series that is far behind the pace that would finish it in time is given up early.
+bool region_series_may_go_on(const RegionGraph *graph, const RegionRows *rows) {
+    double share_done = (double)rows->first.count / (double)graph->start_count;
+    return rows->series_work <= MOST_SERIES_WORK * fmin(1, 0.025 + 4 * share_done);
 }
 
 bool region_rows_add(RegionRows *rows, uint32_t state, const double *values, size_t count) {
@@ -45,7 +52,8 @@ bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
     double effort = race_effort(region->race);
     double squaring_work = 60 * n * n * n + 30 * effort * starts * n * n;
     double work_a_term = 4 * starts * (n + graph->first[graph->state_count]) + effort;
-    for (size_t terms = FEWEST_TERMS; terms <= MOST_TERMS; terms *= TERMS_GROWTH) {
+    for (size_t terms = FEWEST_TERMS; terms <= MOST_TERMS && region_series_may_go_on(graph, rows);
+         terms *= TERMS_GROWTH) {
         if (terms > FEWEST_TERMS &&
             squaring_work < fmin(work_a_term * (double)terms, MOST_SQUARING_WORK))
             break;
@@ -57,7 +65,7 @@ bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
     if (squaring_work < MOST_SQUARING_WORK)
         return region_square(region, rows, error);
     return error_set(error, ERROR_POINT,
-                     "a %s clock keeps its age through %zu states whose moves are too fast beside "
-                     "it for an exact answer; try `sojourn simulate`",
+                     "a %s clock keeps its age through %zu states whose moves are too many or too "
+                     "fast for an exact answer; try `sojourn simulate`",
                      distribution_name(region->race.clocks), graph->state_count);
 }

@@ -30,18 +30,21 @@ typedef struct {
     ARRAY(size_t) first;
     ARRAY(uint32_t) states;
     ARRAY(double) values;
+    double series_work; // states stepped through
 } RegionRows;
 
 // States that cannot be reached are left out, and so may be those whose values underflow.
 bool region_integrate(const Region *region, RegionRows *rows, Error *error);
 
 // The two methods between which that chooses. Each adds the rows that are still missing. The
-// series stops at the first row that needs more than `terms` terms, without failing.
+// series stops at the first row that needs more than `terms` terms, or too much work, without
+// failing.
 bool region_sum_series(const Region *region, size_t terms, RegionRows *rows, Error *error);
 bool region_square(const Region *region, RegionRows *rows, Error *error);
 
 // For those methods. The total rate out of each state goes to `totals`; the greatest is returned.
 double region_total_rates(const Region *region, double *totals);
+bool region_series_may_go_on(const RegionGraph *graph, const RegionRows *rows);
 bool region_rows_add(RegionRows *rows, uint32_t state, const double *values, size_t count);
 
 void region_rows_free(RegionRows *rows);

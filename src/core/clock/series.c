@@ -79,9 +79,11 @@ static bool sum_row(Series *series, uint32_t start, RegionRows *rows, bool *conv
     series->now[start] = 1;
     reach(series, start);
     size_t k = 0;
-    for (*converged = false; !*converged && k < series->mixed.terms;) {
+    for (*converged = false; !*converged && k < series->mixed.terms &&
+                             region_series_may_go_on(series->region->graph, rows);) {
         size_t reached_before = series->reached_count;
         double moving = step(series, k++);
+        rows->series_work += (double)reached_before;
         *converged = has_converged(series, k, moving, series->reached_count > reached_before);
     }
     bool ok = true;

@@ -111,7 +111,7 @@ static bool balance_terms(Process *process, const Graph *graph, size_t unit, Ter
 // For a unit so light that it, or nodes that count beside it, underflow even in long double.
 static bool balance_steep(const SparseGraph *graph, size_t unit, Term *x, Error *error) {
     SparseMemory memory = {0};
-    Wide *weights = calloc(graph->node_count, sizeof *weights);
+    Wide *weights = calloc(graph->node_count + 1, sizeof *weights);
     bool ok = (weights || error_memory(error)) && sparse_rebalance(graph, &memory, weights, error);
     for (size_t node = 0; ok && node < graph->node_count; node++) {
         Wide ratio = wide_quotient(weights[node], weights[unit]);

@@ -69,9 +69,9 @@ static int64_t depth_of(const Settling *s, Wide weight) {
 // far out of the deep.
 static bool find_hidden_well(const Settling *s, bool *found, Error *error) {
     const Graph *graph = &s->embedded->graph;
-    uint32_t *queue = calloc(s->count, sizeof *queue);
+    uint32_t *queue = calloc(s->count + 1, sizeof *queue);
     // For each node that has been reached, 1 + the greatest depth on the way there.
-    int64_t *lowest = calloc(graph_size(graph), sizeof *lowest);
+    int64_t *lowest = calloc(graph_size(graph) + 1, sizeof *lowest);
     bool ok = (queue && lowest) || error_memory(error);
     size_t count = ok;
     if (ok)

@@ -144,7 +144,7 @@ static bool add_listed_pairs(Stays *stays, const RegionCall *call, const double 
     bool ok = integrate(call, numbers, &rows, error);
     for (size_t start = 0; ok && start < stays->graph.start_count; start++) {
         for (size_t i = rows.first.items[start]; ok && i < rows.first.items[start + 1]; i++) {
-            Term values[1 + CLOCK_LIMIT];
+            Term values[1 + CLOCK_LIMIT] = {0};
             for (size_t k = 0; k < width; k++)
                 values[k] = term_number(rows.values.items[i * width + k]);
             ok = add_entry(stays, start, rows.states.items[i], values, positive, error);

@@ -63,8 +63,8 @@ static bool try_orderings(Balance *balance, size_t count, Error *error) {
     if (balance->orderings_tried >= count)
         return true;
     const Pattern *pattern = &balance->pattern;
-    bool is_thin = pattern->node_count <= MODEST ||
-                   pattern->first[pattern->node_count] / 4 <= pattern->node_count;
+    const SparseGraph *graph = &balance->graph.out;
+    bool is_thin = graph->node_count <= MODEST || pattern->link_count <= 4 * graph->node_count;
     bool is_first = balance->orderings_tried++ == 0;
     FrontPlan plan;
     if (!fronts_plan(&balance->arena, pattern,

@@ -36,7 +36,7 @@ bool order_pattern(Arena *arena, const TwoWayGraph *graph, Pattern *pattern, Err
         return error_memory(error);
     for (int i = 0; i < (int)count; i++)
         visit_neighbours(graph, i, seen_by + count, first + 1, neighbour);
-    *pattern = (Pattern){(int)count, first, neighbour};
+    *pattern = (Pattern){(int)count, first, neighbour, (size_t)first[count]};
     return true;
 }
 

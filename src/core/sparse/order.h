@@ -7,6 +7,7 @@
 typedef struct {
     int node_count;
     int *first, *neighbour; // each node's neighbours ascend
+    size_t link_count;      // of neighbours in all
 } Pattern;
 
 bool order_pattern(Arena *arena, const TwoWayGraph *graph, Pattern *pattern, Error *error);
