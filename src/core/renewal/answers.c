@@ -103,7 +103,7 @@ static bool answer_passages(Answers *a, size_t first, Error *error) {
     Process *process = a->process;
     const Chain *chain = process->chain;
     const bool *stop = chain->queries[first].holds.items;
-    Embedded embedded = {0};
+    Embedded embedded = {.process = process};
     Term *x = calloc(chain->states.count + 1, sizeof *x);
     bool solved =
         (x || error_memory(error)) && (stop[0] || embedded_init(&embedded, process, stop, error));
