@@ -1,6 +1,7 @@
 // The clock integrals have several methods; each is checked against another, over wide ranges.
 #include "base/hash.h"
 #include "core/clock/passage.h"
+#include "core/clock/poisson.h"
 #include "core/clock/region.h"
 #include "model/family.h"
 #include "support/test.h"
@@ -96,6 +97,29 @@ static void the_gamma_closed_form_agrees_with_quadrature(void **state) {
     }
 }
 
+static void poisson_weights_by_short_rule_agree_with_adaptive_ones(void **state) {
+    (void)state;
+    Error error;
+    NodeCache cache = {.kernels = kernels_choose(&error)};
+    uint64_t seed = 4;
+    for (int i = 0; i < CASES; i++) {
+        Distribution clock = any_clock(&seed, 1);
+        double rate = spread(&seed, i % 3 ? 1e-2 : 1e-12, 100);
+        size_t terms = i % 4 ? 2 + (size_t)i % 23 : 48;
+        MixedPoisson got;
+        MixedPoisson want;
+        assert_ok(mixed_poisson_init(&got, (Race){&clock, 1, &cache}, rate, terms, &error), error);
+        assert_ok(mixed_poisson_init(&want, (Race){&clock, 1, NULL}, rate, terms, &error), error);
+        for (size_t k = 0; k < 2 * terms; k++) {
+            assert_agree(got.weights[k], want.weights[k], &clock, i);
+            assert_agree(got.tails[k], want.tails[k], &clock, i);
+        }
+        mixed_poisson_free(&got);
+        mixed_poisson_free(&want);
+    }
+    nodes_free(&cache);
+}
+
 // Four states in a ring with a chord, under one clock or a race of two.
 static void the_series_agrees_with_squaring(void **state) {
     (void)state;
@@ -112,7 +136,7 @@ static void the_series_agrees_with_squaring(void **state) {
         for (size_t k = 0; k < COUNT_OF(rates); k++)
             rates[k] = spread(&seed, k == 1 ? 1e-12 : 1e-2, 10);
         Distribution clocks[] = {any_clock(&seed, 1), any_clock(&seed, 1.3)};
-        Region region = {&graph, rates, leaving, {clocks, i % 3 ? 1 : 2}};
+        Region region = {&graph, rates, leaving, {clocks, i % 3 ? 1 : 2, NULL}};
         RegionRows rows[2] = {0};
         Error error;
         assert_ok(region_sum_series(&region, 1000, &rows[0], &error), error);
@@ -131,6 +155,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(short_rules_agree_with_adaptive_quadrature),
         cmocka_unit_test(the_gamma_closed_form_agrees_with_quadrature),
+        cmocka_unit_test(poisson_weights_by_short_rule_agree_with_adaptive_ones),
         cmocka_unit_test(the_series_agrees_with_squaring),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

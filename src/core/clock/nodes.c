@@ -38,9 +38,10 @@ static bool reserve(NodeRule *rule, double count, double most) {
 // With u = shape * log t, the density is exp(u - exp(u)).
 static bool build_weibull(const Kernels *kernels, NodeRule *rule, double fineness) {
     double shape = rule->standard.parameters[0];
-    double step = 0.2 * fmin(shape, 1) / fineness;
+    double tilt = (rule->demand.power - 3) / shape; // higher powers make a narrower, later peak
+    double step = 0.2 * fmin(fmin(shape, 1), 2 / sqrt(4 + tilt)) / fineness;
     double first = BEND_START - rule->reach;
-    if (!reserve(rule, (log(36 + 8 / shape) - first) / step + 1, MOST_NODES))
+    if (!reserve(rule, (log(36 + 8 / shape + 2.5 * tilt) - first) / step + 1, MOST_NODES))
         return false;
     Nodes *nodes = &rule->nodes;
     double slope[MOST_NODES];
@@ -64,13 +65,13 @@ static bool build_weibull(const Kernels *kernels, NodeRule *rule, double finenes
 }
 
 // With z = log t/sigma the density is Gauss's, the strip's half-width is pi/(2 sigma), and a
-// third power of t moves the peak to z = 3 sigma.
+// power p of t moves the peak to z = p sigma.
 static bool build_lognormal(const Kernels *kernels, NodeRule *rule, double fineness) {
     double sigma = rule->standard.parameters[1];
     double strip = fmin(1.45 / sigma, 8);
     double step = fmin(2 * M_PI * strip / (30 + strip * strip / 2), 0.55) / fineness;
     double first = -7.8 - rule->reach;
-    if (!reserve(rule, (7.4 + 3 * sigma - first) / step + 1, MOST_NODES))
+    if (!reserve(rule, (7.4 + rule->demand.power * sigma - first) / step + 1, MOST_NODES))
         return false;
     Nodes *nodes = &rule->nodes;
     for (size_t i = 0; i < nodes->count; i++) {
@@ -90,7 +91,8 @@ static bool build_smooth(NodeRule *rule, double fineness) {
     const Distribution *clock = &rule->standard;
     double mean = distribution_mean(clock);
     double width = fmin(2 * distribution_sd(clock) / mean, 1);
-    double step = 0.18 / fineness;
+    double power = rule->demand.power;
+    double step = 0.36 / sqrt(4 + (power - 3) * width) / fineness;
     double reach = 2 + rule->reach / width;
     double first = BEND_START - reach;
     double last = 1;
@@ -98,7 +100,8 @@ static bool build_smooth(NodeRule *rule, double fineness) {
            distribution_cdf(clock, mean * exp(width * (first - exp(-first - reach)))) > 1e-20)
         first -= 0.5;
     while (last < LONGEST_REACH &&
-           distribution_survival(clock, mean * exp(width * last)) * exp(3 * width * last) > 1e-16)
+           distribution_survival(clock, mean * exp(width * last)) * exp(power * width * last) >
+               1e-16)
         last += 0.5;
     if (!reserve(rule, (last - first) / step + 2, MOST_NODES))
         return false;
@@ -154,7 +157,7 @@ static bool build(const Kernels *kernels, NodeRule *rule) {
     double kinks[DISTRIBUTION_PARAMETERS];
     size_t atom_count = distribution_atoms(&rule->standard, &times);
     size_t kink_count = distribution_kinks(&rule->standard, kinks);
-    double fineness = 1 + rule->refinement;
+    double fineness = 1 + rule->demand.refinement;
     rule->trapezoidal = !atom_count && !kink_count;
     rule->early_mass = 0;
     if (atom_count)
@@ -192,7 +195,7 @@ static bool same_distribution(const Distribution *a, const Distribution *b) {
            a->parameters[2] == b->parameters[2];
 }
 
-const NodeRule *nodes_find(NodeCache *cache, const Distribution *clock, double rate, int refinement,
+const NodeRule *nodes_find(NodeCache *cache, const Distribution *clock, double rate, Demand demand,
                            double *scale) {
     static const NodeRule none;
     Distribution standard = *clock;
@@ -204,22 +207,24 @@ const NodeRule *nodes_find(NodeCache *cache, const Distribution *clock, double r
     }
     if (clock->family->kernel == KERNEL_LOGNORMAL)
         p[0] = 0;
-    double reach = reach_for(&standard, rate * *scale, refinement);
+    double reach = reach_for(&standard, rate * *scale, demand.refinement);
     if (!(reach <= LONGEST_REACH))
         return &none;
     uint64_t hash = double_bits(p[0] + 0.7 * p[1] + 0.3 * p[2]) + (uintptr_t)clock->observed;
     NodeRule **kept =
-        &cache
-             ->rules[hash_word(hash, (uint64_t)reach * 4 + (uint64_t)refinement) % NODE_RULES_KEPT];
+        &cache->rules[hash_word(hash,
+                                (uint64_t)(reach + 256 * (demand.power * 4 + demand.refinement))) %
+                      NODE_RULES_KEPT];
     if (!*kept)
         *kept = calloc(1, sizeof **kept);
     NodeRule *rule = *kept;
-    if (!rule || (rule->reach == (int)reach && rule->refinement == refinement &&
+    if (!rule || (rule->reach == (int)reach && rule->demand.power == demand.power &&
+                  rule->demand.refinement == demand.refinement &&
                   same_distribution(&rule->standard, &standard)))
         return rule;
     rule->standard = standard;
     rule->reach = (int)reach;
-    rule->refinement = refinement;
+    rule->demand = demand;
     if (build(cache->kernels, rule))
         return rule;
     rule->standard.family = NULL;

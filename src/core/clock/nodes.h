@@ -1,4 +1,4 @@
-// Short quadrature rules for one clock, good for the functions of passage.h.
+// Short quadrature rules for one clock, good for powers of t times exp(-rate t).
 #pragma once
 
 #include "core/vector/kernels.h"
@@ -7,13 +7,19 @@
 enum { NODE_RULES_KEPT = 512 };
 
 typedef struct {
+    int power;      // of t; at least 3
+    int refinement; // a greater one gives a finer and wider rule
+} Demand;
+
+typedef struct {
     Nodes nodes;       // in units of the distribution's scale; none if there is no short rule
     bool trapezoidal;  // then every other node makes a coarser rule, to check against
     double early_mass; // the chance of a time before the first node
 
     // What it was made for.
     Distribution standard;
-    int reach, refinement;
+    Demand demand;
+    int reach;
     size_t capacity;
 } NodeRule;
 
@@ -23,9 +29,8 @@ typedef struct {
     NodeRule *rules[NODE_RULES_KEPT];
 } NodeCache;
 
-// A rule for rates up to `rate`; a greater `refinement` gives a finer and wider one. It lasts
-// until the next call. NULL: out of memory.
-const NodeRule *nodes_find(NodeCache *cache, const Distribution *clock, double rate, int refinement,
+// A rule for rates up to `rate`. It lasts until the next call. NULL: out of memory.
+const NodeRule *nodes_find(NodeCache *cache, const Distribution *clock, double rate, Demand demand,
                            double *scale);
 
 void nodes_free(NodeCache *cache);

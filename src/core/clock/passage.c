@@ -1,13 +1,7 @@
 #include "core/clock/passage.h"
 
-#include "core/clock/race.h"
+#include "core/clock/shortcut.h"
 #include "model/series.h"
-
-// Halving a trapezoidal rule's step squares its error, so this much disagreement with the rule
-// of twice the step leaves about 1e-12.
-#define COARSE_TOLERANCE 1e-6
-
-enum { MOST_REFINEMENT = 2 };
 
 typedef struct {
     const Kernels *kernels;
@@ -38,7 +32,7 @@ bool passage_integrate_adaptively(const Kernels *kernels, const Distribution *cl
     Functions functions = {kernels, ascending(rates)};
     double fastest = functions.rates.rates[rates.rate_count - 1];
     Integrand integrand = {PASSAGE_ORDERS, evaluate, &functions, fastest, 30 / fastest};
-    return race_integrate((Race){clock, 1}, &integrand, orders, error);
+    return race_integrate((Race){clock, 1, NULL}, &integrand, orders, error);
 }
 
 static bool is_accurate(const NodeRule *rule, const PassageSums *sums, size_t rate_count) {
@@ -58,8 +52,8 @@ bool passage_integrate(NodeCache *cache, const Distribution *clock, PassageRates
     rates = ascending(rates);
     for (int refinement = 0; refinement <= MOST_REFINEMENT; refinement++) {
         double scale;
-        const NodeRule *rule =
-            nodes_find(cache, clock, rates.rates[rates.rate_count - 1], refinement, &scale);
+        const NodeRule *rule = nodes_find(cache, clock, rates.rates[rates.rate_count - 1],
+                                          (Demand){PASSAGE_ORDERS, refinement}, &scale);
         if (!rule)
             return error_memory(error);
         if (!rule->nodes.count)

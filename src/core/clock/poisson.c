@@ -1,11 +1,15 @@
 #include "core/clock/poisson.h"
 
+#include "core/clock/shortcut.h"
 #include "model/family.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #define SMALLEST 1e-305
+
+// Below this mean the recurrence starts at 0; up to this many terms a short rule is tried.
+enum { SMALL_MEAN = 30, FEW_TERMS = 48 };
 
 typedef struct {
     double rate;
@@ -26,7 +30,7 @@ static Span evaluate(void *context, double t, double *values) {
     const Poisson *poisson = context;
     size_t terms = poisson->terms;
     double x = poisson->rate * t;
-    size_t peak = x < (double)terms ? (size_t)x : terms - 1;
+    size_t peak = x < SMALL_MEAN ? 0 : x < (double)terms ? (size_t)x : terms - 1;
     Span span = {peak, peak + 1};
     values[peak] = poisson_term(poisson, peak, x);
     for (; span.first > 0 && values[span.first] > SMALLEST; span.first--)
@@ -77,8 +81,11 @@ bool mixed_poisson_init(MixedPoisson *mixed, Race race, double rate, size_t term
     Poisson poisson = {rate, terms, family_find("gamma")};
     Integrand integrand = {terms + 2, evaluate, &poisson, rate,
                            pow(sqrt((double)terms) + 6, 2) / rate};
-    bool ok = ((mixed->weights && mixed->tails && sums) || error_memory(error)) &&
-              race_integrate(race, &integrand, sums, error);
+    bool done = false;
+    bool ok =
+        mixed->weights && mixed->tails && sums &&
+        (terms > FEW_TERMS || shortcut_integrate(race, &integrand, (int)terms + 3, sums, &done));
+    ok = (ok || error_memory(error)) && (done || race_integrate(race, &integrand, sums, error));
     if (ok)
         arrange(mixed, sums, race.count, rate);
     free(sums);

@@ -12,7 +12,6 @@
 #include <string.h>
 
 #define TOLERANCE 1e-11
-#define FLOOR 1e-290
 #define NEGLIGIBLE 1e-17
 #define EARLIEST 1e-290
 #define LATEST 1e290
@@ -108,7 +107,8 @@ static bool add_panel(Quadrature *q, double from, double to, int depth) {
     for (size_t row = 0; row < q->race.count * size; row += size) {
         for (size_t i = row + touched.first; agree && i < row + touched.end; i++) {
             double total = fmax(q->rough[i], q->sums[i] + q->panel[FINE][i]);
-            agree = fabs(q->panel[FINE][i] - q->panel[COARSE][i]) <= TOLERANCE * total + FLOOR;
+            agree =
+                fabs(q->panel[FINE][i] - q->panel[COARSE][i]) <= TOLERANCE * total + INTEGRAL_FLOOR;
         }
     }
     for (size_t row = 0; row < q->race.count * size; row += size) {

@@ -3,11 +3,14 @@
 #pragma once
 
 #include "base/error.h"
-#include "model/distribution.h"
+#include "core/clock/nodes.h"
+
+#define INTEGRAL_FLOOR 1e-290
 
 typedef struct {
     const Distribution *clocks; // a tie goes to the first
     size_t count;
+    NodeCache *nodes; // for short cuts; or NULL
 } Race;
 
 typedef struct {
@@ -25,7 +28,7 @@ typedef struct {
 } Integrand;
 
 // sums[c*size + i] = E[function i at the firing time; clock c wins], each to a relative 1e-11 or
-// an absolute 1e-290. Fails with ERROR_POINT if that cannot be reached.
+// within INTEGRAL_FLOOR. Fails with ERROR_POINT if that cannot be reached.
 bool race_integrate(Race race, const Integrand *integrand, double *sums, Error *error);
 
 // Whether the clock has any chance of firing first.

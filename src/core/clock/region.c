@@ -45,6 +45,20 @@ void region_rows_free(RegionRows *rows) {
     *rows = (RegionRows){0};
 }
 
+// Where each state that can be left is left at one rate, as with cold spares, a path without a
+// cycle is over in fewer steps than there are states.
+static size_t first_terms(const Region *region) {
+    const RegionGraph *graph = region->graph;
+    double totals[FEWEST_TERMS / 2];
+    if (graph->state_count > COUNT_OF(totals))
+        return FEWEST_TERMS;
+    double rate = region_total_rates(region, totals);
+    for (size_t state = 0; state < graph->state_count; state++)
+        if (totals[state] != rate && totals[state] != 0)
+            return FEWEST_TERMS;
+    return graph->state_count + 1;
+}
+
 bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
     const RegionGraph *graph = region->graph;
     double n = (double)graph->state_count;
@@ -52,8 +66,9 @@ bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
     double effort = race_effort(region->race);
     double squaring_work = 60 * n * n * n + 30 * effort * starts * n * n;
     double work_a_term = 4 * starts * (n + graph->first[graph->state_count]) + effort;
-    for (size_t terms = FEWEST_TERMS; terms <= MOST_TERMS && region_series_may_go_on(graph, rows);
-         terms *= TERMS_GROWTH) {
+    for (size_t terms = first_terms(region);
+         terms <= MOST_TERMS && region_series_may_go_on(graph, rows);
+         terms = terms < FEWEST_TERMS ? FEWEST_TERMS : terms * TERMS_GROWTH) {
         if (terms > FEWEST_TERMS &&
             squaring_work < fmin(work_a_term * (double)terms, MOST_SQUARING_WORK))
             break;

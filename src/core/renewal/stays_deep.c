@@ -11,6 +11,7 @@ enum { MOST_RECORDED_PAIRS = 10000, MOST_LISTED_PAIRS = 1000000 };
 
 typedef struct {
     const System *system;
+    NodeCache *nodes;
     RegionGraph graph;
     const size_t *clocks;
     size_t clock_count;
@@ -24,7 +25,7 @@ static Region region_of(const RegionCall *call, const RegionGraph *graph, const 
     for (size_t i = 0; i < call->clock_count; i++)
         clocks[i] = clock_distribution(call->system, call->clocks[i],
                                        leaving + graph->state_count + i * DISTRIBUTION_PARAMETERS);
-    return (Region){graph, numbers, leaving, {clocks, call->clock_count}};
+    return (Region){graph, numbers, leaving, {clocks, call->clock_count, call->nodes}};
 }
 
 bool stays_region(const Stays *stays, Region *region, Error *error) {
@@ -34,8 +35,12 @@ bool stays_region(const Stays *stays, Region *region, Error *error) {
         return error_memory(error);
     for (size_t i = 0; i < stays->number_count; i++)
         numbers[i] = stays->numbers[i].number;
-    RegionCall call = {stays->process->chain->system, stays->graph, stays->clocks,
-                       stays->clock_count, .entry = NULL};
+    RegionCall call = {stays->process->chain->system,
+                       stays->process->nodes,
+                       stays->graph,
+                       stays->clocks,
+                       stays->clock_count,
+                       .entry = NULL};
     *region = region_of(&call, &stays->graph, numbers, clocks);
     return true;
 }
@@ -160,7 +165,11 @@ bool stays_add_deep(Stays *stays, Error *error) {
         arena_copy(stays->arena, stays->clocks, stays->clock_count, sizeof *clocks);
     if (!call || !clocks)
         return error_memory(error);
-    *call = (RegionCall){stays->process->chain->system, stays->graph, clocks, stays->clock_count,
+    *call = (RegionCall){stays->process->chain->system,
+                         stays->process->nodes,
+                         stays->graph,
+                         clocks,
+                         stays->clock_count,
                          .entry = NULL};
     bool known = true;
     for (size_t i = 0; i < stays->number_count; i++)
