@@ -14,7 +14,8 @@ enum {
     BATCH_CELLS = 100000,
     BATCH_BYTES = 1 << 22,
     GAP = 2,
-    WIDEST_TEXT = 60, // longer text pushes the rest of its row along
+    WIDEST_TEXT = 1000,    // longer text pushes the rest of its row along
+    WIDEST_LAST_RULE = 60, // nothing follows the last column, so its rule need not span it
     WIDEST_SINGLE_ROW = 80,
     SPARE_DIGITS = 2,
 };
@@ -115,7 +116,10 @@ static void add_header(Writer *writer) {
     add_line(writer, table->entries.items, table->extents, writer->column_count);
     for (size_t i = 0; i < writer->column_count; i++) {
         add_repeated(&writer->out, ' ', i ? GAP : writer->options.indent);
-        add_repeated(&writer->out, '-', table->extents[i].width);
+        size_t width = table->extents[i].width;
+        if (i + 1 == writer->column_count && width > WIDEST_LAST_RULE)
+            width = greater(WIDEST_LAST_RULE, table->entries.items[i].width);
+        add_repeated(&writer->out, '-', width);
     }
     buffer_add(&writer->out, "\n");
 }

@@ -106,6 +106,19 @@ static void one_wide_row_is_turned(void **state) {
           "another_name_of_thirty_nine_letters_too    0.25\n");
 }
 
+static void wide_text_keeps_the_next_column_in_line(void **state) {
+    (void)state;
+    enum { WIDE = 200 };
+    char wide[WIDE + 1] = {0};
+    memset(wide, 'w', WIDE);
+    const Cell cells[] = {cell_text(wide), cell_text("x"), cell_text("short"), cell_text("y")};
+    char *text = render((WriterOptions){0}, NAMES, 2, cells, 4);
+    const char *line = text;
+    for (const char *first = "n-xy"; *first; first++, line = strchr(line, '\n') + 1)
+        assert_int_equal(line[WIDE + 2], *first);
+    free(text);
+}
+
 static void a_long_table_keeps_every_row_in_line(void **state) {
     (void)state;
     enum { ROWS = 250000 };
@@ -148,6 +161,7 @@ int main(void) {
         cmocka_unit_test(json_is_exact),
         cmocka_unit_test(formulas_are_guarded_and_numbers_are_not),
         cmocka_unit_test(one_wide_row_is_turned),
+        cmocka_unit_test(wide_text_keeps_the_next_column_in_line),
         cmocka_unit_test(a_long_table_keeps_every_row_in_line),
         cmocka_unit_test(a_failed_write_is_reported),
         cmocka_unit_test(messages_keep_lines_but_no_controls),
