@@ -4,6 +4,7 @@
 #include "model/constant.h"
 #include "study/study.h"
 
+#include <float.h>
 #include <gsl/gsl_sort_double.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -105,7 +106,7 @@ static bool align(const double *values, Wide *digits, size_t count, int most_dig
 double grid_value(const Grid *grid, uint64_t level) {
     if (grid->values)
         return grid->values[level];
-    if (grid->syntax->kind == AXIS_STEP)
+    if (grid->stepped)
         return from_decimal(grid->start + grid->other * level, grid->exponent);
     uint64_t last = grid->count - 1;
     if (level == 0 || level == last)
@@ -128,6 +129,34 @@ static bool too_many(const Grid *grid, Error *error) {
     return error_at(error, grid->syntax->place, "this range has more than 10^15 values");
 }
 
+static void divide_span(Grid *grid, uint64_t count) {
+    grid->count = count;
+    grid->wide_from = widen(grid->from);
+    grid->wide_span = grid->syntax->logarithmic ? logl(widen(grid->to) / grid->wide_from)
+                                                : widen(grid->to) - grid->wide_from;
+    Wide digits[2] = {0};
+    grid->exact = align((double[]){grid->from, grid->to}, digits, 2, 22, &grid->exponent);
+    grid->start = digits[0];
+    grid->other = digits[1];
+}
+
+// Whether arithmetic has left a number with no short decimal, as 1/15 and 3*0.1 do.
+static bool is_rounded(const Expr *expr, double value) {
+    return expr->kind != EXPR_NUMBER && round_significant(value) != value;
+}
+
+// With such a number, decimal sums would miss an end that the steps were meant to reach. Returns
+// the number of steps that reach it but for rounding, or 0.
+static uint64_t steps_to_end(const Grid *grid, double step) {
+    const AxisSyntax *syntax = grid->syntax;
+    if (!is_rounded(syntax->from, grid->from) && !is_rounded(syntax->to, grid->to) &&
+        !is_rounded(syntax->step, step))
+        return 0;
+    double steps = (grid->to - grid->from) / step;
+    double slack = 16 * DBL_EPSILON * (fabs(grid->from) + fabs(grid->to)) / fabs(step);
+    return fabs(steps - round(steps)) <= fmin(slack, 1e-3) ? (uint64_t)round(steps) : 0;
+}
+
 static bool plan_steps(Grid *grid, const Syntax *study, Error *error) {
     Place place = grid->syntax->step->place;
     double values[3] = {grid->from, grid->to};
@@ -140,6 +169,12 @@ static bool plan_steps(Grid *grid, const Syntax *study, Error *error) {
                         values[2] < 0 ? "rises" : "falls", values[2] < 0 ? "positive" : "negative");
     if ((grid->to - grid->from) / values[2] >= (double)POINT_LIMIT)
         return too_many(grid, error);
+    uint64_t steps = steps_to_end(grid, values[2]);
+    if (steps) {
+        divide_span(grid, steps + 1);
+        return true;
+    }
+    grid->stepped = true;
     Wide digits[3];
     if (!align(values, digits, 3, 37, &grid->exponent))
         return error_at(error, place, "the ends and the step differ too much in size to be added");
@@ -162,14 +197,7 @@ static bool plan_count(Grid *grid, const Syntax *study, Error *error) {
     if (syntax->logarithmic && (grid->from <= 0 || grid->to <= 0))
         return error_at(error, (grid->from <= 0 ? syntax->from : syntax->to)->place,
                         "the ends of a log range must be positive");
-    grid->count = (uint64_t)count;
-    grid->wide_from = widen(grid->from);
-    grid->wide_span = syntax->logarithmic ? logl(widen(grid->to) / grid->wide_from)
-                                          : widen(grid->to) - grid->wide_from;
-    Wide digits[2] = {0};
-    grid->exact = align((double[]){grid->from, grid->to}, digits, 2, 22, &grid->exponent);
-    grid->start = digits[0];
-    grid->other = digits[1];
+    divide_span(grid, (uint64_t)count);
     return true;
 }
 

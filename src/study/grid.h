@@ -14,6 +14,7 @@ typedef struct Grid {
     Wide start, other;
     int exponent;
     bool exact;
+    bool stepped;                     // else a range divides its span into equal parts
     long double wide_from, wide_span; // for a count; on a log scale the span is log(to/from)
 } Grid;
 

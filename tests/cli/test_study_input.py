@@ -17,6 +17,17 @@ def column(sojourn, name):
     return [row["v"] for row in sojourn.sql(f'SELECT "{name}" AS v FROM s ORDER BY point')]
 
 
+@pytest.mark.parametrize("axis, values", [
+    ("0 to 1 step 1/15", [i / 15 for i in range(16)]),
+    ("0 to 0.9 step 3*0.1", [0, 0.3, 0.6, 0.9]),
+    ("1 to -1 step -1/3", [i / 3 for i in range(3, -4, -1)]),
+    ("0 to 1 - 0.9 step 0.05", [0, 0.05, 0.1]),
+    ("0 to 1 step 2/7", [0, 2 / 7, 4 / 7, 6 / 7])])
+def test_rounding_in_a_computed_step_does_not_lose_the_end(sojourn, axis, values):
+    sojourn.study(HEAD + f"vary x = {axis}")
+    assert column(sojourn, "x") == pytest.approx(values, rel=1e-14, abs=0)
+
+
 @pytest.mark.parametrize("start, end, step", [
     ("0", "1", "0.1"), ("0.1", "0.75", "0.05"), ("-0.3", "0.31", "0.1"), ("1", "0", "-0.07"),
     ("1e-30", "9e-30", "1e-30"), ("1e25", "2e25", "1.1e24"), ("5", "5", "1"),
