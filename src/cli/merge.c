@@ -32,8 +32,10 @@ static bool conclude(Invocation *call, Store *store, const Revision *source, uin
     const Outline *outline = NULL;
     if (!merge_match(store, &call->arena, source, &revision, error) ||
         !(outline = catalogue_outline(store, &call->arena, &revision, error)) ||
-        !finish_revision(store, &revision, outline, NULL, error))
+        !finish_revision(store, &revision, outline, NULL, error) ||
+        (added && !tally_origins(store, &call->arena, &revision, NULL, &call->notes, error)))
         return false;
+    print_notes(&call->notes);
     if (!option_given(call, "--quiet")) {
         summary_heading(&revision);
         if (added)

@@ -1,5 +1,7 @@
 #include "store/outline.h"
 
+#include "base/hash.h"
+
 int outline_find_column(const Outline *outline, const char *name) {
     for (size_t i = 0; i < outline->columns.count; i++)
         if (strcmp(outline->columns.items[i].name, name) == 0)
@@ -12,6 +14,36 @@ int outline_sample_axis(const Outline *outline) {
         if (outline->axes.items[i].kind == AXIS_SAMPLE)
             return (int)i;
     return -1;
+}
+
+static uint64_t hash_part(uint64_t hash, const char *name, const uint64_t *words, size_t count) {
+    return hash_bytes(hash_bytes(hash, name, strlen(name)), words, count * sizeof *words);
+}
+
+#define HASH_PART(hash, name, ...)                                                                 \
+    hash_part(hash, name, (const uint64_t[]){__VA_ARGS__},                                         \
+              sizeof((const uint64_t[]){__VA_ARGS__}) / sizeof(uint64_t))
+
+uint64_t outline_layout(const Outline *outline) {
+    uint64_t hash = HASH_PART(0, "", outline->point_count, outline->keep, outline->keep_count,
+                              outline->per_model, outline->uncertain);
+    for (size_t i = 0; i < outline->models.count; i++)
+        hash = HASH_PART(hash, outline->models.items[i].name, i);
+    for (size_t i = 0; i < outline->axes.count; i++) {
+        const OutlineAxis *axis = &outline->axes.items[i];
+        hash = HASH_PART(hash, "axis", axis->kind, axis->count, axis->stride);
+    }
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        const OutlineColumn *column = &outline->columns.items[i];
+        hash = HASH_PART(hash, column->name, column->role, column->type, (uint64_t)column->axis,
+                         (uint64_t)column->slot);
+    }
+    for (size_t i = 0; i < outline->objectives.count; i++)
+        hash = HASH_PART(hash, "objective", outline->objectives.items[i].column,
+                         outline->objectives.items[i].maximize);
+    for (size_t i = 0; i < outline->per.count; i++)
+        hash = HASH_PART(hash, "per", outline->per.items[i]);
+    return hash;
 }
 
 const char *outline_keep_name(Keep keep) {

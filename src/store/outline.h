@@ -69,6 +69,10 @@ typedef struct {
 int outline_find_column(const Outline *outline, const char *name); // -1 if there is none
 int outline_sample_axis(const Outline *outline);                   // likewise
 
+// Equal where rows of the two can share tables: the same points, models, stored columns and
+// ranking. A study's text fixes it within one version of the program, but not across versions.
+uint64_t outline_layout(const Outline *outline);
+
 // "all", "feasible", "pareto" or "best".
 const char *outline_keep_name(Keep keep);
 

@@ -39,14 +39,31 @@ static bool save_sets(Store *store, int64_t id, const Study *study, size_t axis,
     return ok;
 }
 
+// A finished revision gets no more rows, and is read through its own outline.
+static bool check_resumable(Store *store, Arena *arena, const Revision *revision,
+                            const Outline *outline, Error *error) {
+    if (revision->finished)
+        return true;
+    const Outline *stored = catalogue_outline(store, arena, revision, error);
+    return stored &&
+           (outline_layout(stored) == outline_layout(outline) ||
+            error_set(
+                error, ERROR_INPUT,
+                "'%s' in %s was begun by a version of Sojourn that lays out its rows "
+                "differently; finish it with that version, or start afresh with 'run --again'",
+                revision->name, store_path(store)));
+}
+
 // Sets `id` to the new revision's, or to 0 if none is needed.
 static bool create_if_needed(Store *store, Arena *arena, const Outline *outline, bool again,
                              int64_t *id, Error *error) {
     Revision current;
     *id = 0;
-    return catalogue_current(store, arena, outline->name, &current, error) &&
-           ((current.id && current.fingerprint == outline->fingerprint && !again) ||
-            (store_begin(store, error) && revision_create(store, outline, id, error)));
+    if (!catalogue_current(store, arena, outline->name, &current, error))
+        return false;
+    if (current.id && current.fingerprint == outline->fingerprint && !again)
+        return check_resumable(store, arena, &current, outline, error);
+    return store_begin(store, error) && revision_create(store, outline, id, error);
 }
 
 bool enrol_study(Store *store, Arena *arena, const Study *study, bool again, const atomic_int *stop,

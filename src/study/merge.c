@@ -173,9 +173,8 @@ static bool read_source(Merger *merger, const MergePart *part, Error *error) {
     if (!merger->source.id || merger->source.fingerprint != part->revision.fingerprint ||
         merger->source.shard_count != part->revision.shard_count)
         return error_set(error, ERROR_SYSTEM, "%s has changed during the merge", part->path);
-    return catalogue_shares(from, &merger->arena, &merger->source, &merger->offered, error) &&
-           (merger->transfer.outline =
-                catalogue_outline(from, &merger->arena, &merger->source, error));
+    merger->transfer.outline = part->outline;
+    return catalogue_shares(from, &merger->arena, &merger->source, &merger->offered, error);
 }
 
 bool merge_part(Store *store, const MergePart *part, uint64_t *added, Error *error) {

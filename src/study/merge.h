@@ -9,6 +9,7 @@ typedef struct {
     const char *path;
     Revision revision;
     Shares shares;
+    const Outline *outline;
     bool skipped;
 } MergePart;
 

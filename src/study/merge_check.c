@@ -26,6 +26,7 @@ static bool survey_file(Arena *arena, const char *path, PartList *list, Notes *n
         MergePart part = {.path = path, .revision = revisions.items[i]};
         if (part.revision.current || part.revision.finished)
             ok = catalogue_shares(store, arena, &part.revision, &part.shares, error) &&
+                 (part.outline = catalogue_outline(store, arena, &part.revision, error)) &&
                  (ARRAY_PUSH(list, part) || error_memory(error));
     }
     store_close(store);
@@ -122,19 +123,33 @@ bool merge_match(Store *store, Arena *arena, const Revision *source, Revision *t
     return true;
 }
 
-// Creates the revision in the open transaction, so that a clash of names shows.
-static bool try_names(Store *store, Arena *arena, const MergePart *part, Error *error) {
-    Revision tried;
-    if (!merge_match(store, arena, &part->revision, &tried, error))
-        return false;
-    if (tried.id)
+static bool check_layout(const MergePart *part, const Outline *target, const char *path,
+                         Error *error) {
+    return outline_layout(part->outline) == outline_layout(target) ||
+           error_set(error, ERROR_INPUT,
+                     "%s and %s hold '%s' from versions of Sojourn that lay out its rows "
+                     "differently; run all its shards with one version",
+                     part->path, path, part->revision.name);
+}
+
+static bool check_present(Store *store, Arena *arena, const MergePart *part, const Revision *match,
+                          Error *error) {
+    if (match->finished)
         return true;
-    Store *source = store_open(part->path, STORE_READ, error);
-    const Outline *outline =
-        source ? catalogue_outline(source, arena, &part->revision, error) : NULL;
-    store_close(source);
-    return outline && store_begin(store, error) &&
-           revision_create(store, outline, &tried.id, error);
+    const Outline *outline = catalogue_outline(store, arena, match, error);
+    return outline && check_layout(part, outline, store_path(store), error);
+}
+
+// The first part of a text gives the new revision its layout. That revision is created in the open
+// transaction, so that a clash of names shows.
+static bool check_absent(Store *store, MergeParts parts, const MergePart *part, Error *error) {
+    const MergePart *first = parts.items;
+    while (first->skipped || !same_text(&first->revision, &part->revision))
+        first++;
+    if (first != part)
+        return first->revision.finished || check_layout(part, first->outline, first->path, error);
+    int64_t id;
+    return store_begin(store, error) && revision_create(store, part->outline, &id, error);
 }
 
 static bool check_part(Store *store, Arena *arena, Revisions present, MergeParts parts, size_t i,
@@ -142,7 +157,8 @@ static bool check_part(Store *store, Arena *arena, Revisions present, MergeParts
     MergePart *part = &parts.items[i];
     const Revision *match = find_match(present, &part->revision);
     if (match)
-        return check_pair(parts, part, match, store_path(store), error);
+        return check_pair(parts, part, match, store_path(store), error) &&
+               check_present(store, arena, part, match, error);
     // A file's revisions come in order, and end with its current one.
     size_t latest = i;
     while (!parts.items[latest].revision.current)
@@ -158,7 +174,7 @@ static bool check_part(Store *store, Arena *arena, Revisions present, MergeParts
         if (present.items[k].current &&
             !check_pair(parts, part, &present.items[k], store_path(store), error))
             return false;
-    return try_names(store, arena, part, error);
+    return check_absent(store, parts, part, error);
 }
 
 bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Error *error) {

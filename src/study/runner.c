@@ -5,6 +5,7 @@
 #include "study/finish.h"
 #include "study/pipeline.h"
 #include "study/recorder.h"
+#include "study/tally.h"
 
 #include <inttypes.h>
 
@@ -134,28 +135,13 @@ static void warn_of_room(Runner *runner, Notes *notes) {
               room >= 1e9 ? "GB" : "MB");
 }
 
-static bool warn_of_earlier_runs(Runner *runner, Notes *notes, Error *error) {
-    Runs runs;
-    const char *path = solver_vector_path(error);
-    if (!path ||
-        !catalogue_runs(runner->store, runner->arena, &runner->outcome->revision, &runs, error))
-        return false;
-    for (size_t i = 0; i < runs.count; i++) {
-        const Run *run = &runs.items[i];
-        if (strcmp(run->vector_path, path) != 0 || strcmp(run->version, SOJOURN_VERSION) != 0)
-            notes_add(notes, NOTE_REMARK, (Place){0},
-                      "earlier rows are from version %s with %s vectors, and the rest will be from "
-                      "%s with %s; their last bits may differ",
-                      run->version, run->vector_path, SOJOURN_VERSION, path);
-    }
-    return true;
-}
-
 static bool run_missing(Runner *runner, Notes *notes, Error *error) {
     const Progress *progress = &runner->outcome->progress;
     if (progress->done < progress->total) {
         warn_of_room(runner, notes);
-        if (!warn_of_earlier_runs(runner, notes, error))
+        Run next = {.version = SOJOURN_VERSION, .vector_path = solver_vector_path(error)};
+        if (!next.vector_path || !tally_origins(runner->store, runner->arena,
+                                                &runner->outcome->revision, &next, notes, error))
             return false;
     }
     report(runner);

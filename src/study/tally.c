@@ -72,3 +72,29 @@ bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32
     arena_free(&arena);
     return ok;
 }
+
+bool tally_origins(Store *store, Arena *arena, const Revision *revision, const Run *next,
+                   Notes *notes, Error *error) {
+    Runs runs;
+    if (!catalogue_runs(store, arena, revision, &runs, error))
+        return false;
+    const Run *one = next;
+    for (size_t i = 0; i < runs.count; i++) {
+        const Run *run = &runs.items[i];
+        if (!run->counts.evaluated)
+            continue;
+        one = one ? one : run;
+        bool same_version = strcmp(run->version, one->version) == 0;
+        if (same_version && strcmp(run->vector_path, one->vector_path) == 0)
+            continue;
+        notes_add(notes, NOTE_REMARK, (Place){0},
+                  "some rows of '%s' are from version %s with %s vectors, and others %s from %s "
+                  "with %s; %s",
+                  revision->name, run->version, run->vector_path, next ? "will be" : "are",
+                  one->version, one->vector_path,
+                  same_version ? "they are as accurate, but their last bits may differ from those "
+                                 "of a single run"
+                               : "'run --again' would make them all with this version");
+    }
+    return true;
+}

@@ -1,6 +1,7 @@
 // How far a study's shards have got.
 #pragma once
 
+#include "base/notes.h"
 #include "store/catalogue.h"
 
 // Lists of shards' numbers, such as "1, 4-7"; NULL if there are none. They live in the arena.
@@ -9,6 +10,11 @@ typedef struct {
 } Tally;
 
 bool tally_shards(Store *store, Arena *arena, const Revision *revision, Tally *tally, Error *error);
+
+// Notes it if the revision's rows come from more than one version or vector path. `next`, which may
+// be NULL, is a run that is about to add rows.
+bool tally_origins(Store *store, Arena *arena, const Revision *revision, const Run *next,
+                   Notes *notes, Error *error);
 
 // One shard of this very study in the database at `path`, which need not exist. The shard is done
 // when `done` equals `size`, as it does for all of them in a finished revision.

@@ -123,3 +123,31 @@ def test_an_unfinished_shard_is_named_and_merged_again_later(sojourn, keep, rows
         process.wait()
     sojourn("merge", "first.db", "second.db", status=3)
     assert_as_if_unbroken(sojourn)
+
+
+@pytest.mark.parametrize("change", [
+    "UPDATE sojourn_column SET slot = 5 - slot WHERE slot IN (2, 3)",
+    "UPDATE sojourn_column SET type = 'REAL' WHERE name = 'n'",
+    "UPDATE sojourn_column SET maximize = 0 WHERE name = 'sum'",
+    "UPDATE sojourn_axis SET stride = 2 WHERE name = 'y'"])
+def test_rows_laid_out_by_another_version_are_not_added_to(sojourn, change):
+    old, new = run_shards(sojourn, STUDY, 2)
+    sojourn.sql(change, db=old)
+    before = contents(sojourn, old), contents(sojourn, new)
+    for command in (["run", "test.study", "--db", old], ["merge", new, "--db", old],
+                    ["merge", old, "--db", new], ["merge", old, new]):
+        assert "out its rows differently" in sojourn(*command, status=2).stderr
+    assert (contents(sojourn, old), contents(sojourn, new)) == before
+    sojourn.study(STUDY, "--again", "--db", old, status=3)
+    sojourn.sql(change, db=old)
+    assert "already done" in sojourn.study(STUDY, "--db", old, status=3).stdout
+
+
+@pytest.mark.parametrize("column, advice", [("vector_path", "last bits"), ("version", "--again")])
+def test_rows_of_mixed_origin_are_noted_once(sojourn, column, advice):
+    parts = run_shards(sojourn, STUDY, 3)
+    for part in parts[:2]:
+        sojourn.sql(f"UPDATE sojourn_run SET {column} = 'other'", db=part)
+    assert advice not in sojourn("merge", *parts[:2], status=3).stderr
+    assert sojourn.study(STUDY, status=3).stderr.count(advice) == 1
+    assert sojourn("merge", *parts, "--db", "all.db", status=3).stderr.count(advice) == 1
