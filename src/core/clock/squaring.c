@@ -88,7 +88,7 @@ static const double *level_at(Ladder *ladder, size_t number) {
     while (ladder->levels.count <= number) {
         const double *below =
             ladder->levels.count ? ladder->levels.items[ladder->levels.count - 1] : NULL;
-        double *level = calloc(ladder->n * size, sizeof *level);
+        double *level = calloc(ladder->n * size + 1, sizeof *level);
         if (!level || !ARRAY_PUSH(&ladder->levels, level)) {
             free(level);
             ladder->out_of_memory = true;
