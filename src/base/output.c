@@ -75,9 +75,10 @@ static bool is_database(const char *path) {
     return read_head(path, head) >= sizeof MAGIC && memcmp(head, MAGIC, sizeof MAGIC) == 0;
 }
 
-// SQLite would take a file of such a name for its own, whether or not there is one now.
+// The next run would take a file of such a name for its own, whether or not there is one now.
 static bool is_journal(const char *path) {
-    if (!ends_with(path, "-wal") && !ends_with(path, "-shm") && !ends_with(path, "-journal"))
+    if (!ends_with(path, "-wal") && !ends_with(path, "-shm") && !ends_with(path, "-journal") &&
+        !ends_with(path, "-lock"))
         return false;
     char database[PATH_MAX];
     snprintf(database, sizeof database, "%.*s", (int)(strrchr(path, '-') - path), path);

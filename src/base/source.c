@@ -4,7 +4,10 @@
 #include "base/decode.h"
 
 #include <errno.h>
+#include <limits.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static bool refuse_size(const char *name, Error *error) {
     return error_set(error, ERROR_INPUT,
@@ -86,11 +89,23 @@ const Source *source_from_bytes(Arena *arena, const char *name, const char *byte
     return new_source(arena, name, 0, bytes, size, error);
 }
 
+static bool refuse_unopened(const char *path, Place named_at, Error *error) {
+    static const char *const endings[] = {".study", ".model"};
+    int cause = errno;
+    for (size_t i = 0; cause == ENOENT && i < COUNT_OF(endings); i++) {
+        char other[PATH_MAX];
+        snprintf(other, sizeof other, "%s%s", path, endings[i]);
+        if (access(other, F_OK) == 0)
+            return error_at(error, named_at, "there is no file %s; did you mean %s?", path, other);
+    }
+    return error_at(error, named_at, "cannot read %s: %s", path, strerror(cause));
+}
+
 // Stops just past the limit, so that an endless pipe or device is refused too.
 static bool read_bytes(const char *path, Place named_at, Buffer *bytes, Error *error) {
     FILE *file = fopen(path, "rb");
     if (!file)
-        return error_at(error, named_at, "cannot read %s: %s", path, strerror(errno));
+        return refuse_unopened(path, named_at, error);
     char piece[BUFSIZ];
     for (size_t size; !bytes->failed && bytes->length <= SOURCE_SIZE_LIMIT &&
                       (size = fread(piece, 1, sizeof piece, file)) > 0;)

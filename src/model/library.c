@@ -50,8 +50,7 @@ const Syntax *library_load_shipped(Arena *arena, Name name, Error *error) {
     const char *shipped;
     for (size_t i = 0; (shipped = library_name(arena, i)); i++)
         suggestion_offer(&suggestion, shipped);
-    error_write_at(error, name.place, "no shipped model%s is called '%s'%s",
-                   name.place.source ? "" : " or file", name.text,
+    error_write_at(error, name.place, "no shipped model is called '%s'%s", name.text,
                    suggestion.best     ? suggestion_phrase(&suggestion)
                    : name.place.source ? "; `sojourn models` lists them, and a path goes in quotes"
                                        : "; `sojourn models` lists the shipped ones");
@@ -63,7 +62,9 @@ const Syntax *library_load_file(Arena *arena, const char *path, Place named_at, 
 }
 
 const Syntax *library_load(Arena *arena, const char *name_or_path, Error *error) {
-    bool is_path = strpbrk(name_or_path, "./") || access(name_or_path, F_OK) == 0;
+    const char *with_ending = arena_format(arena, "%s" ENDING, name_or_path);
+    bool is_path = strpbrk(name_or_path, "./") || access(name_or_path, F_OK) == 0 ||
+                   (with_ending && access(with_ending, F_OK) == 0); // to be suggested
     if (is_path && !find_shipped(name_or_path))
         return library_load_file(arena, name_or_path, (Place){0}, error);
     return library_load_shipped(arena, (Name){.text = name_or_path}, error);

@@ -84,6 +84,11 @@ Symbol *scope_need(const Scope *scope, Name name, unsigned kinds, const char *wh
     if (other)
         error_write_at(error, name.place, "'%s' is a %s, not a %s%s", name.text,
                        symbol_kind_name(other->kind), what, suggestion_phrase(&suggestion));
+    else if (scope->constants_only && !suggestion.best) // the models' names are not in such a scope
+        error_write_at(error, name.place,
+                       "this value must be known before the study runs, so it can use only the "
+                       "study's `let`s, and '%s' is not one",
+                       name.text);
     else
         error_write_at(error, name.place, "unknown %s '%s'%s", what, name.text,
                        suggestion_phrase(&suggestion));

@@ -55,7 +55,10 @@ static bool fail(Cursor *cursor, Error *error) {
     const char *message = arena_format(&cursor->arena, "%s", sqlite3_errmsg(db));
     if (!message)
         return error_memory(error);
-    error_write(error, ERROR_INPUT, "SQL: %s", message);
+    error_write(error, ERROR_INPUT, "SQL: %s%s", message,
+                strstr(message, "near \"@") ? "; an earlier revision's view goes in double quotes, "
+                                              "as in \"crew_best@1\""
+                                            : "");
     suggest_name(cursor, message, error);
     return false;
 }

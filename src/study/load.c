@@ -3,6 +3,7 @@
 #include "study/loader.h"
 #include "study/sets.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -51,6 +52,14 @@ static Study *finish(Loader *loader, bool ok) {
     return NULL;
 }
 
+// Whether the study's views could be named like SQLite's tables or a later revision's.
+static bool is_reserved(const char *name) {
+    static const char engine[] = "sqlite";
+    static const char own[] = "sojourn_";
+    return (strncasecmp(name, engine, strlen(engine)) == 0 && strchr("_", name[strlen(engine)])) ||
+           (strncasecmp(name, own, strlen(own)) == 0 && isdigit((unsigned char)name[strlen(own)]));
+}
+
 static bool read_study(Loader *loader, const char *path) {
     const Source *source = source_read(loader->arena, path, (Place){0}, loader->error);
     const Syntax *syntax = source ? parse_file(loader->arena, source, loader->error) : NULL;
@@ -60,10 +69,9 @@ static bool read_study(Loader *loader, const char *path) {
         return error_at(loader->error, syntax->name.place,
                         "this is a model, not a study; 'sojourn solve' evaluates it, and a study "
                         "can 'use' it");
-    if (strlen(syntax->name.text) >= 6 && strncasecmp(syntax->name.text, "sqlite", 6) == 0 &&
-        strchr("_", syntax->name.text[6]))
+    if (is_reserved(syntax->name.text))
         return error_at(loader->error, syntax->name.place,
-                        "SQLite reserves this name, so no view can have it; rename the study");
+                        "the database keeps this name for its own tables; rename the study");
     loader->syntax = loader->study->syntax = syntax;
     Outline *outline = &loader->study->outline;
     *outline = (Outline){.name = syntax->name.text, .title = syntax->title, .text = source->text};

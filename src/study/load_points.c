@@ -4,6 +4,7 @@
 #include "study/loader.h"
 #include "study/probe.h"
 #include "study/sets.h"
+#include "table/header.h"
 
 #include <stdlib.h>
 
@@ -78,6 +79,24 @@ static bool gather_headers(Loader *loader, size_t number, Headers *headers) {
     return add_other_axes(loader, number, headers);
 }
 
+// Beside the results, such a column would seem to have shaped them.
+static void warn_of_namesakes(Loader *loader, Name file, const char *header) {
+    static const char idle[] = "the column '%s' does not set the %s '%s'; only a 'param' takes "
+                               "values from a CSV";
+    size_t count = loader->study->models.count;
+    for (size_t i = 0; i <= count; i++) {
+        const Syntax *syntax = i < count ? loader->models[i].syntax : loader->syntax;
+        for (size_t k = 0; k < syntax->lets.count; k++)
+            if (header_means(header, syntax->lets.items[k].name.text))
+                notes_add(loader->notes, NOTE_WARNING, file.place, idle, header, "'let'",
+                          syntax->lets.items[k].name.text);
+        for (size_t k = 0; k < syntax->clocks.count; k++)
+            if (header_means(header, syntax->clocks.items[k].name.text))
+                notes_add(loader->notes, NOTE_WARNING, file.place, idle, header, "clock",
+                          syntax->clocks.items[k].name.text);
+    }
+}
+
 static bool read_points(Loader *loader, size_t number, Headers *headers) {
     Axis *axis = &loader->axes[number];
     Name file = axis->syntax->name;
@@ -100,6 +119,8 @@ static bool read_points(Loader *loader, size_t number, Headers *headers) {
     if (!(axis->sets = sets_read(&request, loader->notes, loader->error)))
         return false;
     const PointsLayout *layout = axis->sets->layout;
+    for (size_t i = 0; i < layout->carried_count; i++)
+        warn_of_namesakes(loader, file, layout->carried[i].name);
     loader->outline_axes[number].count = layout->row_count;
     Outline *outline = &loader->study->outline;
     outline->fingerprint = hash_word(outline->fingerprint, layout->fingerprint);

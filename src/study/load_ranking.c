@@ -1,9 +1,21 @@
 #include "base/suggest.h"
 #include "study/loader.h"
+#include "table/header.h"
+
+// A carried column keeps its header, such as "Site name", which a study can write only as
+// site_name.
+static int find_carried(const Outline *outline, const char *name) {
+    for (size_t i = 0; i < outline->columns.count; i++)
+        if (outline->columns.items[i].role == ROLE_CARRIED &&
+            header_means(outline->columns.items[i].name, name))
+            return (int)i;
+    return -1;
+}
 
 static bool find_column(Loader *loader, Name name, const char *wanted, size_t *column) {
     const Outline *outline = &loader->study->outline;
     int found = outline_find_column(outline, name.text);
+    found = found < 0 ? find_carried(outline, name.text) : found;
     *column = (size_t)found;
     if (found >= 0)
         return true;

@@ -2,8 +2,10 @@
 #include "store/revision.h"
 #include "study/merge.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 typedef ARRAY(MergePart) PartList;
 
@@ -17,6 +19,8 @@ static bool same_text(const Revision *a, const Revision *b) {
 
 static bool survey_file(Arena *arena, const char *path, PartList *list, Notes *notes,
                         Error *error) {
+    if (access(path, F_OK) != 0 && errno == ENOENT)
+        return error_set(error, ERROR_INPUT, "cannot merge %s: there is no such file", path);
     Store *store = store_open(path, STORE_READ, error);
     Revisions revisions = {0};
     bool ok = store && store_begin(store, error) && catalogue_list(store, arena, &revisions, error);

@@ -58,6 +58,13 @@ void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]) 
     key[length] = '\0';
 }
 
+bool header_means(const char *header, const char *name) {
+    char keys[2][HEADER_KEY_SIZE];
+    header_key(header, false, keys[0]);
+    header_key(name, true, keys[1]);
+    return strcmp(keys[0], keys[1]) == 0;
+}
+
 bool header_names_start(HeaderNames *set, Arena *arena, size_t most) {
     set->names = ARENA_NEW(arena, const char *, most);
     set->keys = ARENA_NEW(arena, const char *, most);

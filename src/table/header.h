@@ -24,6 +24,9 @@ void header_names_free(HeaderNames *set);
 // The key of a header too long to be a name is cut short.
 void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]);
 
+// Whether the header has the name's key, but for any units.
+bool header_means(const char *header, const char *name);
+
 // The name that has the header's key, units and all.
 size_t header_find(const HeaderNames *set, const char *header);
 

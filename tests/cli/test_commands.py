@@ -124,3 +124,17 @@ def test_progress_shows_on_a_terminal_only(sojourn):
     assert "%" not in piped.communicate()[1]
     shown.wait()
     os.close(master)
+
+
+@pytest.mark.parametrize("arguments, advice", [
+    (["run", "crew"], "did you mean crew.study?"),
+    (["solve", "pumps"], "did you mean pumps.model?"),
+    (["models", "pumps.model"], "no shipped model is called"),
+    (["merge", "part.db"], "cannot merge part.db: there is no such file"),
+    (["query", "SELECT * FROM crew@1"], "double quotes"),
+    (["run", "drawn.study"], "must be known before the study runs")])
+def test_a_natural_slip_gets_true_advice(sojourn, arguments, advice):
+    sojourn.write("pumps.model", "model pumps\nparam a = 1\nparam b = 2\nstate on up")
+    sojourn.write("drawn.study", 'study drawn\nuse "pumps.model"\nvary a = 1, b')
+    sojourn.study('study crew\nuse "pumps.model"', name="crew.study")
+    assert advice in sojourn(*arguments, status=2).stderr

@@ -118,7 +118,7 @@ def test_databases_and_inputs_are_never_overwritten(crew):
     os.link(crew.folder / "sites.csv", crew.folder / "same.csv")
     (crew.folder / "link.xlsx").symlink_to("sojourn.db")
     before = files(crew)
-    for name in [*before, "sojourn.db-wal"]:
+    for name in [*before, "sojourn.db-wal", "sojourn.db-lock"]:
         assert "will not overwrite" in crew("export", "crew", "-o", name, status=2).stderr
     assert files(crew) == before
 

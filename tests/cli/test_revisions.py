@@ -94,7 +94,8 @@ def test_users_tables_and_views_are_left_alone(sojourn):
     assert sojourn.sql("SELECT * FROM s_notes, sojourn_1_mine") == [{"note": "mine", "one": 1}]
 
 
-@pytest.mark.parametrize("name", ["s_best", "S", "mine", "Other_errors", "sojourn_run", "sqlite_x"])
+@pytest.mark.parametrize("name", ["s_best", "S", "mine", "Other_errors", "sojourn_run", "sqlite_x",
+                                  "sojourn_9"])
 def test_a_name_that_clashes_is_refused_unchanged(sojourn, name):
     sojourn.study(STUDY)
     sojourn.sql("CREATE TABLE MINE_pareto (a)")

@@ -211,3 +211,18 @@ def test_the_widest_study_runs(sojourn):
     assert sojourn.sql("SELECT a739, b739 FROM s_best") == [{"a739": 779, "b739": None}]
     done = sojourn.study(text + numbered("measure c{0} = 1", 20), status=2)
     assert "1500 columns" in done.stderr
+
+
+@pytest.mark.parametrize("header", ["Site name", "Site-Name (short)"])
+def test_per_finds_a_carried_column_as_headers_find_parameters(sojourn, header):
+    sojourn.write("p.csv", f"{header},x\neast,1\nwest,2\neast,3\n")
+    sojourn.study(HEAD + 'points "p.csv"\nmaximize sum\nper site_name')
+    assert [(row[header], row["x"]) for row in sojourn.sql("SELECT * FROM s_best")] == [
+        ("west", 2), ("east", 3)]
+
+
+def test_a_column_named_like_a_let_or_a_clock_draws_a_warning(sojourn):
+    sojourn.write("p.csv", "x,Price,repair (h)\n1,2,3\n")
+    text = sojourn.study(HEAD + 'let price = 5\nmeasure cost = price\npoints "p.csv"').stderr
+    assert "'Price' does not set the 'let' 'price'" in text
+    assert "'repair (h)' does not set the clock 'repair'" in text
