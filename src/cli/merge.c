@@ -69,6 +69,7 @@ static bool merge_revision(Invocation *call, Store *store, MergeParts parts, siz
         if (!merge_part(store, part, &added, error))
             return false;
         part->skipped = true;
+        revision = part->revision.current ? &part->revision : revision;
         total += added;
         files += added > 0;
     }
@@ -85,12 +86,11 @@ static bool run(Invocation *call, Error *error) {
     print_notes(&call->notes);
     if (ok)
         store_favour_bulk(store);
-    for (size_t i = 0; ok && i < parts.count; i++) {
-        if (parts.items[i].skipped)
-            continue;
-        if (i > 0 && !option_given(call, "--quiet"))
+    const MergePart *next;
+    for (size_t done = 0; ok && (next = merge_next(parts)); done++) {
+        if (done > 0 && !option_given(call, "--quiet"))
             print_text("\n");
-        ok = merge_revision(call, store, parts, i, error);
+        ok = merge_revision(call, store, parts, (size_t)(next - parts.items), error);
     }
     store_close(store);
     return ok;

@@ -25,6 +25,10 @@ bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t
 // Refuses what does not fit the database. Changes nothing.
 bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Error *error);
 
+// The first part of the text to merge next, or NULL when all are skipped. Revisions are numbered as
+// they arrive, so a text comes after those that it has superseded in any file.
+const MergePart *merge_next(MergeParts parts);
+
 // In one transaction, adds the rows that the database lacks, and counts them.
 bool merge_part(Store *store, const MergePart *part, uint64_t *added, Error *error);
 

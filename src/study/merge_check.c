@@ -189,3 +189,37 @@ bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Err
     store_rollback(store);
     return ok;
 }
+
+static bool same_history(const MergePart *a, const MergePart *b) {
+    return a->path == b->path && same_study(&a->revision, &b->revision);
+}
+
+// Whether its file has an earlier text that is still to be merged, and did not go back to that.
+static bool supersedes_pending(MergeParts parts, const MergePart *part) {
+    const MergePart *end = parts.items + parts.count;
+    for (const MergePart *old = part; old > parts.items && same_history(--old, part);) {
+        bool pending = !old->skipped;
+        for (const MergePart *later = part; later < end && same_history(later, part); later++)
+            pending &= !same_text(&later->revision, &old->revision);
+        if (pending)
+            return true;
+    }
+    return false;
+}
+
+const MergePart *merge_next(MergeParts parts) {
+    const MergePart *first = NULL; // will do where the files disagree about the order
+    for (size_t i = 0; i < parts.count; i++) {
+        const MergePart *part = &parts.items[i];
+        if (part->skipped)
+            continue;
+        first = first ? first : part;
+        bool waits = false;
+        for (size_t k = 0; !waits && k < parts.count; k++)
+            waits = same_text(&parts.items[k].revision, &part->revision) &&
+                    supersedes_pending(parts, &parts.items[k]);
+        if (!waits)
+            return part;
+    }
+    return first;
+}

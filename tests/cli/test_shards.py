@@ -1,4 +1,5 @@
 """Shards, merged in any order, give the rows and views of one run."""
+import itertools
 import time
 
 import pytest
@@ -151,3 +152,14 @@ def test_rows_of_mixed_origin_are_noted_once(sojourn, column, advice):
     assert advice not in sojourn("merge", *parts[:2], status=3).stderr
     assert sojourn.study(STUDY, status=3).stderr.count(advice) == 1
     assert sojourn("merge", *parts, "--db", "all.db", status=3).stderr.count(advice) == 1
+
+
+@pytest.mark.parametrize("histories, latest", [
+    ([[1, 2, 1]], 1), ([[1], [2, 1]], 1), ([[2], [1], [1, 2]], 2), ([[3], [2, 3], [1, 2]], 3)])
+def test_the_views_follow_the_latest_text_in_any_order(sojourn, histories, latest):
+    for number, history in enumerate(histories):
+        for x in history:
+            sojourn.study(f'study s\nuse "toy.model"\nset x = {x}', "--db", f"{number}.db")
+    for number, order in enumerate(itertools.permutations(range(len(histories)))):
+        sojourn("merge", *(f"{i}.db" for i in order), "--db", f"all{number}.db")
+        assert sojourn.sql("SELECT x FROM s", db=f"all{number}.db") == [{"x": latest}]
