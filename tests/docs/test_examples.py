@@ -3,6 +3,7 @@
     ```sh, ```sql, ```python, ```r   is run, and must succeed; SQL reads sojourn.db and gives rows
     ```sh status=3                   must end with that exit status
     ```text file=NAME                is written to that file, whatever its language
+    ```text append=NAME              is added to it
     anything else, as ```console     is not run
 """
 import os
@@ -39,9 +40,12 @@ def test_the_examples_run(page, tmp_path):
         language, code = block[1], block[3]
         place = f"{page.name}:{text.count(chr(10), 0, block.start()) + 1}"
         marks = dict(word.split("=") for word in block[2].split())
-        assert set(marks) <= {"file", "status"}, place
+        assert set(marks) <= {"file", "append", "status"}, place
         if "file" in marks:
             (tmp_path / marks["file"]).write_text(code)
+        elif "append" in marks:
+            with open(tmp_path / marks["append"], "a") as file:
+                file.write(code)
         elif language in RUNNERS:
             done = subprocess.run([*RUNNERS[language], "\n" + code], cwd=tmp_path, env=env,
                                   stdin=subprocess.DEVNULL, capture_output=True, timeout=900)
