@@ -101,10 +101,6 @@ Node formula_add(Formula *formula, Operation operation) {
     return simplify(formula, &operation, &simpler) ? simpler : intern(formula, operation);
 }
 
-Node formula_unary(Formula *formula, Op op, Node a) {
-    return formula_add(formula, (Operation){.op = op, .operands = {a}});
-}
-
 Node formula_binary(Formula *formula, Op op, Node a, Node b) {
     return formula_add(formula, (Operation){.op = op, .operands = {a, b}});
 }
