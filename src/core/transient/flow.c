@@ -126,10 +126,7 @@ static bool add_rung(Flow *flow, Work *work) {
     return WORK_PUSH(work, &flow->ladder, rung);
 }
 
-static bool climb(Flow *flow, double *row, double ticks, Work *work) {
-    double whole = floor(ticks);
-    if (!sum_series(flow, row, ticks - whole, NULL, NULL, work))
-        return false;
+static bool climb(Flow *flow, double *row, double whole, Work *work) {
     for (size_t k = 0; whole > 0; k++) {
         if (k == flow->ladder.count && !add_rung(flow, work))
             return false;
@@ -142,6 +139,13 @@ static bool climb(Flow *flow, double *row, double ticks, Work *work) {
         whole = half;
     }
     return true;
+}
+
+bool flow_repeat(const Flow *flow, double *matrix, double *row, double power, Work *work) {
+    Flow steps = {.count = flow->count, .neglect = flow->neglect, .scratch = flow->scratch};
+    for (size_t i = 0; i < flow->count; i++)
+        restore_mass(flow, matrix + i * flow->count, i);
+    return WORK_PUSH(work, &steps.ladder, matrix) && climb(&steps, row, power, work);
 }
 
 double flow_ladder_effort(size_t states, size_t moves, double ticks) {
@@ -160,7 +164,8 @@ bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work
     double ladder = flow_ladder_effort(flow->count, flow->moves.count, ticks) / calls +
                     log2(ticks) * (double)(flow->count * flow->count) / 2;
     if (ladder < series || ticks > SERIES_LONGEST)
-        return isfinite(ticks) && climb(flow, row, ticks, work);
+        return isfinite(ticks) && sum_series(flow, row, ticks - floor(ticks), NULL, NULL, work) &&
+               climb(flow, row, floor(ticks), work);
     size_t parts = (size_t)ceil(ticks / SERIES_TICKS);
     for (size_t part = 0; part < parts; part++)
         if (!sum_series(flow, row, ticks / (double)parts, NULL, NULL, work))

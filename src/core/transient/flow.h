@@ -34,5 +34,8 @@ bool flow_advance(Flow *flow, double *row, double time, double calls, Work *work
 bool flow_sample(Flow *flow, double *row, double time, const double *times,
                  double (*samples)[GAUSS], Work *work);
 
+// Multiplies a row by a whole power of a matrix of chances between the flow's states.
+bool flow_repeat(const Flow *flow, double *matrix, double *row, double power, Work *work);
+
 // The effort of building a ladder that reaches so many ticks.
 double flow_ladder_effort(size_t states, size_t moves, double ticks);

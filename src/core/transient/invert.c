@@ -6,14 +6,23 @@
 // fixed way right of the saddle point of exp(x) F(x / t). Both errors are then small beside f(t),
 // however fast f grows or decays. The series is cut off smoothly, and lengthened until three
 // lengths agree. They are compared as complex numbers: at a jump the real part alone would settle,
-// on the midpoint.
+// on the midpoint. At a kink they are extrapolated first.
 #include "core/transient/methods.h"
-#include "core/transient/transform.h"
+#include "core/transient/series.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double FORGOTTEN = 20; // a ripple that decays by exp(-this) over the horizon is gone
-enum { FIRST_TERMS = 42, SEEN_TERMS = 32, PRICED_TERMS = 90, MANY_TERMS = 2000 };
+static const double LONG_SERIES = 1e6;
+static const double LONGEST = 1e15; // a double must tell one index from the next
+enum {
+    ORDERS = 5,
+    SEEN_TERMS = 32,
+    PRICED_TERMS = 90,
+    PRICED_WITH_LEAPS = 3000,
+    MANY_TERMS = 2000
+};
 
 typedef struct {
     Transform transform;
@@ -21,12 +30,6 @@ typedef struct {
     bool integrated;
     double saddle, height; // the x at which log(exp(x) F / t) is least, and that value
 } Inversion;
-
-// F / t, where F is the transform of the mean reward, or of its integral over t.
-static double complex value_at(Inversion *inversion, double complex x, TransformMode mode) {
-    double complex value = transform_at(&inversion->transform, x / inversion->time, mode);
-    return value / inversion->time / (inversion->integrated ? x : 1);
-}
 
 // A smaller value may have lost some of its parts, or all, to underflow.
 static double least_sound(const Inversion *inversion) {
@@ -36,7 +39,7 @@ static double least_sound(const Inversion *inversion) {
 static double height_at(Inversion *inversion, double x) {
     if (inversion->integrated && x <= 0)
         return INFINITY;
-    double value = creal(value_at(inversion, x, TRANSFORM_REAL));
+    double value = creal(series_value(&inversion->transform, x, TRANSFORM_REAL));
     return value >= 0 ? x + log(value + least_sound(inversion)) : INFINITY;
 }
 
@@ -67,10 +70,10 @@ static void find_saddle(Inversion *inversion, double low_enough) {
 static bool cycle_rings(Inversion *inversion, double frequency, double *sizes) {
     Transform *transform = &inversion->transform;
     size_t count = transform->kernel->rows.count;
-    value_at(inversion, CMPLX(inversion->saddle, frequency), TRANSFORM_COMPLEX);
+    series_value(&inversion->transform, CMPLX(inversion->saddle, frequency), TRANSFORM_COMPLEX);
     for (size_t i = 0; i < count; i++)
         sizes[i] = log(cabs(transform->gain[i]));
-    value_at(inversion, CMPLX(inversion->saddle + 1, frequency), TRANSFORM_COMPLEX);
+    series_value(&inversion->transform, CMPLX(inversion->saddle + 1, frequency), TRANSFORM_COMPLEX);
     for (size_t i = 0; i < count; i++) {
         double length = sizes[i] - log(cabs(transform->gain[i]));
         if (length * frequency > 3 && -sizes[i] < FORGOTTEN * length)
@@ -87,7 +90,8 @@ static bool echo_rings(Inversion *inversion, double frequency) {
     // Any x at which the majorant converges bounds the ripple, and the lower the better.
     double x = inversion->saddle - FORGOTTEN;
     for (int tries = 0; tries < 2 && isfinite(x); tries++) {
-        double size = cabs(value_at(inversion, CMPLX(x, frequency), TRANSFORM_MAJORANT));
+        double size =
+            cabs(series_value(&inversion->transform, CMPLX(x, frequency), TRANSFORM_MAJORANT));
         double excess = log(frequency * size / 1e-7) + x - inversion->height;
         if (excess < 0)
             return false;
@@ -113,47 +117,78 @@ static double terms_for_rhythms(Inversion *inversion, Work *work) {
     return 1;
 }
 
-static double complex cut_off(const double complex *terms, size_t count) {
-    double complex sum = 0;
-    for (size_t k = 0; k < count; k++)
-        sum += erfc(11.2 * ((double)k / (double)count - 0.5)) / 2 * terms[k];
-    return sum;
+// A series that cannot be finished is given up as soon as its price is known.
+static bool lengthen(Series *series, double length, double needed, double effort_before) {
+    Work *work = series->transform->work;
+    size_t priced = isfinite(series->next_leap) ? PRICED_WITH_LEAPS : PRICED_TERMS;
+    while (series->reached < length) {
+        bool unpriced = series->terms.count < priced;
+        if (!series_extend(series, length))
+            return false;
+        double still = (needed / series->reached - 1) * (effort_before - work->effort);
+        if (unpriced && series->terms.count >= priced && !work_afford(work, still))
+            return false;
+    }
+    return true;
+}
+
+// At a kink the sums miss by a power series in 1 / length, which Neville's scheme takes away.
+typedef struct {
+    size_t count;
+    double lengths[ORDERS];         // the latest first
+    double complex sums[ORDERS][3]; // by the number of powers taken away; the latest first
+} Limit;
+
+// Takes a new sum. Returns how much the steadiest estimate has changed over three lengths.
+static double approach(Limit *limit, double length, double complex sum, size_t orders,
+                       double *estimate) {
+    memmove(limit->lengths + 1, limit->lengths, (ORDERS - 1) * sizeof *limit->lengths);
+    limit->lengths[0] = length;
+    limit->count++;
+    *estimate = creal(sum);
+    double least = INFINITY;
+    for (size_t order = 0; order < orders && order < limit->count; order++) {
+        double complex *sums = limit->sums[order];
+        if (order)
+            sum += (sum - limit->sums[order - 1][1]) / (length / limit->lengths[order] - 1);
+        memmove(sums + 1, sums, 2 * sizeof *sums);
+        sums[0] = sum;
+        double change = cabs(sum - sums[1]) + cabs(sum - sums[2]);
+        if (limit->count >= order + 3 && change < least) {
+            least = change;
+            *estimate = creal(sum);
+        }
+    }
+    return least;
 }
 
 static bool sum_series(Inversion *inversion, double needed, Work *work, double *mean) {
     const Kernel *kernel = inversion->transform.kernel;
-    double x = inversion->saddle + 2.5 - 0.55 * log(kernel->tolerance), before = work->effort;
-    double first = creal(value_at(inversion, x, TRANSFORM_REAL)), total = 0.5;
-    ARRAY(double complex) terms = {0};
-    if (!(first > least_sound(inversion)) || !WORK_PUSH(work, &terms, 0.5))
+    // Rounding blurs the peaks of a very long series, which so cannot afford the farthest line.
+    double tolerance_of_line = fmax(kernel->tolerance, needed > LONG_SERIES ? 1e-7 : 0);
+    double x = inversion->saddle + 2.5 - 0.55 * log(tolerance_of_line), before = work->effort;
+    Series series;
+    if (!series_begin(&series, &inversion->transform, x) ||
+        !(series.first > least_sound(inversion)))
         return false;
-    double complex sums[3] = {NAN, NAN, NAN};
-    for (size_t count = (size_t)fmax(FIRST_TERMS, needed / 1.58);; count += count / 4 + 1) {
-        for (size_t k = terms.count; k < count; k++) {
-            double complex term = value_at(inversion, CMPLX(x, M_PI * (double)k), TRANSFORM_SERIES);
-            term /= k % 2 ? -first : first;
-            total += cabs(term);
-            // A series that cannot be finished is given up at once.
-            double still =
-                k == PRICED_TERMS ? (needed / PRICED_TERMS - 1) * (before - work->effort) : 0;
-            if (!work_afford(work, still) || !work_spend(work, 200) ||
-                !WORK_PUSH(work, &terms, term))
-                return false;
-        }
-        sums[0] = sums[1];
-        sums[1] = sums[2];
-        sums[2] = cut_off(terms.items, count);
-        double change = cabs(sums[2] - sums[1]) + cabs(sums[2] - sums[0]), size = creal(sums[2]);
-        bool laboured = before - work->effort > (count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
+    Limit limit = {0};
+    double length = floor(fmax(SERIES_FADE, needed / 1.58));
+    while (length < LONGEST && lengthen(&series, length, needed, before)) {
+        double size = 0, change = approach(&limit, length, series_sum(&series, length),
+                                           kernel->scales->rough ? ORDERS : 1, &size);
+        bool laboured =
+            before - work->effort > (series.terms.count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
         double tolerance = !kernel->process->all_clocks        ? 5e-10
                            : laboured && kernel->scales->rough ? 1e-6
                                                                : 3e-8;
-        *mean = size > 0 ? exp(x + log(first) + log(size)) : 0;
+        *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
         if (change <= tolerance * size)
-            return true;
-        if (change <= 1e-16 * total || !isfinite(total)) // all that is left is rounding
+            return sqrt(series.blur) <= 3e-6 * size;
+        if (change <= 1e-16 * series.total || !isfinite(series.total)) // only rounding is left
             return false;
+        length += floor(length / 4) + 1;
     }
+    return false;
 }
 
 bool mean_by_inversion(const Kernel *kernel, Work *work, double *mean) {

@@ -2,11 +2,17 @@
 // they give the mean over [0, time]. Each is false unless it can show its accuracy.
 #pragma once
 
+#include "core/transient/calendar.h"
 #include "core/transient/kernel.h"
 
 // For processes with no general clock, at a time above zero.
 bool mean_by_uniformization(const Process *process, Work *work, double *mean);
-bool mean_by_squaring(const Process *process, Work *work, double *mean);
+
+// For those with NULL, and for those that have a calendar.
+bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *work, double *mean);
+
+// Whether the bounds of the clocks' times rule out a reward. False if in doubt.
+bool mean_is_surely_zero(const Process *process, Work *work);
 
 // For any process, but slower than those.
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean);

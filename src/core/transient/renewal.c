@@ -13,7 +13,7 @@ static const double TOLERANCES[RESOLUTIONS] = {1e-6, 1e-8, 1e-10};
 static const double MARCHING_TOLERANCES[RESOLUTIONS] = {2e-5, 5e-7, 1e-9};
 // With no general clock there is no table to refine, and inversion is at its best near here.
 static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
-static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.25}, {1, 2.5}, {4, 20}}; // in seconds
+static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.25}, {1, 2.5}, {6, 20}}; // in seconds
 
 // One method's progress, which outlasts a turn that runs out of effort.
 typedef struct {
@@ -68,7 +68,7 @@ static bool take_turn(Attempt *attempt, double *level, double effort, Work *work
     double agreement = kernel->scales->rough ? 2e-6 : kernel->process->all_clocks ? 2e-7 : 4e-10;
     while (!attempt->hopeless && attempt->resolution < RESOLUTIONS &&
            run(attempt, *level, effort, work, mean)) {
-        if (*mean<*level && * level> WORK_UNDERFLOW) {
+        if (*level > fmax(*mean, WORK_UNDERFLOW)) {
             bool never = *mean == 0 && attempt->method == mean_by_marching && *level < 1e-15;
             double lower = fmax(*mean / 10, *level * fmax(*level * *level, 1e-50));
             *level = fmax(never ? 0 : lower, WORK_UNDERFLOW);
@@ -85,7 +85,7 @@ static bool take_turn(Attempt *attempt, double *level, double effort, Work *work
         if (agreed)
             return true;
         attempt->means[attempt->resolution] = *mean;
-        *level = fmax(*mean / 4, WORK_UNDERFLOW);
+        *level = fmax(fmin(*mean, attempt->means[0]) / 4, WORK_UNDERFLOW);
         attempt->hopeless = ++attempt->resolution == RESOLUTIONS;
     }
     return false;

@@ -7,22 +7,35 @@
 #include <math.h>
 #include <string.h>
 
-// A head ends by this share of the time. Across its window the phase of any delay then turns by 3
-// radians at most, which GAUSS terms follow to 1e-15.
-static const double HEAD = 0.01, WINDOW = 300;
+// Across a head's window the phase of any delay in it turns by this many radians at most, which
+// GAUSS terms follow to 1e-15.
+static const double TURN = 3;
+
+// The number of pieces that saves most. A longer head has a narrower window to pay for.
+static size_t best_head(const Row *row, double time) {
+    size_t best = 0;
+    double most_saved = 1;
+    for (size_t count = 1; count <= row->pieces.count; count++) {
+        double terms = TURN * time / (M_PI * row->pieces.items[count - 1].end);
+        double saved = (double)count * (1 - GAUSS / terms);
+        if (saved > most_saved) {
+            most_saved = saved;
+            best = count;
+        }
+    }
+    return best;
+}
 
 static bool prepare_heads(Transform *transform) {
     const Kernel *kernel = transform->kernel;
     for (size_t i = 0; i < kernel->rows.count; i++) {
         const Row *row = &kernel->rows.items[i];
-        size_t count = 0;
-        while (count < row->pieces.count &&
-               row->pieces.items[count].end <= HEAD * kernel->process->time)
-            count++;
-        if (count < 3)
+        size_t count = best_head(row, kernel->process->time);
+        if (!count)
             continue;
         Head *head = &transform->heads[i];
         head->count = count;
+        head->window = TURN / row->pieces.items[count - 1].end;
         head->terms = work_allocate(transform->work, row->column_count, sizeof *head->terms);
         if (!head->terms)
             return false;
@@ -66,11 +79,11 @@ static void add_pieces(Transform *transform, const Row *row, double complex s, s
 
 static void open_window(Transform *transform, const Row *row, Head *head, double complex s) {
     const Basis *basis = transform->kernel->basis;
-    double half = WINDOW / 2 / transform->kernel->process->time;
-    head->from = cimag(s);
+    double half = head->window / 2;
+    head->from = head->window * floor(cimag(s) / head->window);
     for (size_t q = 0; q < GAUSS; q++) {
         memset(transform->columns, 0, row->column_count * sizeof *transform->columns);
-        add_pieces(transform, row, s + CMPLX(0, half * (1 + basis->gauss[q])), 0,
+        add_pieces(transform, row, CMPLX(creal(s), head->from + half * (1 + basis->gauss[q])), 0,
                    row->pieces.items[head->count - 1].end);
         for (size_t c = 0; c < row->column_count; c++) {
             head->terms[c][0][q] = creal(transform->columns[c]);
@@ -86,8 +99,8 @@ static void open_window(Transform *transform, const Row *row, Head *head, double
 }
 
 static void start_from_head(Transform *transform, const Row *row, Head *head, double complex s) {
-    double per_window = transform->kernel->process->time / WINDOW, values[GAUSS];
-    if (!((cimag(s) - head->from) * per_window <= 1))
+    double per_window = 1 / head->window, values[GAUSS];
+    if (!(cimag(s) >= head->from && cimag(s) <= head->from + head->window))
         open_window(transform, row, head, s);
     legendre_values(2 * (cimag(s) - head->from) * per_window - 1, GAUSS, values);
     for (size_t c = 0; c < row->column_count; c++)

@@ -15,6 +15,7 @@ typedef struct {
     size_t count;              // of pieces; 0 if they are too few to be worth it
     double from;               // the imaginary part at which the window opens, or NaN
     double (*terms)[2][GAUSS]; // by column: the real and imaginary parts
+    double window;             // its width
 } Head;
 
 typedef struct {

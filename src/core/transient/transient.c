@@ -69,11 +69,26 @@ static bool solve_exponential(const Process *process, const Basis *basis, Work *
         return true;
     }
     if (squaring < work->effort / 2)
-        return mean_by_squaring(process, work, mean);
+        return mean_by_squaring(process, NULL, work, mean);
     Work inner = work_begin(work, work->effort * 0.6);
     bool done = !large && mean_by_renewal(process, basis, &inner, mean);
     work_end(work, &inner);
     return done || (!large && uniformize_within(process, INFINITY, work, mean));
+}
+
+static bool solve_general(const Process *process, const Basis *basis, Work *work, double *mean) {
+    *mean = 0;
+    if (mean_is_surely_zero(process, work))
+        return true;
+    Calendar calendar;
+    if (calendar_find(&calendar, process) && calendar.effort < work->effort / 6) {
+        Work inner = work_begin(work, work->effort / 2);
+        bool done = mean_by_squaring(process, &calendar, &inner, mean);
+        work_end(work, &inner);
+        if (done)
+            return true;
+    }
+    return mean_by_renewal(process, basis, work, mean);
 }
 
 static bool fires_at_once(const Process *process) {
@@ -89,7 +104,7 @@ static bool solve(const Process *process, const Basis *basis, Work *work, double
     *mean = process->count ? process->reward[0] : 0;
     if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
-    return process->all_clocks ? mean_by_renewal(process, basis, work, mean)
+    return process->all_clocks ? solve_general(process, basis, work, mean)
                                : solve_exponential(process, basis, work, mean);
 }
 

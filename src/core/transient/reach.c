@@ -1,0 +1,88 @@
+// Clocks with bounded times can rule a reward out, and no numerical method is quick to tell an
+// exact zero from a tiny number. So the spans of time in which each state's clocks may have started
+// are followed, earliest first. They are never too narrow, so a zero that is found is certain.
+#include "core/transient/mesh.h"
+#include "core/transient/methods.h"
+
+#include <math.h>
+
+enum { MOST_WAITING = 64, MOST_STEPS = 20000 };
+
+typedef struct {
+    Instant low, high;
+    uint32_t state;
+    bool sharp; // the instant `low` may have a chance of its own
+} Span;
+
+static Span span_of_clock(const Distribution *clock) {
+    double least = 0, greatest = 0;
+    const double *times = NULL;
+    distribution_bounds(clock, &least, &greatest);
+    return (Span){least, greatest, .sharp = distribution_atoms(clock, &times) > 0};
+}
+
+typedef struct {
+    const Process *process;
+    Span clocks[CLOCK_LIMIT];
+    Span waiting[MOST_WAITING];
+    size_t count;
+    Instant before, after; // the instants that are the same as the time lie between these
+} Search;
+
+static Span take_earliest(Search *search) {
+    size_t earliest = 0;
+    for (size_t i = 1; i < search->count; i++)
+        earliest = search->waiting[i].low < search->waiting[earliest].low ? i : earliest;
+    Span span = search->waiting[earliest];
+    search->waiting[earliest] = search->waiting[--search->count];
+    return span;
+}
+
+// False if a reward is possible, or if there is too much to follow.
+static bool follow(Search *search, Span span) {
+    const Process *process = search->process;
+    Instant stay = INFINITY;
+    for (size_t c = 0; c < CLOCK_LIMIT; c++)
+        if (process->clocks[span.state] >> c & 1)
+            stay = fminl(stay, search->clocks[c].high);
+    if (process->reward[span.state] > 0 &&
+        (process->integrated || span.high + stay > search->after))
+        return false;
+    for (size_t e = process->first[span.state]; e < process->first[span.state + 1]; e++) {
+        const Edge *edge = &process->edges[e];
+        Span delay = edge->clock < 0 ? (Span){.sharp = edge->keeps} : search->clocks[edge->clock];
+        Span next = {span.low + delay.low, span.high + (edge->keeps ? 0 : stay), edge->to,
+                     span.sharp && delay.sharp};
+        if (edge->to == PROCESS_LOST || delay.low > stay ||
+            next.low > (next.sharp ? search->after : search->before))
+            continue;
+        if (search->count == MOST_WAITING)
+            return false;
+        next.high = fminl(next.high, 2 * search->after);
+        search->waiting[search->count++] = next;
+    }
+    return true;
+}
+
+bool mean_is_surely_zero(const Process *process, Work *work) {
+    Search search = {.process = process,
+                     .waiting = {{.sharp = true}},
+                     .count = 1,
+                     .before = process->time * (1 - (Instant)MESH_SAME),
+                     .after = process->time * (1 + 2 * (Instant)MESH_SAME)};
+    for (size_t c = 0; c < CLOCK_LIMIT; c++)
+        if (process->all_clocks >> c & 1)
+            search.clocks[c] = span_of_clock(&process->distributions[c]);
+    Span *followed = WORK_NEW(work, Span, 2 * process->count); // the one that ends last, or none
+    for (size_t i = 0; followed && i < 2 * process->count; i++)
+        followed[i].high = -1;
+    for (int step = 0; followed && search.count && step < MOST_STEPS; step++) {
+        Span span = take_earliest(&search), *known = &followed[2 * span.state + span.sharp];
+        if (span.high <= known->high)
+            continue;
+        *known = span;
+        if (!follow(&search, span))
+            return false;
+    }
+    return !search.count;
+}

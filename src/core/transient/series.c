@@ -1,0 +1,105 @@
+#include "core/transient/series.h"
+
+#include <float.h>
+#include <math.h>
+
+enum { FIRST_LEAP = 200, SHORTEST_STRETCH = 48 };
+
+double complex series_value(Transform *transform, double complex x, TransformMode mode) {
+    const Process *process = transform->kernel->process;
+    double complex value = transform_at(transform, x / process->time, mode);
+    return value / process->time / (process->integrated ? x : 1);
+}
+
+// Only a cycle then reaches the horizon, so all that matters in g shows as a pole near the line.
+static bool delays_are_short(const Kernel *kernel) {
+    double longest_path = 0;
+    for (size_t i = 0; i < kernel->rows.count; i++) {
+        const Row *row = &kernel->rows.items[i];
+        longest_path += row->pieces.count ? row->pieces.items[row->pieces.count - 1].end : 0;
+    }
+    return longest_path < kernel->process->time / 4;
+}
+
+bool series_begin(Series *series, Transform *transform, double x) {
+    const Kernel *kernel = transform->kernel;
+    bool may_leap = kernel->process->all_clocks && delays_are_short(kernel);
+    *series = (Series){.transform = transform,
+                       .x = x,
+                       .first = creal(series_value(transform, x, TRANSFORM_REAL)),
+                       .reached = 1,
+                       .total = 0.5,
+                       .next_leap = may_leap ? FIRST_LEAP : INFINITY};
+    return WORK_PUSH(transform->work, &series->terms, (Term){0, 0.5});
+}
+
+static double complex g_at(const Series *series, double index) {
+    double complex x = CMPLX(series->x, M_PI * index);
+    return series_value(series->transform, x, TRANSFORM_SERIES) / series->first;
+}
+
+// From 1 at 0 to 0 at 1.
+static double fade(double along) {
+    return erfc(11.2 * (along - 0.5)) / 2;
+}
+
+static bool add_term(Series *series, double index, double weight) {
+    double complex value = (fmod(index, 2) == 0 ? weight : -weight) * g_at(series, index);
+    double size = cabs(value), blur = size * index * DBL_EPSILON / 10; // a peak is 3 terms wide
+    series->total += size;
+    series->blur += series->landed > 0 ? blur * blur : 0;
+    return work_spend(series->transform->work, 200) &&
+           WORK_PUSH(series->transform->work, &series->terms, (Term){index, value});
+}
+
+// A pole that adds a share r of the answer leaves at least about r / width in the last terms of a
+// fit. Returns that r over what is allowed.
+static double misfit_of(const Series *series, double start, double width) {
+    const Kernel *kernel = series->transform->kernel;
+    double complex last = 0, before = 0;
+    for (size_t q = 0; q < GAUSS; q++) {
+        double complex value = g_at(series, start + width * (1 + kernel->basis->gauss[q]) / 2);
+        last += value * kernel->basis->gauss_to_terms[q][GAUSS - 1];
+        before += value * kernel->basis->gauss_to_terms[q][GAUSS - 2];
+    }
+    return (cabs(last) + cabs(before)) * width / (1e-7 * sqrt(kernel->tolerance));
+}
+
+// Stretches widen as they leave a peak, and narrow as they near the next.
+static double smooth_until(const Series *series, double until) {
+    double end = series->reached, width = SHORTEST_STRETCH;
+    bool nearing = false;
+    while (width >= SHORTEST_STRETCH && end < until && series->transform->work->effort > 0) {
+        double misfit = misfit_of(series, end, width);
+        bool fits = misfit <= 1;
+        end += fits ? width : 0;
+        nearing = !fits || (nearing && misfit > 1e-4);
+        width = floor(width * (nearing ? 0.5 : misfit < 1e-2 ? 2.5 : 1.4));
+    }
+    return end;
+}
+
+bool series_extend(Series *series, double until) {
+    double start = series->reached;
+    if (start >= series->next_leap) {
+        double end = smooth_until(series, until + 3 * SERIES_FADE);
+        bool leaps = end - start >= 2 * SERIES_FADE;
+        series->landed = leaps ? end : series->landed;
+        series->next_leap = end + fmax(2 * SHORTEST_STRETCH, (end - series->landed) / 4);
+        for (int k = 0; leaps && k < 2 * SERIES_FADE; k++) {
+            int depth = k < SERIES_FADE ? k : 2 * SERIES_FADE - k;
+            if (!add_term(series, k < SERIES_FADE ? start + depth : end - depth,
+                          fade((double)depth / SERIES_FADE)))
+                return false;
+        }
+        series->reached = leaps ? end : start;
+    }
+    return add_term(series, series->reached++, 1);
+}
+
+double complex series_sum(const Series *series, double length) {
+    double complex sum = 0;
+    for (size_t k = 0; k < series->terms.count; k++)
+        sum += fade(series->terms.items[k].index / length) * series->terms.items[k].value;
+    return sum;
+}
