@@ -17,7 +17,9 @@ int outline_sample_axis(const Outline *outline) {
 }
 
 static uint64_t hash_part(uint64_t hash, const char *name, const uint64_t *words, size_t count) {
-    return hash_bytes(hash_bytes(hash, name, strlen(name)), words, count * sizeof *words);
+    for (size_t i = 0; i < count; i++)
+        hash = hash_word(hash, words[i]);
+    return hash_bytes(hash, name, strlen(name));
 }
 
 #define HASH_PART(hash, name, ...)                                                                 \

@@ -87,7 +87,7 @@ void header_names_free(HeaderNames *set) {
 
 // Of the names with the header's key, one that the header starts with is preferred.
 static size_t look_up(const HeaderNames *set, const char *header, bool keep_units, bool *certain) {
-    char key[HEADER_KEY_SIZE];
+    char key[HEADER_KEY_SIZE] = "";
     header_key(header, keep_units, key);
     IndexSearch search = index_search(&set->index, hash_bytes(0, key, strlen(key)));
     size_t found = NO_MATCH;
