@@ -293,3 +293,47 @@ def test_a_study_with_no_axes_or_no_objective(sojourn):
     assert optimum(sojourn, "maximize availability")["availability"] == 0.5
     done = sojourn("optimize", write_study(sojourn, "vary x = 1, 2"), "--db", "new.db", status=2)
     assert "no objective" in done.stderr and not (sojourn.folder / "new.db").exists()
+
+
+@pytest.mark.parametrize("body, where", [
+    ("measure f = 1/x + 4/y; require x + y == 5", [5 / 3, 10 / 3]),
+    ("measure f = 1/x + 4/y; require 5.3 == x + y", [5.3 / 3, 10.6 / 3]),  # off the grid
+    ("measure f = x + 2*y; require x + y == 5 and 2*x + 2*y == 10", [4.5, 0.5]),
+    ("measure f = 1/x + 4/y; require x + y == 5; require x >= 2.2", [2.2, 2.8]),
+    ("measure f = -3*x - 4*y; let r = x^2 + y^2; require r == 9", [1.8, 2.4]),
+    ("measure f = x + 4*y; require 1e-12*x*y == 3e-12", [12**0.5, 0.75**0.5]),
+    ("measure f = x; require x + y == 5 and x - y == 0.5", [2.75, 2.25]),
+    ("vary n = 1 to 3 step 1; measure f = n + 1/x + 4/y; require n == 2 and x + y == 3*n", [2, 4]),
+    ("vary z = 0.5 to 4.5 count 3; measure f = -x*y*z; require x + 2*y + 3*z == 6.6",
+     [2.2, 1.1, 2.2 / 3]),
+])
+def test_equalities(sojourn, body, where):
+    row = optimum(sojourn, f"vary x = 0.5 to 4.5 step 1; vary y = 0.5 to 4.5 step 1; {body};"
+                           "minimize f")
+    assert [row[name] for name in "xyz"[:len(where)]] == near(where, 1e-8)
+
+
+def test_random_problems_with_an_equality_of_a_measure(sojourn):
+    # As for the curved constraint above, but each mtsf must be met to the last bit.
+    draw = random.Random(2)
+    cases = [10**draw.uniform(3, 7) for _ in range(40)]
+    rows, _ = optima(sojourn, f"""param wanted = 1; vary wanted = {', '.join(map(repr, cases))}
+        vary failure_rate = 1e-4 to 1 count 8 log; vary mu = 0.5 to 40 count 5
+        let rate = 3/sqrt(wanted); measure cost = mu + (2*wanted*rate - 2)*rate^2/failure_rate
+        require mtsf == wanted; minimize cost; per wanted""", use=standby_pair(sojourn))
+    assert [row["mtsf"] for row in rows] == cases
+    assert [row["failure_rate"] for row in rows] == near([3 / w**0.5 for w in cases], 1e-7)
+
+
+def test_an_equality_that_no_double_meets(sojourn):
+    rows, text = optima(sojourn, "vary x = 1 to 2 count 3; require x*x == 2; minimize x")
+    assert not rows and "(x = 1.41421)" in text and "to the last bit" in text
+
+
+@pytest.mark.parametrize("valley", [
+    "40*(x - 1.5)^2 - 1", "30*abs(x - 1.45) - 1", "9 - 10*exp(-30*(x - 1.5)^2)",
+    "if(x > 1.4 and x < 1.6, (x - 1.5)^2 - 1, 9 + abs(x - 1.5))"])
+def test_a_choice_that_is_behind_on_the_grid_can_win(sojourn, valley):
+    row = optimum(sojourn, f"""vary n = 1 to 9 step 1; vary x = 0 to 4 step 1
+        measure f = if(n == 6, {valley}, (x - 2.2)^2 + n); minimize f""")
+    assert (row["n"], row["f"]) == (6, near(-1, 1e-7))

@@ -108,6 +108,11 @@ const double *gauge_margins(Gauge *gauge, size_t design, Error *error) {
     return gauge->margins;
 }
 
+const double *gauge_rejudge(Gauge *gauge, const System *system, Error *error) {
+    return system_judge(system, gauge->row, gauge->met, gauge->margins, error) ? gauge->margins
+                                                                               : NULL;
+}
+
 const char *gauge_failure(Gauge *gauge, size_t design) {
     return gauge->draws ? "a draw failed" : solver_failure(gauge->solver, design);
 }

@@ -31,6 +31,10 @@ bool gauge_read(Gauge *gauge, size_t model, size_t variant, size_t count, Readin
 // gives it, but always negative if the requirement is not met. It lasts until the next call.
 const double *gauge_margins(Gauge *gauge, size_t design, Error *error);
 
+// Judges the design of the last gauge_margins by another system with the same columns, and gives
+// its margins as they are, in the same array.
+const double *gauge_rejudge(Gauge *gauge, const System *system, Error *error);
+
 // Why a design of the last reading failed. The text lasts until the next call.
 const char *gauge_failure(Gauge *gauge, size_t design);
 

@@ -78,6 +78,13 @@ void boxes_merge(const Space *space, Box *boxes, const Box *more) {
             boxes[i] = more[i];
 }
 
+const Box *boxes_best(const Space *space, const Box *boxes) {
+    const Box *best = boxes;
+    for (size_t i = 1; i < space->box_count; i++)
+        best = box_beats(&boxes[i], best) ? &boxes[i] : best;
+    return best;
+}
+
 // Whether a box beats `box` that is at most one bin from boxes[at] in each cut from `first` on.
 static bool is_beaten(const Space *space, const Box *boxes, const Box *box, size_t at,
                       size_t first) {
@@ -124,7 +131,8 @@ static size_t add_starts(Box *starts, size_t count, const Shortlist *list, size_
     return count;
 }
 
-size_t boxes_pick(const Space *space, const Box *boxes, Box starts[START_LIMIT]) {
+size_t boxes_pick(const Space *space, const Box *boxes, Box starts[START_LIMIT],
+                  size_t *peak_count) {
     Shortlist leading = {.limit = LEADING_BOXES};
     Shortlist feasible = {.limit = space->mixed ? MIXED_PEAKS : FEASIBLE_PEAKS};
     Shortlist infeasible = {.limit = INFEASIBLE_PEAKS};
@@ -140,5 +148,6 @@ size_t boxes_pick(const Space *space, const Box *boxes, Box starts[START_LIMIT])
     size_t count = add_starts(starts, 0, &leading, 1);
     count = add_starts(starts, count, &feasible, START_LIMIT);
     count = add_starts(starts, count, &infeasible, START_LIMIT);
+    *peak_count = count;
     return add_starts(starts, count, &leading, LEADING_BOXES);
 }

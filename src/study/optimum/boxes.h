@@ -19,6 +19,9 @@ bool boxes_fill(const Space *space, Gauge *gauge, uint64_t choice, uint64_t firs
 // The outcome does not depend on the order of the merges.
 void boxes_merge(const Space *space, Box *boxes, const Box *more);
 
+const Box *boxes_best(const Space *space, const Box *boxes);
+
 // The best box, then the best of those that no neighbour beats, feasible or not, and the next best
-// if those are few. Returns how many; there is at least one.
-size_t boxes_pick(const Space *space, const Box *boxes, Box starts[START_LIMIT]);
+// if those are few. Returns how many, at least one; `peak_count` leaves out those next best.
+size_t boxes_pick(const Space *space, const Box *boxes, Box starts[START_LIMIT],
+                  size_t *peak_count);

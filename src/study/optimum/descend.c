@@ -6,6 +6,7 @@
 // what it returns is pushed inside if need be.
 #include "study/optimum/search.h"
 
+#include <gsl/gsl_cblas.h>
 #include <nlopt.h>
 #include <stdlib.h>
 
@@ -21,6 +22,7 @@ typedef struct {
     double *slopes;  // by figure, then span
     double *scales, *low, *high, *z;
     double base;
+    size_t *equalities, equality_count; // the figures of those that the spans can move
     bool known, usable;
 } Descent;
 
@@ -61,7 +63,7 @@ static void visit(Descent *descent, const double *z) {
         descent->figures[k] = figures[k];
         for (size_t i = 0; i < descent->size; i++)
             slopes[i] = slope_of(descent, i, k);
-        if (k > 0 && figures[k] < 0 && norm(slopes, descent->size) == 0)
+        if (k > 0 && !search_meets(descent->search, figures, k) && norm(slopes, descent->size) == 0)
             descent->usable = false;
     }
 }
@@ -84,10 +86,44 @@ static void scaled_shortfalls(unsigned count, double *shortfalls, unsigned size,
         const double *slopes = descent->slopes + (1 + r) * size;
         double scale = descent->scales[1 + r];
         double shortfall = INSET - descent->figures[1 + r] / scale;
-        bool guides = descent->usable && isfinite(shortfall) && norm(slopes, size) > 0;
+        bool guides = descent->usable && isfinite(shortfall) && norm(slopes, size) > 0 &&
+                      !search_is_equality(descent->search, 1 + r);
         shortfalls[r] = guides ? shortfall : -1;
         for (size_t i = 0; gradients && i < size; i++)
             gradients[r * size + i] = guides ? -slopes[i] / scale : 0;
+    }
+}
+
+static void scaled_gaps(unsigned count, double *gaps, unsigned size, const double *z,
+                        double *gradients, void *context) {
+    Descent *descent = context;
+    visit(descent, z);
+    for (size_t e = 0; e < count; e++) {
+        size_t k = descent->equalities[e];
+        double gap = descent->figures[k] / descent->scales[k];
+        gaps[e] = isfinite(gap) ? gap : 0;
+        for (size_t i = 0; gradients && i < size; i++)
+            gradients[e * size + i] = descent->slopes[k * size + i] / descent->scales[k];
+    }
+}
+
+// SLSQP needs equalities whose slopes are independent, so Gram and Schmidt's method sifts them.
+static void choose_equalities(Descent *descent) {
+    size_t size = descent->size;
+    double *basis = search_numbers(descent->search, size * size);
+    for (size_t k = 1; basis && k < descent->width && descent->equality_count < size; k++) {
+        if (!search_is_equality(descent->search, k))
+            continue;
+        double *rest = basis + descent->equality_count * size;
+        for (size_t i = 0; i < size; i++)
+            rest[i] = descent->slopes[k * size + i] / descent->scales[k];
+        for (const double *other = basis; other < rest; other += size)
+            cblas_daxpy((int)size, -cblas_ddot((int)size, other, 1, rest, 1), other, 1, rest, 1);
+        double length = norm(rest, size);
+        if (length > 1e-6) {
+            cblas_dscal((int)size, 1 / length, rest, 1);
+            descent->equalities[descent->equality_count++] = k;
+        }
     }
 }
 
@@ -176,6 +212,7 @@ static void push_inside(Descent *descent, double *z) {
 // NLopt's verdict does not matter: the search has judged every trial itself.
 static bool run_slsqp(Descent *descent) {
     unsigned requirements = (unsigned)descent->width - 1;
+    unsigned equalities = (unsigned)descent->equality_count;
     nlopt_opt slsqp = nlopt_create(NLOPT_LD_SLSQP, (unsigned)descent->size);
     double score;
     bool ok = slsqp && nlopt_set_lower_bounds(slsqp, descent->low) > 0 &&
@@ -183,6 +220,8 @@ static bool run_slsqp(Descent *descent) {
               nlopt_set_min_objective(slsqp, scaled_score, descent) > 0 &&
               (!requirements || nlopt_add_inequality_mconstraint(
                                     slsqp, requirements, scaled_shortfalls, descent, NULL) > 0) &&
+              (!equalities ||
+               nlopt_add_equality_mconstraint(slsqp, equalities, scaled_gaps, descent, NULL) > 0) &&
               nlopt_set_xtol_abs1(slsqp, 1e-8) > 0 &&
               nlopt_set_maxeval(slsqp, 30 + 15 * (int)descent->size) > 0 &&
               nlopt_optimize(slsqp, descent->z, &score) != NLOPT_OUT_OF_MEMORY;
@@ -194,13 +233,17 @@ void search_descend(Search *search) {
     size_t size = search->spans.count;
     size_t width = search->width;
     double *numbers = calloc(4 * size + 2 * width + size * width, sizeof *numbers);
-    if (!numbers) {
+    size_t *equalities = calloc(size, sizeof *equalities);
+    if (!numbers || !equalities) {
+        free(numbers);
+        free(equalities);
         search->broken = !error_memory(search->error);
         return;
     }
     Descent descent = {.search = search,
                        .size = size,
                        .width = width,
+                       .equalities = equalities,
                        .at = numbers,
                        .low = numbers + size,
                        .high = numbers + 2 * size,
@@ -214,10 +257,16 @@ void search_descend(Search *search) {
         descent.high[i] = search->frame[i].high;
     }
     if (choose_scales(&descent)) {
+        if (search->space->signed_systems)
+            choose_equalities(&descent);
         if (!run_slsqp(&descent))
             search->broken = !error_memory(search->error);
         memcpy(descent.z, descent.at, size * sizeof *descent.z);
-        push_inside(&descent, descent.z);
+        if (descent.equality_count)
+            search_land(search, descent.z, descent.slopes);
+        else
+            push_inside(&descent, descent.z);
     }
+    free(equalities);
     free(numbers);
 }

@@ -87,7 +87,7 @@ static bool find_anchor(Search *search, const double *steps, double *anchor) {
         const double *figures = search_arm(search, 2, arm / 2, arm % 2);
         bool feasible = isfinite(figures[0]);
         for (size_t k = 1; k < search->width; k++)
-            feasible &= figures[k] >= 0;
+            feasible &= search_meets(search, figures, k);
         anchor[arm / 2] += feasible ? (arm % 2 ? 1 : -1) * steps[arm / 2] / (double)size : 0;
         bounded |= !feasible;
     }
@@ -163,7 +163,7 @@ bool search_is_smooth(Search *search) {
             double arms[COUNT_OF(offsets)];
             for (size_t arm = 0; arm < COUNT_OF(arms); arm++)
                 arms[arm] = search_arm(search, COUNT_OF(arms), i, arm)[k] - centre[k];
-            if (k > 0 && centre[k] + fmin(arms[2], arms[3]) >= 0)
+            if (k > 0 && !search_is_equality(search, k) && centre[k] + fmin(arms[2], arms[3]) >= 0)
                 continue; // a requirement that plays no part here
             double near = fabs(arms[0] + arms[1]);
             double far = fabs(arms[2] + arms[3]);

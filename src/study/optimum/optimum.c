@@ -1,5 +1,5 @@
-// Choices are taken a wave at a time: the threads go over their grids in slices, then refine them,
-// and then each is offered to its group, in order.
+// Choices are taken a wave at a time: the threads go over their grids in slices, and then refine
+// them. After each stage they are offered to their groups, in order.
 #include "study/optimum/optimum.h"
 
 #include "base/hash.h"
@@ -19,6 +19,7 @@ typedef struct {
     pthread_mutex_t lock;
     Box *boxes;
     Winner *winners;
+    size_t *group_numbers;
     size_t key_width;
     uint64_t *keys; // the bits of each choice's `per` values, and its model if that counts
 
@@ -69,14 +70,27 @@ static bool find_key(const Study *study, Gauge *gauge, const Design *design, uin
     return true;
 }
 
-static bool refine_one(void *context, Gauge *gauge, size_t number, Error *error) {
+static bool begin_one(void *context, Gauge *gauge, size_t number, Error *error) {
     Wave *wave = context;
     const Space *space = wave->space;
     Winner *winner = &wave->winners[number];
-    return refine_choice(space, gauge, wave->first + number,
-                         wave->boxes + number * space->box_count, winner, error) &&
+    return refine_begin(space, wave->first + number, wave->boxes + number * space->box_count,
+                        winner, error) &&
            find_key(space->study, gauge, &winner->grid, wave->keys + number * wave->key_width,
                     error);
+}
+
+static bool refine_one(void *context, Gauge *gauge, size_t number, Error *error) {
+    Wave *wave = context;
+    const Winner *group = &wave->optimum->groups.items[wave->group_numbers[number]];
+    return refine_choice(wave->space, gauge, wave->first + number,
+                         wave->boxes + number * wave->space->box_count, group->best.standing,
+                         &wave->winners[number], error);
+}
+
+static void offer(const Space *space, Design *held, const Design *design) {
+    if (design_beats(design, held))
+        design_copy(space, held, design);
 }
 
 // NULL when memory runs out.
@@ -103,17 +117,21 @@ static bool run_wave(Wave *wave, size_t count, Error *error) {
     memset(wave->boxes, 0, count * space->box_count * sizeof *wave->boxes);
     if (!crew_run(wave->optimum->crew, count * (size_t)wave->slice_count, scan_slice, wave,
                   error) ||
-        !crew_run(wave->optimum->crew, count, refine_one, wave, error))
+        !crew_run(wave->optimum->crew, count, begin_one, wave, error))
         return false;
     for (size_t i = 0; i < count; i++) {
         Winner *group = find_group(wave, wave->keys + i * wave->key_width);
         if (!group)
             return error_memory(error);
-        if (design_beats(&wave->winners[i].grid, &group->grid))
-            design_copy(space, &group->grid, &wave->winners[i].grid);
-        if (design_beats(&wave->winners[i].best, &group->best))
-            design_copy(space, &group->best, &wave->winners[i].best);
+        wave->group_numbers[i] = (size_t)(group - wave->optimum->groups.items);
+        offer(space, &group->grid, &wave->winners[i].grid);
+        offer(space, &group->best, &wave->winners[i].grid);
     }
+    if (!crew_run(wave->optimum->crew, count, refine_one, wave, error))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        offer(space, &wave->optimum->groups.items[wave->group_numbers[i]].best,
+              &wave->winners[i].best);
     return true;
 }
 
@@ -128,11 +146,12 @@ static bool plan_waves(Wave *wave, uint64_t choices) {
     wave->key_width = 1 + space->study->outline.per.count;
     wave->boxes = ARENA_NEW(&wave->arena, Box, wave->capacity * space->box_count);
     wave->keys = ARENA_NEW(&wave->arena, uint64_t, wave->capacity * wave->key_width);
+    wave->group_numbers = ARENA_NEW(&wave->arena, size_t, wave->capacity);
     wave->winners = ARENA_NEW(&wave->arena, Winner, wave->capacity);
     for (size_t i = 0; wave->winners && i < wave->capacity; i++)
         if (!winner_init(&wave->winners[i], &wave->arena, space))
             return false;
-    return wave->boxes && wave->keys && wave->winners;
+    return wave->boxes && wave->keys && wave->group_numbers && wave->winners;
 }
 
 static bool finish_group(void *context, Gauge *gauge, size_t number, Error *error) {

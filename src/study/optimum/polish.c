@@ -224,9 +224,24 @@ static bool iterate(Polish *polish) {
     return true;
 }
 
+static bool land(Polish *polish) {
+    Search *search = polish->search;
+    size_t size = search->spans.count;
+    double *slopes = search_numbers(search, size * search->width);
+    for (size_t at = 0; slopes && at < polish->used_count * polish->moving_count; at++) {
+        size_t k = polish->used[at / polish->moving_count];
+        slopes[k * size + polish->moving[at % polish->moving_count]] =
+            polish->slopes[at] * polish->scales[k];
+    }
+    return slopes && search_land(search, polish->z, slopes);
+}
+
 // A margin of zero may round either way, so this moves inside by as little as will do.
 static bool settle(Polish *polish) {
     Search *search = polish->search;
+    for (size_t u = 1; u < polish->used_count; u++)
+        if (search_is_equality(search, polish->used[u]))
+            return land(polish);
     for (int attempt = 0; attempt < INSETS; attempt++) {
         const double *figures = search_try(search, polish->z, 1);
         for (size_t u = 0; u < polish->used_count; u++)
@@ -246,7 +261,8 @@ static bool is_as_good(const Polish *polish) {
     double allowed = polish->noise[0] / polish->scales[0];
     for (size_t u = 1; u < polish->used_count; u++) {
         size_t k = polish->used[u];
-        allowed += fmax(polish->multipliers[u], 0) * 2 *
+        double price = polish->multipliers[u];
+        allowed += (search_is_equality(search, k) ? fabs(price) : fmax(price, 0)) * 2 *
                    (polish->noise[k] / polish->scales[k] + polish->inset);
     }
     return search->standing.value - search->best->standing.value <= allowed * polish->scales[0];

@@ -76,20 +76,52 @@ static void look_further(Search *search, Winner *winner, Design *before) {
     design_copy(space, &winner->best, search->best);
 }
 
-bool refine_choice(const Space *space, Gauge *gauge, uint64_t choice, const Box *boxes,
-                   Winner *winner, Error *error) {
-    Box starts[START_LIMIT];
-    size_t count = boxes_pick(space, boxes, starts);
-    if (!load_start(space, choice, &starts[0], &winner->grid, error))
+bool refine_begin(const Space *space, uint64_t choice, const Box *boxes, Winner *winner,
+                  Error *error) {
+    if (!load_start(space, choice, boxes_best(space, boxes), &winner->grid, error))
         return false;
     design_copy(space, &winner->best, &winner->grid);
+    return true;
+}
+
+// Whether gradients lead from each of the grid's local optima to a smooth one that would still lose
+// if it gained as much again.
+static bool stays_behind(Search *search, uint64_t choice, const Box *peaks, size_t count,
+                         Standing rival) {
+    Design *design = search->best;
+    if (rival.grade != GRADE_FEASIBLE || !count || !standing_beats(rival, peaks[0].standing))
+        return false;
+    for (const Box *peak = peaks; peak < peaks + count; peak++) {
+        search->broken =
+            search->broken || !load_start(search->space, choice, peak, design, search->error);
+        if (search->broken)
+            return false;
+        search_centre(search);
+        double start = peak->standing.grade == GRADE_FEASIBLE
+                           ? peak->standing.value
+                           : search_try(search, search->origin, 1)[0];
+        search_descend(search);
+        if (!search_is_smooth(search) ||
+            !(design->standing.value - fabs(start - design->standing.value) > rival.value))
+            return false;
+    }
+    return true;
+}
+
+bool refine_choice(const Space *space, Gauge *gauge, uint64_t choice, const Box *boxes,
+                   Standing rival, Winner *winner, Error *error) {
     if (!space->spans[winner->grid.model].count)
         return true;
+    Box starts[START_LIMIT];
+    size_t peaks;
+    size_t count = boxes_pick(space, boxes, starts, &peaks);
     double inputs[2][STUDY_COLUMN_LIMIT];
     Design design = {.model = winner->grid.model, .inputs = inputs[0]};
     Design before = {.inputs = inputs[1]};
     Search search;
     bool ok = search_begin(&search, space, gauge, &design, error);
+    if (ok && stays_behind(&search, choice, starts, peaks, rival))
+        return search_end(&search);
     for (size_t i = 0; ok && i < count && starts[i].standing.grade > GRADE_FAILED; i++) {
         if (!(ok = load_start(space, choice, &starts[i], &design, error)))
             break;
@@ -113,7 +145,7 @@ static void find_binding(Search *search, bool *binding) {
     for (size_t arm = 0; arm < 2 * search->spans.count; arm++) {
         const double *figures = search_arm(search, 2, arm / 2, arm % 2);
         for (size_t k = 1; k < search->width; k++)
-            binding[k - 1] |= figures[0] < centre[0] && figures[k] < 0;
+            binding[k - 1] |= figures[0] < centre[0] && !search_meets(search, figures, k);
     }
 }
 

@@ -11,9 +11,14 @@ typedef struct {
 
 bool winner_init(Winner *winner, Arena *arena, const Space *space); // false: out of memory
 
-// Searches from each of the choice's starting points.
+// Sets both of the winner's designs to the choice's best on the grid.
+bool refine_begin(const Space *space, uint64_t choice, const Box *boxes, Winner *winner,
+                  Error *error);
+
+// Searches from each of the choice's starting points. `rival` is a standing that its group has
+// reached already: a choice that is seen to stay far behind that is left at a glance.
 bool refine_choice(const Space *space, Gauge *gauge, uint64_t choice, const Box *boxes,
-                   Winner *winner, Error *error);
+                   Standing rival, Winner *winner, Error *error);
 
 // Gives a group's best design its last digits, and finds what binds it.
 bool refine_winner(const Space *space, Gauge *gauge, Winner *winner, Error *error);

@@ -45,10 +45,6 @@ static void remark_on_bound(const Optimum *optimum, size_t input, int side, Buff
     buffer_add(text, "; a wider range may do better.\n");
 }
 
-static const Requirement *requirement_of(const Optimum *optimum, size_t number) {
-    return &optimum->space.study->models.items[0].systems[0]->requirements.items[number];
-}
-
 static void remark_on_requirement(const Optimum *optimum, size_t number, Buffer *text) {
     size_t count = 0;
     for (size_t i = 0; i < optimum->groups.count; i++)
@@ -56,11 +52,8 @@ static void remark_on_requirement(const Optimum *optimum, size_t number, Buffer 
     if (!count)
         return;
     buffer_format(text, "The requirement %s holds the optimum back",
-                  requirement_of(optimum, number)->text);
+                  space_requirement(&optimum->space, number)->text);
     add_share(text, optimum, count);
-    if (requirement_of(optimum, number)->condition->kind == EXPR_EQUAL)
-        buffer_add(text, ". An equality holds off the grid only where rounding allows, so a better "
-                         "design may be missed; 'set' one parameter from the others instead");
     buffer_add(text, ".\n");
 }
 
@@ -113,15 +106,20 @@ static bool describe_closest(Optimum *optimum, const Cell *row, Buffer *text, Er
     add_names(text, study, row, false, " (");
     buffer_add(text, text->length > length ? ") misses" : " misses");
     const char *joint = " ";
+    bool exact = false;
     for (size_t r = 0; r < optimum->space.scale_count; r++) {
         if (margins[r] >= 0)
             continue;
         bool said[STUDY_COLUMN_LIMIT] = {0};
-        buffer_format(text, "%s%s", joint, requirement_of(optimum, r)->text);
-        add_named(text, &study->outline, requirement_of(optimum, r)->condition, row, said,
-                  &(size_t){0});
+        buffer_format(text, "%s%s", joint, space_requirement(&optimum->space, r)->text);
+        add_named(text, &study->outline, space_requirement(&optimum->space, r)->condition, row,
+                  said, &(size_t){0});
         joint = "; and ";
+        exact |= requirement_is_equality(space_requirement(&optimum->space, r));
     }
+    if (exact)
+        buffer_add(text, ". An equality must hold to the last bit, which rounding may not allow; "
+                         "try >= or <=, or 'sojourn breakeven'");
     return true;
 }
 

@@ -87,6 +87,18 @@ double search_distance(const Search *search, const Design *design) {
     return distance;
 }
 
+static void sign_equalities(Search *search, double *figures) {
+    const Study *study = search->space->study;
+    const Design *best = search->best;
+    size_t system = best->model * study->variant_count + study_variant(study, best->point);
+    const double *gaps =
+        gauge_rejudge(search->gauge, search->space->signed_systems[system], search->error);
+    search->broken = !gaps;
+    for (size_t k = 1; gaps && k < search->width; k++)
+        if (search_is_equality(search, k))
+            figures[k] = gaps[k - 1];
+}
+
 static void judge(Search *search, const Reading *reading, size_t trial, double *figures) {
     const Space *space = search->space;
     search->standing = (Standing){GRADE_FAILED, INFINITY};
@@ -101,6 +113,8 @@ static void judge(Search *search, const Reading *reading, size_t trial, double *
     memcpy(figures + 1, margins, space->scale_count * sizeof *figures);
     search->standing = reading->feasible[trial] != 0 ? (Standing){GRADE_FEASIBLE, figures[0]}
                                                      : space_infeasible(space, margins);
+    if (space->signed_systems)
+        sign_equalities(search, figures);
     if (!standing_beats(search->standing, search->best->standing))
         return;
     search->best->standing = search->standing;

@@ -30,6 +30,15 @@ typedef struct {
 
 enum { STAR_LIMIT = 30 };
 
+// The figure of `require a == b` is a - b, and must be zero.
+static inline bool search_is_equality(const Search *search, size_t figure) {
+    return figure > 0 && requirement_is_equality(space_requirement(search->space, figure - 1));
+}
+
+static inline bool search_meets(const Search *search, const double *figures, size_t figure) {
+    return search_is_equality(search, figure) ? figures[figure] == 0 : figures[figure] >= 0;
+}
+
 // The search improves `best` in place. Its model stays; the caller may replace the rest.
 bool search_begin(Search *search, const Space *space, Gauge *gauge, Design *best, Error *error);
 bool search_end(Search *search); // false if it broke
@@ -69,6 +78,11 @@ void search_descend(Search *search);               // by gradients, along requir
 void search_poll(Search *search);                  // by steps of every size along each span
 void search_simplex(Search *search, size_t round); // by Nelder and Mead's method
 void search_scatter(Search *search, size_t count); // over all the spans, evenly
+
+// Goes from z, which nearly meets the requirements, to a point beside it where rounding lets the
+// equalities hold exactly. `slopes` are those at z, by figure and then span. False if it finds
+// none.
+bool search_land(Search *search, double *z, const double *slopes);
 
 // Whether the best design is feasible, and has no kink, jump or failure beside it.
 bool search_is_smooth(Search *search);

@@ -207,6 +207,23 @@ static bool find_scales(Space *space, Arena *arena, Gauge *gauge, Error *error) 
     return true;
 }
 
+static bool sign_equalities(Space *space, Arena *arena, Error *error) {
+    const Study *study = space->study;
+    bool any = false;
+    for (size_t r = 0; r < space->scale_count; r++)
+        any |= requirement_is_equality(space_requirement(space, r));
+    if (!any || !space->any_span)
+        return true;
+    size_t variants = study->variant_count;
+    if (!(space->signed_systems = ARENA_NEW(arena, const System *, study->models.count *variants)))
+        return error_memory(error);
+    for (size_t i = 0; i < study->models.count * variants; i++)
+        if (!(space->signed_systems[i] = system_with_signed_margins(
+                  arena, study->models.items[i / variants].systems[i % variants], error)))
+            return false;
+    return true;
+}
+
 bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, Notes *notes,
                 Error *error) {
     *space = (Space){.study = study, .box_count = 1, .scale_count = study_requirement_count(study)};
@@ -218,7 +235,7 @@ bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, No
     place_axes(space, moved, placements, notes);
     make_cuts(space, moved, placements);
     return arrangement_init(&space->arrangement, arena, study, placements, error) &&
-           find_scales(space, arena, gauge, error);
+           find_scales(space, arena, gauge, error) && sign_equalities(space, arena, error);
 }
 
 Standing space_infeasible(const Space *space, const double *margins) {

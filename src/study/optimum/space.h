@@ -5,6 +5,7 @@
 // box stands for it when starting points are picked.
 #pragma once
 
+#include "model/equality.h"
 #include "study/inquiry/arrangement.h"
 #include "study/inquiry/gauge.h"
 
@@ -35,7 +36,12 @@ typedef struct {
     bool any_span;  // in any model
     double *scales; // for each requirement, the usual size of its margin
     size_t scale_count;
+    const System **signed_systems; // by model, then variant; NULL if no requirement is an equality
 } Space;
+
+static inline const Requirement *space_requirement(const Space *space, size_t number) {
+    return &space->study->models.items[0].systems[0]->requirements.items[number];
+}
 
 bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, Notes *notes,
                 Error *error);
