@@ -138,3 +138,12 @@ def test_it_needs_no_run_and_survives_one(sojourn):
 def test_bad_questions_change_nothing(sojourn, body, extra, message):
     assert message in sojourn("sensitivity", write_study(sojourn, body), *extra, status=2).stderr
     assert not (sojourn.folder / "sojourn.db").exists()
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_skewed_input_that_dominates(sojourn, seed):
+    # A product of independent factors with mean 1 has the variance prod(1 + sd^2) - 1.
+    rows, _ = indices(sojourn, f"""sample sobol 1024 seed {seed}; measure f = x*y
+        uncertain x ~ lognormal(mean = 1, sd = 1); uncertain y ~ lognormal(mean = 1, sd = 0.2)""")
+    check(rows[:1], [1 / 1.08], [1.04 / 1.08])
+    assert all(row["first_order"] <= row["total_order"] for row in rows)

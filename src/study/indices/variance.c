@@ -4,7 +4,8 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-// The sums start with these, over A and B together; then each input has the next three.
+// The sums start with these, over A and B together; then each input has the next three, for
+// itself and again for the group of all the others.
 enum { ROWS, OUTPUTS, SQUARES, COMMON_SUMS };
 enum { PRODUCTS, CHANGES, SQUARED_CHANGES, INPUT_SUMS };
 
@@ -21,7 +22,13 @@ Centring variance_centring(double *outputs, size_t count) {
 }
 
 size_t variance_sum_count(size_t inputs) {
-    return COMMON_SUMS + INPUT_SUMS * inputs;
+    return COMMON_SUMS + 2 * inputs * INPUT_SUMS;
+}
+
+static void add_change(double *own, double other, double change) {
+    own[PRODUCTS] += other * change;
+    own[CHANGES] += change;
+    own[SQUARED_CHANGES] += change * change;
 }
 
 void variance_add(double *sums, size_t inputs, Centring centring, const double *outputs) {
@@ -33,15 +40,14 @@ void variance_add(double *sums, size_t inputs, Centring centring, const double *
     sums[SQUARES] += a * a + b * b;
     for (size_t i = 0; i < inputs; i++) {
         double *own = sums + variance_sum_count(i);
-        double change = (outputs[2 + i] - outputs[0]) * inverse;
-        own[PRODUCTS] += b * change;
-        own[CHANGES] += change;
-        own[SQUARED_CHANGES] += change * change;
+        add_change(own, b, (outputs[2 + i] - outputs[0]) * inverse);
+        add_change(own + INPUT_SUMS, a, (outputs[2 + i] - outputs[1]) * inverse);
     }
 }
 
-// From all the batches but `left_out`. Both are NaN if those have no variance.
-static void estimate(const double *sums, size_t batches, size_t stride, size_t input,
+// From the three sums at `offset`, in all the batches but `left_out`. Both are NaN if those have no
+// variance.
+static void estimate(const double *sums, size_t batches, size_t stride, size_t offset,
                      size_t left_out, double *first, double *total) {
     double common[COMMON_SUMS] = {0};
     double own[INPUT_SUMS] = {0};
@@ -49,7 +55,7 @@ static void estimate(const double *sums, size_t batches, size_t stride, size_t i
         for (size_t k = 0; batch != left_out && k < COMMON_SUMS; k++)
             common[k] += sums[k];
         for (size_t k = 0; batch != left_out && k < INPUT_SUMS; k++)
-            own[k] += sums[variance_sum_count(input) + k];
+            own[k] += sums[offset + k];
     }
     double mean = common[OUTPUTS] / (2 * common[ROWS]);
     double spread = (common[SQUARES] - mean * common[OUTPUTS]) / 2; // the variance times the rows
@@ -72,13 +78,31 @@ static SobolIndex with_interval(const double *estimates, size_t batches) {
     return (SobolIndex){index, within_unit(index - reach), within_unit(index + reach)};
 }
 
+static SobolIndex complement(SobolIndex index) {
+    return (SobolIndex){1 - index.estimate, 1 - index.high, 1 - index.low};
+}
+
 bool variance_indices(const double *sums, size_t batches, size_t stride, size_t input,
                       SobolIndex *first, SobolIndex *total) {
     double firsts[BATCH_LIMIT + 1];
     double totals[BATCH_LIMIT + 1];
+    size_t offset = variance_sum_count(input);
+    double lead = 0;
+    for (size_t batch = 0; batch < batches; batch++) {
+        const double *own = sums + batch * stride + offset;
+        lead += own[SQUARED_CHANGES] - 4 * own[INPUT_SUMS + SQUARED_CHANGES];
+    }
+    bool dominant = lead > 0;
     for (size_t left_out = 0; left_out <= batches; left_out++)
-        estimate(sums, batches, stride, input, left_out, &firsts[left_out], &totals[left_out]);
-    *first = with_interval(firsts, batches);
-    *total = with_interval(totals, batches);
-    return isfinite(firsts[batches]) && isfinite(totals[batches]);
+        estimate(sums, batches, stride, offset + (dominant ? INPUT_SUMS : 0), left_out,
+                 &firsts[left_out], &totals[left_out]);
+    bool finite = isfinite(firsts[batches]) && isfinite(totals[batches]);
+    SobolIndex alone = with_interval(firsts, batches);
+    SobolIndex whole = with_interval(totals, batches);
+    // No first order exceeds its total, which is the better known of the two.
+    alone.estimate = fmin(alone.estimate, whole.estimate);
+    alone.low = fmin(alone.low, alone.estimate);
+    *first = dominant ? complement(whole) : alone;
+    *total = dominant ? complement(alone) : whole;
+    return finite;
 }

@@ -5,6 +5,10 @@
 //
 //     first order = mean((f(B) - m) D)/V    (Saltelli and others, 2010)
 //     total order = mean(D^2)/(2 V)         (Jansen, 1999)
+//
+// Their error shrinks with D, so they suit small indices. Where f(AB_i) is twice as near to f(B)
+// as to f(A), they are applied to all the other inputs as one group, with A and B swapped: the
+// input's first order is 1 less the group's total, and its total is 1 less the group's first order.
 #pragma once
 
 #include <stdbool.h>
