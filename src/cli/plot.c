@@ -2,10 +2,8 @@
 
 #include "base/suggest.h"
 #include "cli/options.h"
+#include "cli/picture.h"
 #include "cli/showing.h"
-#include "report/plot/gnuplot.h"
-
-#include <strings.h>
 
 // Sets `choice` to the word's place in the list, from 1, or to 0 if the option is not given.
 static bool option_word(const Invocation *call, const char *name, const char *const *words,
@@ -51,16 +49,6 @@ static bool read_request(const Invocation *call, PlotRequest *request, Error *er
     return true;
 }
 
-static bool read_format(const char *path, ImageFormat *format, Error *error) {
-    static const char *const extensions[] = {
-        [IMAGE_SVG] = ".svg", [IMAGE_PNG] = ".png", [IMAGE_PDF] = ".pdf"};
-    const char *dot = strrchr(path, '.');
-    for (*format = IMAGE_SVG; dot && *format <= IMAGE_PDF; (*format)++)
-        if (strcasecmp(dot, extensions[*format]) == 0)
-            return true;
-    return error_set(error, ERROR_INPUT, "a plot's name must end in .svg, .png or .pdf");
-}
-
 static bool read_view(const Showing *showing, PlotRequest *request, Error *error) {
     static const char *const drawn[] = {"_best", "_pareto", "_effects", "_sensitivity"};
     const char *suffix = showing->view.suffix;
@@ -76,7 +64,7 @@ static bool run(Invocation *call, Error *error) {
     PlotRequest request;
     ImageFormat format;
     const char *path = showing_path(call, error);
-    if (!path || !read_request(call, &request, error) || !read_format(path, &format, error))
+    if (!path || !read_request(call, &request, error) || !picture_format(path, &format, error))
         return false;
     Showing showing;
     Figure figure;

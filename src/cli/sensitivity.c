@@ -111,6 +111,10 @@ static bool sensitivity_of_study(Invocation *call, Error *error) {
         return error_set(error, ERROR_INPUT,
                          "a study takes no settings such as '%s'; use 'set' in the study",
                          call->operands[1]);
+    if (option_given(call, "--output") || option_given(call, "--measure"))
+        return error_set(error, ERROR_INPUT,
+                         "-o and --measure are for a model; a study's indices are drawn by "
+                         "'sojourn plot NAME_sensitivity --y MEASURE -o FILE'");
     Inquiry inquiry;
     IndicesPlan plan;
     IndicesOutcome outcome;
@@ -159,8 +163,16 @@ const Command sensitivity_command = {
                "point. For a study with a sample: first-order and total Sobol indices over the\n"
                "sampled parameters, which also go into the view NAME_sensitivity.",
     .example = "sojourn sensitivity two_parallel failure_rate=0.05\n"
+               "sojourn sensitivity two_parallel --measure profit -o tornado.svg\n"
                "sojourn sensitivity studies/what_matters.study",
-    .options =
-        (const Option[]){OPTION_FORMAT, OPTION_DB, OPTION_JOBS, OPTION_QUIET, OPTION_DECIMAL, {0}},
+    .options = (const Option[]){{"--measure", "NAME", "for a model: only this measure", NULL},
+                                {"--output", "FILE",
+                                 "for a model: a tornado chart too, as .svg, .png or .pdf", "-o"},
+                                OPTION_FORMAT,
+                                OPTION_DB,
+                                OPTION_JOBS,
+                                OPTION_QUIET,
+                                OPTION_DECIMAL,
+                                {0}},
     .run = sensitivity,
 };

@@ -11,6 +11,23 @@ const char *showing_path(const Invocation *call, Error *error) {
     return path;
 }
 
+// A name such as crew_sensitivity means a view that its study does not have, or not yet.
+static bool explain_missing(Invocation *call, Store *store, const char *name, Error *error) {
+    const char *suffix = strrchr(name, '_');
+    const char *study = suffix ? arena_string(&call->arena, name, (size_t)(suffix - name)) : NULL;
+    Revision revision;
+    Error ignored;
+    if (!study || !catalogue_find(store, &call->arena, study, &revision, &ignored))
+        return false;
+    if (strcmp(suffix, "_sensitivity") == 0)
+        return error_set(error, ERROR_INPUT,
+                         "%s has no view '%s'; 'sojourn sensitivity STUDY' makes it for a study "
+                         "with a sample, and 'sojourn plot %s --kind tornado' draws a grid's",
+                         store_path(store), name, study);
+    reading_explain_missing(call, store, name, error);
+    return false;
+}
+
 bool showing_open(Showing *showing, Invocation *call, Error *error) {
     *showing = (Showing){.store = reading_open(call, error)};
     Store *store = showing->store;
@@ -23,7 +40,7 @@ bool showing_open(Showing *showing, Invocation *call, Error *error) {
     if (!revision.id) {
         showing->view.suffix = "";
         if (!catalogue_find(store, &call->arena, name, &revision, error))
-            return false;
+            return explain_missing(call, store, name, error);
     }
     if (!revision.finished)
         reading_warn_unfinished(&call->notes, &revision);

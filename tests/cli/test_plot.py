@@ -94,7 +94,9 @@ def test_log_ranges_and_probabilities_near_0_and_1_get_log_axes(sojourn):
     drawn = points(plot, plot.strokes(CURVE)[0], plot.log_reader("x"), plot.log_reader("y"))
     assert drawn == pytest.approx([v for a in rates for v in (a, a/(1 + a))], rel=0.01, abs=0)
     plot = Plot(sojourn, "s", "--y", "availability")
-    down = plot.reader("y", lambda text: math.log(float(text.removeprefix("1 − "))), math.exp)
+    down = plot.reader("y", lambda text: math.log(
+        float(text[4:]) if text.startswith("1 − ") else 1 - float(text)), math.exp)
+    assert "0.9999" in plot.ticks("y")
     assert points(plot, plot.strokes(CURVE)[0], y=down)[1::2] == pytest.approx(rates, 0.01, 0)
     assert "1" in Plot(sojourn, "s", "--log", "none").ticks("y")
 

@@ -2,6 +2,7 @@ import html.parser
 import re
 
 import pytest
+from formulas import write_study
 from pictures import HOSTILE
 
 STUDY = """study s "A crew"
@@ -96,7 +97,7 @@ def test_later_analyses_come_in_their_place(sojourn):
     page = Page(sojourn)
     assert page.headings[2:6] == ["The optimum between grid points", "Break-even", "Sensitivity",
                                   "The spread over the sample"]
-    for number, view in ((1, "s_optimum"), (2, "s_breakeven")):
+    for number, view in ((1, "s_optimum"), (2, "s_optimum"), (3, "s_breakeven")):
         assert float(page.table(number)[0]["repair_rate"]) == pytest.approx(
             sojourn.sql(f"SELECT * FROM {view}")[0]["repair_rate"], rel=1e-5)
     assert "Sobol indices" in page.text
@@ -175,3 +176,20 @@ def test_the_page_stays_small(sojourn):
     page = Page(sojourn)
     assert len(page.source.encode()) < 2_000_000 and "to keep the page small" in page.text
     assert 'class="diagram"' in page.source
+
+
+@pytest.mark.parametrize("required, said", [
+    ("x > 0", "there is a better design, by 0.16:"), ("abs(x - 1.5) < 0.2", "can be met:")])
+def test_the_lead_tells_of_a_better_optimum(sojourn, required, said):
+    sojourn("optimize", write_study(sojourn, f"""vary x = 1 to 3 step 1; require {required}
+        measure f = (x - 1.4)^2; minimize f"""))
+    lead = Page(sojourn).source.split("<h2>")[1]
+    assert ">1.4<" in lead.split(said)[1]
+
+
+@pytest.mark.parametrize("per, said", [("", "this design meets them in 75% "),
+                                       ("per z", "meets them in at least 75% ")])
+def test_the_lead_gives_the_share_of_feasible_draws(sojourn, per, said):
+    sojourn("run", write_study(sojourn, f"""vary z = 1, 2; sample lhs 8; vary x = 0.25, 0.75, 1
+        uncertain y ~ uniform(min = 0, max = 1); require x >= y; minimize x; {per}"""))
+    assert said in Page(sojourn).text

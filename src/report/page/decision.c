@@ -121,6 +121,67 @@ static void remark_on_kept(Page *page) {
                     "The margin over the next design is not known: the study keeps only the best.");
 }
 
+// A design that is feasible on average may still fail in many of the draws.
+static bool add_risk(Page *page, const Answer *best) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    const Syntax *study = stored_study(subject);
+    if (!outline->uncertain || !study || !study->requirements.count)
+        return true;
+    const OutlineAxis *sample = &outline->axes.items[outline_sample_axis(outline)];
+    double least = 1;
+    for (size_t i = 0; i < best->count; i++) {
+        uint64_t point = (uint64_t)answer_cell(best, i, "point")->integer;
+        point -= axis_level(sample, point) * sample->stride;
+        Answer share;
+        if (!subject_ask(subject, &share,
+                         "WITH RECURSIVE draws(n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM draws "
+                         "WHERE n + 1 < %" PRIu64 ")"
+                         " SELECT avg(feasible) AS share FROM %s WHERE model = %s AND point IN"
+                         " (SELECT %" PRIu64 " + n*%" PRIu64 " FROM draws)",
+                         sample->count, subject_view(subject, ""),
+                         subject_literal(subject, answer_cell(best, i, "model")->bytes), point,
+                         sample->stride))
+            return false;
+        least = fmin(least, answer_number(&share, 0, "share"));
+    }
+    page_add(
+        page,
+        "<p>Requirements are judged on means. Draw by draw, %s them in %s%s of the sample.</p>\n",
+        best->count > 1 ? "each of these designs meets" : "this design meets",
+        best->count > 1 && least < 1 ? "at least " : "",
+        subject_format(subject, "%g%%", floor(1000 * least + 1e-9) / 10));
+    return true;
+}
+
+// What `optimize` found comes later in the page, but a reader who stops here should know of it.
+static bool add_optimum(Page *page, const Answer *best, bool grouped) {
+    Subject *subject = page->subject;
+    const char *view = subject_view(subject, "_optimum");
+    const char *name = subject_objective(subject, 0)->name;
+    Answer optimum;
+    if (!view)
+        return true;
+    if (!subject_ask(subject, &optimum, "SELECT * FROM %s LIMIT 1", view))
+        return false;
+    double value = answer_number(&optimum, 0, name);
+    if (!optimum.count || (best->count && !grouped && value == answer_number(best, 0, name)))
+        return true;
+    if (grouped && best->count) {
+        page_add(page, "<p>These are points of the grid. The optima between its points are given "
+                       "below.</p>\n");
+        return true;
+    }
+    if (best->count)
+        page_add(page, "<p>Between the grid's points there is a better design, by %s:</p>\n",
+                 show(page, fabs(value - answer_number(best, 0, name))));
+    else
+        page_add(page, "<p>Between the grid's points, though, the requirements can be met:</p>\n");
+    return page_query(page,
+                      subject_format(subject, "SELECT %s FROM %s", page_design_columns(page), view),
+                      MOST_SCENARIOS, views_find(subject->views, "_optimum")->name);
+}
+
 static bool add_runners_up(Page *page, const Answer *best, const Rivals *rivals) {
     Subject *subject = page->subject;
     const char *rows = subject_format(
@@ -207,6 +268,8 @@ static bool add_no_winner(Page *page) {
              !revision->finished ? "No feasible design is known yet."
              : revision->counts.failed == revision->counts.evaluated
                  ? "Every point failed, so no design is feasible."
+             : subject_view(subject, "_optimum")
+                 ? "No design on the grid is feasible: none meets every requirement."
                  : "No design is feasible: none meets every requirement.");
     add_requirements(page);
     if (!page->reference.count)
@@ -277,7 +340,7 @@ bool section_decision(Page *page) {
         !subject_ask(subject, &shown, "SELECT %s %s", page_design_columns(page), rows))
         return false;
     if (!best.count)
-        return add_no_winner(page);
+        return add_no_winner(page) && add_optimum(page, &best, false);
     bool more = best.count > MOST_SCENARIOS;
     shown.count = best.count -= more;
     bool grouped = outline->per.count || outline->per_model;
@@ -291,5 +354,5 @@ bool section_decision(Page *page) {
                  "<p class=\"remark\">The view <code>%s</code> has the other scenarios.</p>\n",
                  views_find(subject->views, "_best")->name);
     remark_on_kept(page);
-    return true;
+    return add_risk(page, &best) && add_optimum(page, &best, grouped);
 }

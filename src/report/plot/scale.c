@@ -103,7 +103,7 @@ static void word_value(double value, bool scientific, char *text, size_t size) {
     while (mark[-1] == '0')
         mark--;
     mark -= mark[-1] == '.';
-    snprintf(mark, size - (size_t)(mark - text), value == 0 ? "" : "e%d", exponent);
+    snprintf(mark, size - (size_t)(mark - text), exponent == 0 ? "" : "e%d", exponent);
 }
 
 typedef struct {
@@ -123,7 +123,7 @@ static void add_tick(Ticker *ticker, double value) {
         return;
     if (scale->kind != SCALE_NINES) {
         word_value(value, ticker->scientific, tick.text, sizeof tick.text);
-    } else if (ticker->least > 1e-8) {
+    } else if (ticker->least > 1e-8 || value >= 1e-4) {
         snprintf(tick.text, sizeof tick.text, "%.14g", 1 - value);
     } else {
         size_t length = (size_t)snprintf(tick.text, sizeof tick.text, "1 − ");

@@ -43,6 +43,10 @@ void sketch_say_averaged(Sketch *sketch, const char *mark, double most_rows);
 Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
                     size_t capacity);
 
+// For tornado charts: a bar along x, and the line that the bars start from.
+Mark mark_of_bar(double from, double to, double middle, double thickness);
+bool sketch_base_line(Sketch *sketch, double base, size_t bars);
+
 // Circles the reference row, if it is the best design.
 bool sketch_ring_best(Sketch *sketch);
 

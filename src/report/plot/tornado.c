@@ -15,8 +15,15 @@ typedef struct {
     double span; // on the scale
 } Swing;
 
-static Mark bar(double from, double to, double middle, double thickness) {
+Mark mark_of_bar(double from, double to, double middle, double thickness) {
     return (Mark){to, middle, from, to, middle - thickness / 2, middle + thickness / 2, .z = 0};
+}
+
+bool sketch_base_line(Sketch *sketch, double base, size_t bars) {
+    Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
+    if (line)
+        line->marks[line->count++] = mark_of_bar(base, base, ((double)bars - 1) / 2, (double)bars);
+    return line != NULL;
 }
 
 static bool measure_swing(Sketch *sketch, int dimension, Swing *swing) {
@@ -69,7 +76,7 @@ static bool add_swings(Sketch *sketch, const Swing *swings, size_t count, const 
         if (!bars || !texts)
             return false;
         for (size_t i = 0; i < count; i++) {
-            Mark mark = bar(base, place(scale, swings[i].ends[end]), (double)i, 0.6);
+            Mark mark = mark_of_bar(base, place(scale, swings[i].ends[end]), (double)i, 0.6);
             mark.text = swings[i].span > 0 ? swings[i].settings[end] : end ? "no effect" : "";
             bars->marks[bars->count++] = texts->marks[texts->count++] = mark;
             names[i] = swings[i].name;
@@ -77,10 +84,7 @@ static bool add_swings(Sketch *sketch, const Swing *swings, size_t count, const 
                 bars->name = end ? "highest" : "lowest";
         }
     }
-    Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
-    if (line)
-        line->marks[line->count++] = bar(base, base, ((double)count - 1) / 2, (double)count);
-    return line != NULL;
+    return sketch_base_line(sketch, base, count);
 }
 
 static bool measure_swings(Sketch *sketch, Swing *swings, size_t *count) {
@@ -149,9 +153,9 @@ static bool add_indices(Sketch *sketch, const Answer *rows, int order) {
     Scale *scale = &sketch->figure->x;
     for (size_t i = 0; i < rows->count; i++) {
         double middle = (double)i + (order ? 0.19 : -0.19);
-        Mark mark = bar(0, answer_number(rows, i, names[0]), middle, 0.36);
-        Mark whisker =
-            bar(answer_number(rows, i, names[1]), answer_number(rows, i, names[2]), middle, 0);
+        Mark mark = mark_of_bar(0, answer_number(rows, i, names[0]), middle, 0.36);
+        Mark whisker = mark_of_bar(answer_number(rows, i, names[1]),
+                                   answer_number(rows, i, names[2]), middle, 0);
         bars->marks[bars->count++] = mark;
         whiskers->marks[whiskers->count++] = whisker;
         scale->low = fmin(scale->low, fmin(mark.right, whisker.left));
