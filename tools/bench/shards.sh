@@ -1,9 +1,9 @@
 #!/bin/bash
-# usage: shards.sh PROGRAM [SHARDS]
+# usage: shards.sh PROGRAM [SHARDS [MILLIONS_OF_POINTS]]
 # Prints the processor time that a study takes whole, in shards and to merge, for docs/cluster.md.
 set -euo pipefail
 
-program=$(realpath "$1") shards=${2:-1000}
+program=$(realpath "$1") shards=${2:-1000} millions=${3:-20}
 folder=$(mktemp -d)
 trap 'rm -rf "$folder"' EXIT
 cd "$folder"
@@ -25,13 +25,13 @@ for keep in all 'best 100'; do
     cat >s.study <<END
 study s
 use two_of_three
-vary failure_rate = 0.01 to 0.2 count 200
+vary failure_rate = 0.01 to 0.2 count $((10 * millions))
 vary p_repairable = 0.01 to 1 count 100
 vary repair_rate  = 0.5 to 8 count 1000
 maximize profit
 keep $keep
 END
-    echo "20,000,000 points, keep $keep"
+    echo "$millions million points, keep $keep"
     timed '  whole' "$program" run s.study --jobs 1 --quiet --db whole.db
     timed "  $shards shards" run_shards
     timed '  merge' "$program" merge part*.db --quiet --db merged.db
