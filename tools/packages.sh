@@ -47,6 +47,7 @@ debian='' fedora='' homebrew=''
 while read -r group kind name in_debian in_fedora in_homebrew; do
     case " $* " in *" $group "*) ;; *) continue ;; esac
     present "$kind" "$name" && continue
+    case "$debian " in *" $in_debian "*) continue ;; esac
     debian="$debian $in_debian"
     [ "$in_fedora" = - ] || fedora="$fedora $in_fedora"
     [ "$in_homebrew" = - ] || homebrew="$homebrew $in_homebrew"

@@ -4,6 +4,10 @@
 #include <complex.h>
 #include <stddef.h>
 
+#ifndef CMPLX // glibc hides it from Clang
+#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
+#endif
+
 enum {
     GAUSS = 16, // nodes of the quadrature rule, and terms in a piece of a kernel
     NODES = 12, // of a cell of a marched solution: its start, then the Radau nodes

@@ -103,7 +103,9 @@ static void word_value(double value, bool scientific, char *text, size_t size) {
     while (mark[-1] == '0')
         mark--;
     mark -= mark[-1] == '.';
-    snprintf(mark, size - (size_t)(mark - text), exponent == 0 ? "" : "e%d", exponent);
+    *mark = '\0';
+    if (exponent != 0)
+        snprintf(mark, size - (size_t)(mark - text), "e%d", exponent);
 }
 
 typedef struct {

@@ -3,11 +3,13 @@
 
 #include "base/arena.h"
 #include "base/array.h"
-#include "lang/syntax.h"
 
 #include <stdint.h>
 
-typedef LIST(const char *const) SlurmOptions;
+typedef struct {
+    const char *const *items;
+    size_t count;
+} SlurmOptions;
 
 typedef struct {
     uint64_t id;
