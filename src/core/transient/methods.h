@@ -11,8 +11,8 @@ bool mean_by_uniformization(const Process *process, Work *work, double *mean);
 // For those with NULL, and for those that have a calendar.
 bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *work, double *mean);
 
-// Whether the bounds of the clocks' times rule out a reward. False if in doubt.
-bool mean_is_surely_zero(const Process *process, Work *work);
+// Where the bounds of the clocks' times leave only one reward possible.
+bool mean_by_reach(const Process *process, Work *work, double *mean);
 
 // For any process, but slower than those.
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean);

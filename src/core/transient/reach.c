@@ -1,6 +1,6 @@
-// Clocks with bounded times can rule a reward out, and no numerical method is quick to tell an
-// exact zero from a tiny number. So the spans of time in which each state's clocks may have started
-// are followed, earliest first. They are never too narrow, so a zero that is found is certain.
+// Clocks with bounded times can leave only one reward possible, often 0, and no numerical method is
+// quick to tell an exact zero from a tiny number. So the spans of time in which each state's clocks
+// may have started are followed, earliest first. They are never too narrow.
 #include "core/transient/mesh.h"
 #include "core/transient/methods.h"
 
@@ -27,7 +27,14 @@ typedef struct {
     Span waiting[MOST_WAITING];
     size_t count;
     Instant before, after; // the instants that are the same as the time lie between these
+    double reward;         // the only one that is possible so far, or NaN
 } Search;
+
+static bool admit(Search *search, double reward) {
+    if (isnan(search->reward))
+        search->reward = reward;
+    return search->reward == reward;
+}
 
 static Span take_earliest(Search *search) {
     size_t earliest = 0;
@@ -38,24 +45,28 @@ static Span take_earliest(Search *search) {
     return span;
 }
 
-// False if a reward is possible, or if there is too much to follow.
+// False if a second reward is possible, or if there is too much to follow.
 static bool follow(Search *search, Span span) {
     const Process *process = search->process;
     Instant stay = INFINITY;
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->clocks[span.state] >> c & 1)
             stay = fminl(stay, search->clocks[c].high);
-    if (process->reward[span.state] > 0 &&
-        (process->integrated || span.high + stay > search->after))
+    if ((process->integrated || span.high + stay > search->after) &&
+        !admit(search, process->reward[span.state]))
         return false;
     for (size_t e = process->first[span.state]; e < process->first[span.state + 1]; e++) {
         const Edge *edge = &process->edges[e];
         Span delay = edge->clock < 0 ? (Span){.sharp = edge->keeps} : search->clocks[edge->clock];
         Span next = {span.low + delay.low, span.high + (edge->keeps ? 0 : stay), edge->to,
                      span.sharp && delay.sharp};
-        if (edge->to == PROCESS_LOST || delay.low > stay ||
-            next.low > (next.sharp ? search->after : search->before))
+        if (delay.low > stay || next.low > (next.sharp ? search->after : search->before))
             continue;
+        if (edge->to == PROCESS_LOST) {
+            if (!admit(search, 0))
+                return false;
+            continue;
+        }
         if (search->count == MOST_WAITING)
             return false;
         next.high = fminl(next.high, 2 * search->after);
@@ -64,10 +75,11 @@ static bool follow(Search *search, Span span) {
     return true;
 }
 
-bool mean_is_surely_zero(const Process *process, Work *work) {
+bool mean_by_reach(const Process *process, Work *work, double *mean) {
     Search search = {.process = process,
                      .waiting = {{.sharp = true}},
                      .count = 1,
+                     .reward = NAN,
                      .before = process->time * (1 - (Instant)MESH_SAME),
                      .after = process->time * (1 + 2 * (Instant)MESH_SAME)};
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
@@ -84,5 +96,6 @@ bool mean_is_surely_zero(const Process *process, Work *work) {
         if (!follow(&search, span))
             return false;
     }
-    return !search.count;
+    *mean = search.reward;
+    return !search.count && !isnan(search.reward);
 }

@@ -41,7 +41,11 @@ static bool add_density(Scales *scales, const Distribution *clock, double horizo
     double mean = distribution_mean(clock), sd = distribution_sd(clock);
     double kinks[DISTRIBUTION_PARAMETERS];
     scales->rough |= distribution_kinks(clock, kinks) > 0;
-    scales->shortest = fmin(scales->shortest, fmin(distribution_quantile(clock, 0.5), sd));
+    // The median of a very skewed clock can underflow, and so early a firing is all but at once.
+    double median = distribution_quantile(clock, 0.5);
+    if (median < 1e-30 * mean)
+        median = fmax(median, 1e-30 * fmin(distribution_quantile(clock, 0.999), horizon));
+    scales->shortest = fmin(scales->shortest, fmin(median, sd));
     return !(sd < SHARP * mean && mean <= horizon) ||
            WORK_PUSH(work, &scales->echoes, (Echo){mean, sd});
 }

@@ -243,6 +243,22 @@ static bool list_kinks(Table *table) {
     return true;
 }
 
+// A flat piece misjudges which of two clocks is first, if both fire within it.
+static void narrow_flat_piece(Table *table) {
+    while (table->flat > 1e-280) {
+        double any = 0, both = 0;
+        for (size_t c = 0; c < table->clock_count; c++) {
+            const Distribution *clock = clock_of(table, c);
+            double chance = has_atoms(clock) ? 0 : distribution_cdf(clock, table->flat);
+            both += any * chance;
+            any += chance;
+        }
+        if (both <= table->kernel->tolerance / 1000)
+            return;
+        table->flat /= 1000;
+    }
+}
+
 static bool fill_row(Table *table) {
     Row *row = table->row;
     double start = 0, horizon = table->kernel->scales->horizon;
@@ -291,6 +307,7 @@ bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, W
     for (int c = 0; c < CLOCK_LIMIT; c++)
         if (process->clocks[row->state] >> c & 1)
             table.clocks[table.clock_count++] = c;
+    narrow_flat_piece(&table);
     table.now[0] = 1;
     spell->flow.neglect = fmax(table.neglect / (100 * spells), 1e-305);
     return flow_prepare(&spell->flow, 1, scratch) && list_kinks(&table) && add_atom(&table, 0) &&

@@ -77,8 +77,7 @@ static bool solve_exponential(const Process *process, const Basis *basis, Work *
 }
 
 static bool solve_general(const Process *process, const Basis *basis, Work *work, double *mean) {
-    *mean = 0;
-    if (mean_is_surely_zero(process, work))
+    if (mean_by_reach(process, work, mean))
         return true;
     Calendar calendar;
     if (calendar_find(&calendar, process) && calendar.effort < work->effort / 6) {
