@@ -158,6 +158,20 @@ static void tiny_chances_keep_their_digits(void **state) {
     assert_close(value_at(SPARES, "size=20", "at(down, t)", 2), tail, ROUGH);
 }
 
+// The first is from the transform, by Talbot's inversion in 50 digits. In the race, x = t^0.05
+// makes the chance the integral of exp(-x - x^2) over [0, 1].
+static void very_skewed_clocks(void **state) {
+    (void)state;
+    assert_close(value_at(UNIT, "repair~gamma(shape=0.001, mean=1)", "at(down, t)", 1000),
+                 0.26113020585173, SMOOTH);
+    const char *race = "model race\nclock a ~ weibull(shape = 0.05, scale = 1)\n"
+                       "clock b ~ weibull(shape = 0.1, scale = 1)\n"
+                       "state start up\nstate first down\nstate second up\n"
+                       "start -> first on a\nstart -> second on b\n";
+    assert_close(value_at(race, "", "at(down, t)", 1),
+                 sqrt(M_PI) / 2 * exp(0.25) * (erf(1.5) - erf(0.5)), SMOOTH);
+}
+
 static void the_long_run_is_reached(void **state) {
     (void)state;
     static const char *const settings[] = {"size=20", "size=3; repair~uniform(min=0, max=5)",
@@ -199,6 +213,7 @@ int main(void) {
         cmocka_unit_test(a_proof_test_over_many_periods),
         cmocka_unit_test(racing_clocks),
         cmocka_unit_test(tiny_chances_keep_their_digits),
+        cmocka_unit_test(very_skewed_clocks),
         cmocka_unit_test(the_long_run_is_reached),
         cmocka_unit_test(erlang_clocks_agree_with_their_phases),
     };

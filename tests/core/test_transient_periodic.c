@@ -76,12 +76,15 @@ static void tests_with_repairs_over_many_periods(void **state) {
 }
 
 // Rest k lies within 11 k - 1 and 11 k + 0.01 k.
-static void bounded_times_give_exact_zeros(void **state) {
+static void bounded_times_give_exact_values(void **state) {
     (void)state;
     static const double working[] = {10, 11.01, 20, 21, 103, 205};
     for (size_t i = 0; i < COUNT_OF(working); i++)
         assert_close(value_at(CYCLE, "", "at(down, t)", working[i]), 0, 0);
     assert_close(value_at(CYCLE, "", "total(down, t)", 10), 0, 0);
+    assert_close(value_at(CYCLE, "", "throughout(up, t)", 9.99), 1, 0);
+    assert_close(value_at(CYCLE, "", "at(up, t)", 103), 1, 0);
+    assert_close(value_at(CYCLE, "", "throughout(up, t)", 10.001), 0.9, ROUGH);
     assert_close(value_at(CYCLE, "", "at(down, t)", 10.001), 0.1, ROUGH);
     assert_close(value_at(CYCLE, "", "at(down, t)", 11.009), 0.1, ROUGH);
     assert_close(value_at(CYCLE, "", "at(down, t)", 22.019), 0.005, ROUGH);
@@ -92,7 +95,7 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_imperfect_test_over_any_number_of_periods),
         cmocka_unit_test(tests_with_repairs_over_many_periods),
-        cmocka_unit_test(bounded_times_give_exact_zeros),
+        cmocka_unit_test(bounded_times_give_exact_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -26,6 +26,12 @@ typedef struct {
     bool hopeless;
 } Attempt;
 
+// Marching gathers a rounding error at each renewal. Over so long a time inversion therefore has a
+// full turn first, and two marched answers must be too close to have met by chance.
+static bool is_very_long(const Kernel *kernel) {
+    return kernel->process->time > 1e9 * kernel->scales->shortest;
+}
+
 static bool update_kernel(Attempt *attempt, double level, Work *work) {
     Kernel *kernel = &attempt->kernel;
     bool marching = attempt->method == mean_by_marching;
@@ -35,12 +41,15 @@ static bool update_kernel(Attempt *attempt, double level, Work *work) {
             marching ? TOLERANCES[attempt->resolution] : EXACT_TOLERANCES[attempt->resolution];
     if (kernel->rows.count && kernel->tolerance == tolerance && kernel->level <= level)
         return true;
+    // A finer table that costs far more than the last is chasing noise in a distribution's values.
+    bool refining = kernel->rows.count && kernel->tolerance != tolerance;
+    double last = attempt->tables.lent - attempt->tables.effort;
     arena_free(&attempt->tables.arena);
     *kernel =
         (Kernel){kernel->process,        kernel->scales, kernel->basis,
                  .tolerance = tolerance, .level = level, .confirming = attempt->resolution == 1,
                  .pointwise = marching};
-    attempt->tables = work_begin(work, INFINITY);
+    attempt->tables = work_begin(work, refining ? 50 * last + WORK_SECOND / 4 : INFINITY);
     bool built = kernel_build(kernel, &attempt->tables);
     work_charge(work, &attempt->tables);
     return built;
@@ -66,6 +75,8 @@ static bool run(Attempt *attempt, double level, double effort, Work *work, doubl
 static bool take_turn(Attempt *attempt, double *level, double effort, Work *work, double *mean) {
     const Kernel *kernel = &attempt->kernel;
     double agreement = kernel->scales->rough ? 2e-6 : kernel->process->all_clocks ? 2e-7 : 4e-10;
+    if (attempt->method == mean_by_marching && is_very_long(kernel))
+        agreement = fmin(agreement, 2e-8);
     while (!attempt->hopeless && attempt->resolution < RESOLUTIONS &&
            run(attempt, *level, effort, work, mean)) {
         if (*level > fmax(*mean, WORK_UNDERFLOW)) {
@@ -100,7 +111,7 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
                           {mean_by_marching, kernel, .hopeless = false}};
     double level = 1e-6;
     bool done = false;
-    for (size_t turn = 0; turn < COUNT_OF(TURNS) && !done; turn++)
+    for (size_t turn = is_very_long(&kernel); turn < COUNT_OF(TURNS) && !done; turn++)
         for (size_t a = 0; a < COUNT_OF(attempts) && !done; a++) {
             bool alone = attempts[1 - a].hopeless || !process->all_clocks;
             double effort = alone ? INFINITY : TURNS[turn][a] * WORK_SECOND;
