@@ -212,11 +212,25 @@ static double wald_density(Parameters p, double t) {
     return bell > 0 ? bell * root / t : 0;
 }
 
-// The cdf is Phi(a) + exp(2 shape/mean) Phi(-b); its second term is phi(a)/hazard(b).
+// R(a) - R(a + width) for Mills's ratio R = 1/hazard, as the integral of 1 - x R(x) by three
+// Gauss nodes. For the narrow widths that it is used for, the rule's error is below 1e-13.
+static double mills_drop(double a, double width) {
+    double sum = 0;
+    for (int node = -1; node <= 1; node++) {
+        double x = a + width / 2 * (1 + node * sqrt(0.6));
+        sum += (node ? 5 : 8) * (1 - x / special(gsl_sf_hazard_e, x));
+    }
+    return sum * width / 18;
+}
+
+// The cdf is Phi(a) + exp(2 shape/mean) Phi(-b), where b = a + 2 root; its second term is
+// phi(a) R(b). The upper tail is their difference, which cancels where b is close to a.
 static double wald_tail(Parameters p, double t, bool upper) {
     double root = sqrt(p[1] / t);
     double a = root * (t - p[0]) / p[0];
     double bell = gsl_ran_ugaussian_pdf(a);
+    if (upper && bell > 0 && root < 0.01)
+        return bell * mills_drop(a, 2 * root);
     double mirror = bell > 0 ? bell / special(gsl_sf_hazard_e, root * (t + p[0]) / p[0]) : 0;
     return upper ? fmax(gauss_tail(a, true) - mirror, 0) : gauss_tail(a, false) + mirror;
 }

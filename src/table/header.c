@@ -72,7 +72,7 @@ bool header_names_start(HeaderNames *set, Arena *arena, size_t most) {
 }
 
 bool header_names_add(HeaderNames *set, Arena *arena, const char *name) {
-    char key[HEADER_KEY_SIZE];
+    char key[HEADER_KEY_SIZE] = "";
     header_key(name, true, key);
     size_t at = set->count++;
     set->names[at] = arena_string(arena, name, strlen(name));
@@ -134,7 +134,7 @@ static bool is_short(const char *key) {
 }
 
 size_t header_misspelt(const HeaderNames *set, const bool *present, const char *header) {
-    char key[HEADER_KEY_SIZE];
+    char key[HEADER_KEY_SIZE] = "";
     header_key(header, false, key);
     bool innocent = is_short(key) || header_is_one_of(header, LABELS);
     Suggestion suggestion = {.typed = key};

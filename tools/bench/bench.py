@@ -97,7 +97,8 @@ class Bench:
         self.report(f"difference from NumPy ({blas})", "100,000 points", float(difference),
                     "<= 1e-9")
         one, two = (self.a_point(grid(10**8), 10**8, jobs) for jobs in (1, 2))
-        self.report("one thread against NumPy", f"{one * 1e9:.1f} ns, {float(seconds) * 1e9:.0f} ns",
+        self.report("one thread against NumPy",
+                    f"{one * 1e9:.1f} ns, {float(seconds) * 1e9:.0f} ns",
                     float(seconds) / one, ">= 150")
         self.report("two threads against one", f"{two * 1e9:.1f} ns", one / two, ">= 1.7")
 
@@ -135,7 +136,8 @@ class Bench:
             db.close()
             seconds = time.perf_counter() - began
             self.report(f"{view} of 10 million against the run",
-                        f"{seconds * 1e3:.1f} ms, {count:,} rows", seconds / large.seconds, "<= 0.01")
+                        f"{seconds * 1e3:.1f} ms, {count:,} rows", seconds / large.seconds,
+                        "<= 0.01")
 
     def export(self) -> None:
         self.sweep(grid(10**6))

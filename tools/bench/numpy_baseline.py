@@ -5,6 +5,7 @@ usage: numpy_baseline.py MODEL POINTS.csv
 POINTS.csv is an export of a study. This solves its parameter sets, and prints the best time a
 point in seconds, the greatest relative difference from the export, and the BLAS in use.
 """
+import csv
 import re
 import sys
 import time
@@ -57,14 +58,16 @@ class Chain:
         profit = (values["revenue"] * availability - values["busy_cost"] * busy
                   - values["visit_cost"] * visits)
         return {"mtsf": times.sum(axis=(1, 2)), "availability": availability,
-                "unavailability": share @ ~self.up, "busy_fraction": busy,
+                "unavailability": share[:, ~self.up].sum(axis=1), "busy_fraction": busy,
                 "visit_rate": visits, "profit": profit}
 
 
 def main() -> None:
     chain = Chain(Path(sys.argv[1]).read_text())
-    table = np.genfromtxt(sys.argv[2], delimiter=",", names=True)
-    columns = {name: np.ascontiguousarray(table[name]) for name in table.dtype.names or ()}
+    with open(sys.argv[2]) as file:
+        table = list(csv.DictReader(file))
+    columns = {name: np.array([float(row[name]) for row in table])
+               for name in table[0] if name not in ("model", "error")}
     times = []
     for size in BATCH_SIZES * 2:
         began = time.perf_counter()
