@@ -1,6 +1,8 @@
 #include "store/sql.h"
 #include "store/views.h"
 
+#include <string.h>
+
 // Each published view carries this comment, which tells it from a user's own of the same name.
 #define MARK(view, study) "'/* ' || " view " || ' belongs to the study ' || " study " || ' */'"
 #define IS_OWN "type = 'view' AND instr(sql, " MARK("name", "?1") ")"
@@ -19,55 +21,63 @@ bool views_check_name(Store *store, const char *study, const char *name, Error *
     return cursor_close(cursor) && !row;
 }
 
-static bool withdraw(Store *store, const char *study, Error *error) {
-    Buffer sql = {0};
-    Cursor *cursor = cursor_open(store, "SELECT name FROM sqlite_master WHERE " IS_OWN,
-                                 CELLS(cell_text(study)), error);
-    for (const Cell *row; (row = cursor_next(cursor, error));) {
-        buffer_add(&sql, "DROP VIEW ");
-        sql_add_name(&sql, row->bytes);
-        buffer_add(&sql, ";");
-    }
-    if (cursor_close(cursor))
-        return sql_script_built(store, &sql, error);
-    buffer_free(&sql);
-    return false;
-}
-
 typedef struct {
-    const char *name, *body;
+    const char *name, *sql;
 } Publication;
+
+typedef LIST(Publication) Publications;
 
 static bool read_publication(Arena *arena, const Cell *row, void *item) {
     Publication *view = item;
-    return sql_copy_text(arena, &row[0], &view->name) && sql_copy_text(arena, &row[1], &view->body);
+    return sql_copy_text(arena, &row[0], &view->name) && sql_copy_text(arena, &row[1], &view->sql);
+}
+
+static bool list_views(Store *store, Arena *arena, const char *query, const char *study,
+                       Publications *views, Error *error) {
+    views->items = sql_list(store, arena, query, CELLS(cell_text(study)), read_publication,
+                            sizeof *views->items, &views->count, error);
+    return views->items;
+}
+
+static bool is_among(const Publication *view, Publications views) {
+    for (size_t i = 0; i < views.count; i++)
+        if (strcmp(view->sql, views.items[i].sql) == 0)
+            return true;
+    return false;
+}
+
+static bool withdraw(Store *store, const Publication *view, Error *error) {
+    Buffer sql = {0};
+    buffer_add(&sql, "DROP VIEW ");
+    sql_add_name(&sql, view->name);
+    return sql_script_built(store, &sql, error);
 }
 
 static bool publish(Store *store, const char *study, const Publication *view, bool strict,
                     Error *error) {
     if (!views_check_name(store, study, view->name, error))
         return !strict && error->kind == ERROR_INPUT;
-    Buffer sql = {0};
-    buffer_add(&sql, "CREATE VIEW ");
-    sql_add_name(&sql, view->name);
-    buffer_format(&sql, " AS %s", view->body);
-    bool ok = sql.failed ? error_memory(error) : sql_run(store, sql.text, NO_CELLS, error);
-    buffer_free(&sql);
-    return ok;
+    return sql_run(store, view->sql, NO_CELLS, error);
 }
 
+// Each change of the schema costs a pass over all of it, so views that are right are left alone.
 bool views_publish(Store *store, const char *study, bool strict, Error *error) {
+    static const char wanted_query[] =
+        "SELECT name, printf('CREATE VIEW \"%w\" AS %s%s%s', name, " MARK(
+            "name", "study") ","
+                             " char(10), rtrim(definition, char(10, 32)))"
+                             " FROM " PUBLISHED_VIEWS " WHERE study = ? ORDER BY revision, number";
     Arena arena = {0};
-    size_t count = 0;
-    const Publication *views =
-        sql_list(store, &arena,
-                 "SELECT name, " MARK("name", "study") " || char(10) || definition"
-                                                       " FROM " PUBLISHED_VIEWS
-                                                       " WHERE study = ? ORDER BY revision, number",
-                 CELLS(cell_text(study)), read_publication, sizeof *views, &count, error);
-    bool ok = views && withdraw(store, study, error);
-    for (size_t i = 0; ok && i < count; i++)
-        ok = publish(store, study, &views[i], strict, error);
+    Publications wanted = {0};
+    Publications present = {0};
+    bool ok = list_views(store, &arena, wanted_query, study, &wanted, error) &&
+              list_views(store, &arena, "SELECT name, sql FROM sqlite_master WHERE " IS_OWN, study,
+                         &present, error);
+    for (size_t i = 0; ok && i < present.count; i++)
+        ok = is_among(&present.items[i], wanted) || withdraw(store, &present.items[i], error);
+    for (size_t i = 0; ok && i < wanted.count; i++)
+        ok = is_among(&wanted.items[i], present) ||
+             publish(store, study, &wanted.items[i], strict, error);
     arena_free(&arena);
     return ok;
 }
