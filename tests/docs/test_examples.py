@@ -68,3 +68,10 @@ def test_the_links_lead_somewhere(page):
         path, _, anchor = link.partition("#")
         target = page.parent / path if path else page
         assert target.exists() and (not anchor or anchor in anchors(target)), link
+
+
+def test_the_packages_to_install_are_all_named():
+    words = set((ROOT / "docs/install.md").read_text().split())
+    for line in (ROOT / "tools/packages.tsv").read_text().splitlines():
+        group, _, *names = line.split("\t")
+        assert group not in ("build", "run") or set(names) - {"-"} <= words, line
