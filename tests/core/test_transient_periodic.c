@@ -90,11 +90,23 @@ static void bounded_times_give_exact_values(void **state) {
     assert_close(value_at(CYCLE, "", "at(down, t)", 22.019), 0.005, ROUGH);
 }
 
+// Here the solution is so smooth between its jumps that one cell spans a whole period. The value is
+// from a grid of times and ages, extrapolated to a step of zero.
+static void a_fading_jump_at_t_counts(void **state) {
+    (void)state;
+    const char *model = "model fading\nclock tick ~ deterministic(value = 0.5)\n"
+                        "state a up\nstate b up\nstate c up\nstate d down\n"
+                        "a -> b rate 1.3\nb -> c rate 1.3\na -> d rate 0.5\nc -> d rate 0.1\n"
+                        "d -> a rate 0.5\na -> d on tick\nb -> d on tick\nc -> a on tick\n";
+    assert_close(value_at(model, "", "at(down, t)", 3), 0.79442053475, ROUGH);
+}
+
 int main(void) {
     gsl_set_error_handler_off();
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(an_imperfect_test_over_any_number_of_periods),
         cmocka_unit_test(tests_with_repairs_over_many_periods),
+        cmocka_unit_test(a_fading_jump_at_t_counts),
         cmocka_unit_test(bounded_times_give_exact_values),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

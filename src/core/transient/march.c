@@ -161,7 +161,11 @@ bool mean_by_marching(const Kernel *kernel, Work *work, double *mean) {
         stepper_accept(&stepper, width, fmin(misfit, 1), NODES);
         average += width / time * march.terms[last][0];
         if (!isfinite(misfit) || !keep_cell(&march, start, width, misfit) ||
-            (after_break && !mesh_foresee(&march.mesh)) || (at_break && !cross_break(&march, end)))
+            (after_break && !mesh_foresee(&march.mesh)))
+            return false;
+        // A cell as wide as a delay ends at a break that its own start has only now foreseen.
+        at_break |= mesh_breaks_at(&march.mesh, end);
+        if (at_break && !cross_break(&march, end))
             return false;
         after_break = at_break;
         start = end;

@@ -101,6 +101,12 @@ static void pop_break(Mesh *mesh) {
     heap[at] = heap[count];
 }
 
+bool mesh_breaks_at(Mesh *mesh, Instant instant) {
+    while (mesh->breaks.count && mesh->breaks.items[0] < instant * (1 - 2 * (Instant)MESH_SAME))
+        pop_break(mesh);
+    return mesh->breaks.count && mesh->breaks.items[0] <= instant * (1 + (Instant)MESH_SAME);
+}
+
 // A narrow feature comes back after a sharp delay, and a wide cell's nodes could all miss it.
 static Instant mind_echo(const Mesh *mesh, Echo echo, Instant start, Instant end) {
     if (!mesh->cells.count || end <= echo.time)

@@ -49,3 +49,6 @@ Instant mesh_next_end(Mesh *mesh, Instant start, double width, bool *at_break);
 
 // After adding a cell that starts at a break, foresees the breaks that this one causes.
 bool mesh_foresee(Mesh *mesh);
+
+// Whether a break lies at the instant. Earlier ones are forgotten.
+bool mesh_breaks_at(Mesh *mesh, Instant instant);
