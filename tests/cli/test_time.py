@@ -55,9 +55,11 @@ def test_what_cannot_be_shown_is_refused(sojourn):
         state a up
         state b down
         state c up
+        state d down
         a -> b on hop
-        b -> a on hop prob 1 - 1e-9
+        b -> a on hop prob 1 - 2e-9
         b -> c on hop prob 1e-9
+        b -> d on hop prob 1e-9
         measure later = at(c, 0)
     """)
     done = sojourn("solve", model, status=3)
