@@ -116,7 +116,7 @@ def test_two_parallel_as_rules_gives_the_diagrams_values(sojourn, settings):
 
 @pytest.mark.parametrize("page", ["language.md", "from-a-paper.md"])
 def test_the_examples_in_the_manual_are_sound(sojourn, page):
-    blocks = re.findall(r"(?ms)^```\n(.*?)^```", (sojourn.root / "docs" / page).read_text())
+    blocks = re.findall(r"(?ms)^```[^\n]*\n(.*?)^```", (sojourn.root / "docs" / page).read_text())
     if page == "from-a-paper.md":
         blocks = ["".join(block for block in blocks if not block.startswith("sojourn"))]
     headings = [re.match(r"(model|study) (\w+)", block) for block in blocks]
