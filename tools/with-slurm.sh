@@ -110,6 +110,8 @@ ReturnToService=2
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=main Nodes=localhost Default=YES
 END
+# No job is put in a cgroup. Left to choose, slurmd would still want them mounted, or ask systemd.
+echo CgroupPlugin=cgroup/v1 >"$state/cgroup.conf"
 
 (umask 077 && head -c 128 /dev/urandom >"$state/munge.key")
 # munged wants a socket that everyone can reach; --force lets this one stay private.
