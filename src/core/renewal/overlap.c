@@ -36,8 +36,8 @@ static bool refuse(const Chain *chain, uint32_t state, const Move *move, uint64_
     buffer_add(&text, " would keep running from before, but not ");
     list_clocks(&text, chain->system, others);
     error_write_at(error, chain_rule(chain, move)->syntax->place,
-                   "%s. An exact answer needs non-exponential clocks to start and end together: "
-                   "add `restart` if that is meant, or use `sojourn simulate`",
+                   "%s. An exact answer needs non-exponential clocks to start and end together "
+                   "(`restart` can see to that); `sojourn simulate` does not",
                    buffer_text(&text));
     buffer_free(&text);
     return false;
