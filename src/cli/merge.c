@@ -59,19 +59,28 @@ static bool conclude(Invocation *call, Store *store, const Revision *source, uin
 static bool merge_revision(Invocation *call, Store *store, MergeParts parts, size_t first,
                            Error *error) {
     const Revision *revision = &parts.items[first].revision;
+    MergePart **like = ARENA_NEW(&call->arena, MergePart *, parts.count);
+    if (!like)
+        return error_memory(error);
+    size_t count = 0;
+    for (size_t i = first; i < parts.count; i++)
+        if (!parts.items[i].skipped && parts.items[i].revision.fingerprint == revision->fingerprint)
+            like[count++] = &parts.items[i];
+    for (size_t done = 0, batch; done < count; done += batch) {
+        for (batch = 1; done + batch < count && like[done + batch]->revision.shard_count ==
+                                                    like[done]->revision.shard_count;)
+            batch++;
+        batch = merge_batch_size(batch);
+        if (!merge_parts(store, like + done, batch, error))
+            return false;
+    }
     uint64_t total = 0;
     size_t files = 0;
-    for (size_t i = first; i < parts.count; i++) {
-        MergePart *part = &parts.items[i];
-        uint64_t added;
-        if (part->skipped || part->revision.fingerprint != revision->fingerprint)
-            continue;
-        if (!merge_part(store, part, &added, error))
-            return false;
-        part->skipped = true;
-        revision = part->revision.current ? &part->revision : revision;
-        total += added;
-        files += added > 0;
+    for (size_t i = 0; i < count; i++) {
+        like[i]->skipped = true;
+        revision = like[i]->revision.current ? &like[i]->revision : revision;
+        total += like[i]->added;
+        files += like[i]->added > 0;
     }
     return conclude(call, store, revision, total, files, error);
 }

@@ -15,6 +15,13 @@ const char *rows_reason(const Rows *rows, const Row *row) {
     return row->failure ? rows->reasons.text + row->failure - 1 : NULL;
 }
 
+bool rows_add_copy(Rows *rows, const Row *row, const char *reason) {
+    Row *copy = rows_add(rows, 1);
+    if (copy)
+        memcpy(copy, row, rows->row_size);
+    return copy && (!reason || rows_set_reason(rows, copy, reason));
+}
+
 void rows_clear(Rows *rows) {
     rows->count = 0;
     buffer_clear(&rows->reasons);

@@ -44,5 +44,8 @@ static inline Row *rows_add(Rows *rows, size_t count) {
 bool rows_set_reason(Rows *rows, Row *row, const char *reason); // false: out of memory
 const char *rows_reason(const Rows *rows, const Row *row);      // NULL unless it failed
 
+// Adds a row of the same size from elsewhere. `reason` may be NULL. False: out of memory.
+bool rows_add_copy(Rows *rows, const Row *row, const char *reason);
+
 void rows_clear(Rows *rows);
 void rows_free(Rows *rows);

@@ -182,6 +182,10 @@ void store_favour_bulk(Store *store) {
         sql_script(store, "PRAGMA journal_mode = DELETE; PRAGMA synchronous = FULL", &ignored);
 }
 
+bool store_shrink_cache(Store *store, Error *error) {
+    return sql_script(store, "PRAGMA cache_size = 4", error);
+}
+
 void store_watch(Store *store, const atomic_int *stop) {
     store->stop = stop;
 }

@@ -27,6 +27,9 @@ const char *store_path(const Store *store);
 // price of keeping readers waiting. It is as safe from crashes.
 void store_favour_bulk(Store *store);
 
+// For a database that is read once through, beside many others.
+bool store_shrink_cache(Store *store, Error *error);
+
 // Once *stop is not zero, waits for other programs' locks end in failure.
 void store_watch(Store *store, const atomic_int *stop);
 

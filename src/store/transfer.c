@@ -24,10 +24,13 @@ bool transfer_results(const Transfer *transfer, uint64_t count, Error *error) {
     buffer_format(&sql, "INSERT OR ROLLBACK INTO main.%s SELECT * FROM source.%s",
                   table_of_rows(transfer->target->id, TABLE_RESULTS).text,
                   table_of_rows(transfer->source->id, TABLE_RESULTS).text);
-    sqlite3 *db = transfer->to->db;
-    if (!sql_script_built(transfer->to, &sql, error))
-        return false;
-    return (uint64_t)sqlite3_changes64(db) == count ||
+    return sql_script_built(transfer->to, &sql, error) &&
+           transfer_check_count(transfer, (uint64_t)sqlite3_changes64(transfer->to->db), count,
+                                error);
+}
+
+bool transfer_check_count(const Transfer *transfer, uint64_t copied, uint64_t count, Error *error) {
+    return copied == count ||
            error_set(error, ERROR_SYSTEM,
                      "%s does not hold the rows that its catalogue counts; was it changed?",
                      transfer->from->path);

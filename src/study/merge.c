@@ -7,9 +7,15 @@
 #include "store/revision.h"
 #include "store/transfer.h"
 #include "study/leaders.h"
-#include "study/shard.h"
+#include "study/weave.h"
+
+#include <stdlib.h>
+#include <sys/resource.h>
 
 enum { BUFFERED_ROWS = 1024 };
+
+// A few files are quickest copied one by one, without decoding their rows. More are woven.
+enum { FEWEST_WOVEN = 5, MOST_WOVEN = 300 };
 
 typedef struct {
     Transfer transfer;
@@ -21,6 +27,8 @@ typedef struct {
     size_t list;
     Results *into;
     Rows rows;
+    bool weaves;
+    Results *strand; // the source's results, if they are still to be woven in
 } Merger;
 
 static uint64_t done_in(Shares shares, uint32_t shard) {
@@ -49,10 +57,7 @@ static bool copy_row(void *context, const Row *row, const char *reason, Error *e
     Merger *merger = context;
     if (!is_new(merger, row))
         return true;
-    Row *copy = rows_add(&merger->rows, 1);
-    if (copy)
-        memcpy(copy, row, merger->rows.row_size);
-    if (!copy || (reason && !rows_set_reason(&merger->rows, copy, reason)))
+    if (!rows_add_copy(&merger->rows, row, reason))
         return error_memory(error);
     return merger->rows.count < BUFFERED_ROWS || write_rows(merger, error);
 }
@@ -84,7 +89,12 @@ static bool copy_rows(Merger *merger, RowTable table, Error *error) {
     return ok;
 }
 
-// The quick way needs rows that are all new, from a source that is no longer growing.
+static uint64_t stored_rows(const Merger *merger) {
+    Counts counts = merger->source.counts;
+    return merger->transfer.outline->keep == KEEP_ALL ? counts.evaluated : counts.feasible;
+}
+
+// The quick ways need rows that are all new, from a source that is no longer growing.
 static bool copy_results(Merger *merger, Error *error) {
     Keep keep = merger->transfer.outline->keep;
     if (keep != KEEP_ALL && keep != KEEP_FEASIBLE)
@@ -94,9 +104,11 @@ static bool copy_results(Merger *merger, Error *error) {
         if (share.done < share.size || done_in(merger->present, share.shard))
             return copy_rows(merger, TABLE_RESULTS, error);
     }
-    Counts counts = merger->source.counts;
-    return transfer_results(&merger->transfer,
-                            keep == KEEP_ALL ? counts.evaluated : counts.feasible, error);
+    if (!merger->weaves)
+        return transfer_results(&merger->transfer, stored_rows(merger), error);
+    merger->strand = results_open(merger->transfer.from, merger->source.id,
+                                  merger->transfer.outline, TABLE_RESULTS, error);
+    return merger->strand;
 }
 
 static bool copy_leaders(Merger *merger, Error *error) {
@@ -177,22 +189,79 @@ static bool read_source(Merger *merger, const MergePart *part, Error *error) {
     return catalogue_shares(from, &merger->arena, &merger->source, &merger->offered, error);
 }
 
-bool merge_part(Store *store, const MergePart *part, uint64_t *added, Error *error) {
-    *added = 0;
-    Merger merger = {.transfer = {.from = store_open(part->path, STORE_READ, error), .to = store}};
-    merger.transfer.source = &merger.source;
-    merger.transfer.target = &merger.target;
-    bool ok = merger.transfer.from && read_source(&merger, part, error) &&
-              transfer_connect(store, merger.transfer.from, error);
-    if (ok) {
-        ok = store_begin(store, error) && find_or_create(&merger, error) &&
-             (merger.target.finished || add_rows(&merger, added, error));
-        ok = store_end(store, ok, error);
-        transfer_disconnect(store);
+// `first` has a strand, and so may the mergers after it.
+static bool weave_strands(Merger *first, const Merger *end, Error *error) {
+    const Outline *outline = first->transfer.outline;
+    Results **sources = ARENA_NEW(&first->arena, Results *, first->split.count);
+    uint64_t *counts = ARENA_NEW(&first->arena, uint64_t, first->split.count);
+    if (!sources || !counts)
+        return error_memory(error);
+    for (const Merger *merger = first; merger < end; merger++)
+        for (size_t i = 0; merger->strand && i < merger->offered.count; i++)
+            sources[merger->offered.items[i].shard - 1] = merger->strand;
+    Results *into =
+        results_open(first->transfer.to, first->target.id, outline, TABLE_RESULTS, error);
+    bool ok = into && weave_rows(into, sources, first->split, outline, counts, error);
+    results_close(into);
+    for (const Merger *merger = first; ok && merger < end; merger++) {
+        uint64_t copied = 0;
+        for (size_t i = 0; merger->strand && i < merger->offered.count; i++)
+            copied += counts[merger->offered.items[i].shard - 1];
+        ok = !merger->strand ||
+             transfer_check_count(&merger->transfer, copied, stored_rows(merger), error);
     }
-    ok = ok && transfer_attachments(&merger.transfer, &merger.arena, error);
-    store_close(merger.transfer.from);
-    rows_free(&merger.rows);
-    arena_free(&merger.arena);
+    return ok;
+}
+
+static bool add_parts(Store *store, Merger *mergers, MergePart *const *parts, size_t count,
+                      Error *error) {
+    bool ok = store_begin(store, error);
+    for (size_t i = 0; ok && i < count; i++)
+        ok = find_or_create(&mergers[i], error) &&
+             (mergers[i].target.finished || add_rows(&mergers[i], &parts[i]->added, error));
+    size_t first = 0;
+    while (first < count && !mergers[first].strand)
+        first++;
+    ok = ok && (first == count || weave_strands(mergers + first, mergers + count, error));
+    return store_end(store, ok, error);
+}
+
+size_t merge_batch_size(size_t count) {
+    enum { FILES_A_DATABASE = 3, FILES_SPARED = 32 };
+    struct rlimit files;
+    size_t most = MOST_WOVEN;
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0 || files.rlim_cur < FILES_SPARED)
+        return 1;
+    if ((files.rlim_cur - FILES_SPARED) / FILES_A_DATABASE < most)
+        most = (size_t)(files.rlim_cur - FILES_SPARED) / FILES_A_DATABASE;
+    most = count < most ? count : most;
+    return most < FEWEST_WOVEN ? 1 : most;
+}
+
+bool merge_parts(Store *store, MergePart *const *parts, size_t count, Error *error) {
+    Merger *mergers = calloc(count, sizeof *mergers);
+    if (!mergers)
+        return error_memory(error);
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++) {
+        Merger *merger = &mergers[i];
+        Store *from = store_open(parts[i]->path, STORE_READ, error);
+        merger->transfer = (Transfer){from, store, &merger->source, &merger->target, NULL};
+        merger->weaves = count > 1;
+        ok = from && store_shrink_cache(from, error) && read_source(merger, parts[i], error);
+    }
+    bool connected =
+        ok && count == 1 && (ok = transfer_connect(store, mergers->transfer.from, error));
+    ok = ok && add_parts(store, mergers, parts, count, error);
+    if (connected)
+        transfer_disconnect(store);
+    for (Merger *merger = mergers; merger < mergers + count; merger++) {
+        ok = ok && transfer_attachments(&merger->transfer, &merger->arena, error);
+        results_close(merger->strand);
+        store_close(merger->transfer.from);
+        rows_free(&merger->rows);
+        arena_free(&merger->arena);
+    }
+    free(mergers);
     return ok;
 }

@@ -11,6 +11,7 @@ typedef struct {
     Shares shares;
     const Outline *outline;
     bool skipped;
+    uint64_t added; // evaluations
 } MergePart;
 
 typedef struct {
@@ -29,8 +30,11 @@ bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Err
 // they arrive, so a text comes after those that it has superseded in any file.
 const MergePart *merge_next(MergeParts parts);
 
-// In one transaction, adds the rows that the database lacks, and counts them.
-bool merge_part(Store *store, const MergePart *part, uint64_t *added, Error *error);
+// How many of the `count` parts to merge at once, if they are of one text and one split.
+size_t merge_batch_size(size_t count);
+
+// In one transaction, adds the rows that the database lacks, and sets each part's `added`.
+bool merge_parts(Store *store, MergePart *const *parts, size_t count, Error *error);
 
 // The latest revision of the same study and fingerprint; its id is 0 if there is none.
 bool merge_match(Store *store, Arena *arena, const Revision *source, Revision *target,

@@ -164,9 +164,14 @@ def test_a_signal_commits_and_says_how_to_resume(sojourn, number):
 
 
 def test_a_signal_does_not_wait_for_a_slow_point(sojourn):
-    cluster = sojourn.root / "tests/reference/models/cluster.model"
-    process = sojourn.start("run", "-j1", sojourn.write(
-        "slow.study", f'study slow\nuse "{cluster}"\nvary n = 1, 24\nvary t = 1, 2\n'))
+    """The last points take many seconds each."""
+    process = sojourn.start("run", "-j1", sojourn.write("slow.study", f"""
+        study slow
+        use "{sojourn.root}/tests/reference/models/spares.model"
+        vary n = 2, 200
+        vary failure_rate = 0.1, 0.11
+        measure lost = ever(down, 100)
+    """))
     wait_for_progress(sojourn, process)
     process.terminate()
     assert "resume" in process.communicate(timeout=20)[1]

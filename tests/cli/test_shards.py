@@ -1,5 +1,8 @@
 """Shards, merged in any order, give the rows and views of one run."""
 import itertools
+import resource
+import shutil
+import subprocess
 import time
 
 import pytest
@@ -124,6 +127,32 @@ def test_an_unfinished_shard_is_named_and_merged_again_later(sojourn, keep, rows
         process.wait()
     sojourn("merge", "first.db", "second.db", status=3)
     assert_as_if_unbroken(sojourn)
+
+
+@pytest.mark.parametrize("keep, files_open", [("all", 1024), ("all", 50), ("feasible", 1024)])
+def test_many_shards_are_woven_into_a_single_run(sojourn, keep, files_open):
+    """With few files open at once it takes several batches."""
+    sojourn.study(sweep(keep, 40000), "--db", "whole.db", status=3)
+    parts = run_shards(sojourn, sweep(keep, 40000), 13)
+    sojourn("merge", parts[5], status=None)
+    sojourn("merge", *reversed(parts), parts[3], status=3, preexec_fn=lambda: resource.setrlimit(
+        resource.RLIMIT_NOFILE, (files_open, files_open)))
+    assert contents(sojourn, "sojourn.db") == contents(sojourn, "whole.db")
+
+
+def test_a_weave_that_fails_adds_nothing(sojourn):
+    sojourn.study(sweep("all", 40000), "--db", "whole.db", status=3)
+    parts = run_shards(sojourn, sweep("all", 40000), 6)
+    sojourn("merge", *parts, status=1, preexec_fn=lambda: resource.setrlimit(
+        resource.RLIMIT_FSIZE, (1 << 20, 1 << 20)))
+    shutil.copy(sojourn.folder / parts[2], sojourn.folder / "holed.db")
+    subprocess.run(["sqlite3", sojourn.folder / "holed.db",
+                    "DELETE FROM sojourn_1_results WHERE point % 7 = 0"], check=True)
+    assert "holed.db does not hold the rows" in sojourn(
+        "merge", *parts[:2], "holed.db", *parts[3:], status=1).stderr
+    assert sojourn.csv("list") == []
+    sojourn("merge", *parts, status=3)
+    assert contents(sojourn, "sojourn.db") == contents(sojourn, "whole.db")
 
 
 @pytest.mark.parametrize("change", [
