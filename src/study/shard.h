@@ -1,6 +1,7 @@
 // Splits a study's points among shards. They are cut into pieces and dealt out in rounds, a piece
-// to each shard, with the order turned by the golden ratio from round to round. So no axis falls
-// into step with the dealing, and shards cost alike. Shards' files depend on this staying as it is.
+// to each shard, with the order turned by the golden ratio from round to round. So an axis rarely
+// keeps step with the dealing, and shards cost alike. Shards' files depend on this staying as it
+// is.
 #pragma once
 
 #include <stdint.h>
