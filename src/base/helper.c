@@ -29,16 +29,16 @@ bool helper_locate(const char *name, char path[PATH_MAX]) {
     return false;
 }
 
-bool helper_is_installed(const Helper *helper) {
+static bool is_installed(const Helper *helper) {
     char path[PATH_MAX];
     return helper_locate(helper->arguments[0], path);
 }
 
 bool helper_require(const Helper *helper, Error *error) {
-    return helper_is_installed(helper) || error_set(error, ERROR_SYSTEM,
-                                                    "%s is not installed, or not on the PATH\n"
-                                                    "on Debian and Ubuntu: sudo apt-get install %s",
-                                                    helper->arguments[0], helper->package);
+    return is_installed(helper) || error_set(error, ERROR_SYSTEM,
+                                             "%s is not installed, or not on the PATH\n"
+                                             "on Debian and Ubuntu: sudo apt-get install %s",
+                                             helper->arguments[0], helper->package);
 }
 
 static bool cannot_run(const Helper *helper, int cause, Error *error) {

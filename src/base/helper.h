@@ -13,7 +13,6 @@ typedef struct {
 } Helper;
 
 bool helper_locate(const char *name, char path[PATH_MAX]); // through PATH
-bool helper_is_installed(const Helper *helper);
 
 // An ERROR_SYSTEM that says how to install the helper, unless it is there.
 bool helper_require(const Helper *helper, Error *error);

@@ -22,7 +22,8 @@ static void handle_signals(void (*handler)(int)) {
     sigaction(SIGTERM, &action, NULL);
 }
 
-const atomic_int *sweep_catch_signals(void) {
+// Makes SIGINT and SIGTERM set the returned flag to their number.
+static const atomic_int *catch_signals(void) {
     handle_signals(catch_signal);
     return &caught;
 }
@@ -84,7 +85,7 @@ bool sweep_study(Invocation *call, Store *store, const Study *study, const RunOp
     RunOptions all = options ? *options : (RunOptions){0};
     if (!all.jobs && !option_jobs(call, &all.jobs, error))
         return false;
-    all.stop = sweep_catch_signals();
+    all.stop = catch_signals();
     all.report = show_progress;
     all.context = &bar;
     bool ok = runner_run(store, &call->arena, study, &all, outcome, &call->notes, error);

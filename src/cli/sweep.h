@@ -4,9 +4,6 @@
 #include "cli/command.h"
 #include "study/runner.h"
 
-// Makes SIGINT and SIGTERM set the returned flag to their number.
-const atomic_int *sweep_catch_signals(void);
-
 // Runs the study unless it is done, with --jobs and --quiet if the command has them. `options`
 // may be NULL. If a signal stops it, it fails with a message on how to resume, and sets the exit
 // status. Afterwards signals have their usual effect again.

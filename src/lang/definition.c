@@ -111,7 +111,7 @@ static bool opens_interval(const Token *token) {
 }
 
 // range = ("[" | "(") expression "," expression ("]" | ")") | expression ".." expression
-bool read_range(Parser *parser, Range *range) {
+static bool read_range(Parser *parser, Range *range) {
     const Token *start = parser->token;
     range->whole = !opens_interval(start);
     if (!range->whole)

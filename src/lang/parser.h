@@ -58,6 +58,5 @@ const char *read_description(Parser *parser); // NULL if there is none
 bool read_expression(Parser *parser, const Expr **expr);
 bool read_distribution(Parser *parser, const DistributionSyntax **distribution);
 bool read_setting(Parser *parser, Setting *setting);
-bool read_range(Parser *parser, Range *range);
 bool read_definition(Parser *parser, bool takes_range, Definitions *definitions);
 bool read_diagram_move(Parser *parser);

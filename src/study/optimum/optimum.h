@@ -23,9 +23,6 @@ void optimum_free(Optimum *optimum);
 // The design as a row of the view NAME, in the arena.
 const Cell *optimum_row(Optimum *optimum, const Design *design, Arena *arena, Error *error);
 
-// -1 or 1 if the design has the input at its lower or upper bound, which is then set; else 0.
-int optimum_bound(const Optimum *optimum, const Design *design, size_t input, double *bound);
-
 // Sentences, each ending its line: what is on a bound, which requirements bind, and what came
 // closest where nothing is feasible.
 bool optimum_remarks(Optimum *optimum, Buffer *remarks, Error *error);

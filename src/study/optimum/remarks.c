@@ -5,7 +5,9 @@
 
 enum { INFEASIBLE_DESCRIBED = 5, INPUTS_DESCRIBED = 8 };
 
-int optimum_bound(const Optimum *optimum, const Design *design, size_t input, double *bound) {
+// -1 or 1 if the design has the input at its lower or upper bound, which is then set; else 0.
+static int bound_reached(const Optimum *optimum, const Design *design, size_t input,
+                         double *bound) {
     Spans spans = optimum->space.spans[design->model];
     for (const Span *span = spans.items; span < spans.items + spans.count; span++) {
         double x = design->inputs[span->input];
@@ -30,7 +32,7 @@ static void remark_on_bound(const Optimum *optimum, size_t input, int side, Buff
         const Design *design = &optimum->groups.items[i].best;
         double value;
         if (design->standing.grade == GRADE_FEASIBLE &&
-            optimum_bound(optimum, design, input, &value) == side) {
+            bound_reached(optimum, design, input, &value) == side) {
             bound = value;
             count++;
         }
