@@ -30,7 +30,7 @@ static void remark_on_bound(const Optimum *optimum, size_t input, int side, Buff
     double bound = 0;
     for (size_t i = 0; i < optimum->groups.count; i++) {
         const Design *design = &optimum->groups.items[i].best;
-        double value;
+        double value = NAN;
         if (design->standing.grade == GRADE_FEASIBLE &&
             bound_reached(optimum, design, input, &value) == side) {
             bound = value;
