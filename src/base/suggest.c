@@ -1,5 +1,6 @@
 #include "base/suggest.h"
 
+#include "base/least.h"
 #include "base/text.h"
 
 #include <string.h>
@@ -16,10 +17,6 @@ static size_t fold(const char *name, int32_t characters[LONGEST + 1]) {
         characters[count] = utf8proc_toupper(characters[count]);
     }
     return count;
-}
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
 }
 
 // Insertions, deletions, changes and swaps of neighbours.

@@ -92,14 +92,19 @@ bool reading_check_output(Invocation *call, Store *store, const char *path, Erro
     return true;
 }
 
-// Why a study lacks a view is in its objectives and its `keep`; its other views are listed.
-static bool list_views_of_study(Invocation *call, Store *store, const char *name, Buffer *list) {
+bool reading_study_of_view(Invocation *call, Store *store, const char *name, Revision *revision) {
     const char *suffix = strrchr(name, '_');
     const char *study = suffix ? arena_string(&call->arena, name, (size_t)(suffix - name)) : NULL;
+    Error ignored;
+    return study && catalogue_find(store, &call->arena, study, revision, &ignored);
+}
+
+// Why a study lacks a view is in its objectives and its `keep`; its other views are listed.
+static bool list_views_of_study(Invocation *call, Store *store, const char *name, Buffer *list) {
     Revision revision;
     Views views;
     Error ignored;
-    if (!study || !catalogue_find(store, &call->arena, study, &revision, &ignored) ||
+    if (!reading_study_of_view(call, store, name, &revision) ||
         !catalogue_views(store, &call->arena, &revision, &views, &ignored))
         return false;
     for (size_t i = 0; i < views.count; i++)

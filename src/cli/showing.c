@@ -13,13 +13,11 @@ const char *showing_path(const Invocation *call, Error *error) {
 
 // A name such as crew_sensitivity means a view that its study does not have, or not yet.
 static bool explain_missing(Invocation *call, Store *store, const char *name, Error *error) {
-    const char *suffix = strrchr(name, '_');
-    const char *study = suffix ? arena_string(&call->arena, name, (size_t)(suffix - name)) : NULL;
     Revision revision;
-    Error ignored;
-    if (!study || !catalogue_find(store, &call->arena, study, &revision, &ignored))
+    if (!reading_study_of_view(call, store, name, &revision))
         return false;
-    if (strcmp(suffix, "_sensitivity") == 0)
+    const char *study = revision.name;
+    if (strcmp(strrchr(name, '_'), "_sensitivity") == 0)
         return error_set(error, ERROR_INPUT,
                          "%s has no view '%s'; 'sojourn sensitivity STUDY' makes it for a study "
                          "with a sample, and 'sojourn plot %s --kind tornado' draws a grid's",

@@ -10,6 +10,7 @@
 #endif
 #include "study/pipeline.h"
 
+#include "base/least.h"
 #include "study/evaluator.h"
 
 #include <pthread.h>
@@ -64,10 +65,6 @@ size_t pipeline_default_jobs(void) {
 #endif
     long count = sysconf(_SC_NPROCESSORS_ONLN);
     return count > 1 ? (size_t)count : 1;
-}
-
-static uint64_t least(uint64_t a, uint64_t b) {
-    return a < b ? a : b;
 }
 
 static uint64_t at_least_one(uint64_t count) {

@@ -1,5 +1,6 @@
 // From a point's number to its inputs. Consecutive points are at consecutive levels of each axis,
 // so a block needs one division an axis: its levels are read in a row, then each is repeated.
+#include "base/least.h"
 #include "study/grid.h"
 #include "study/sampler.h"
 #include "study/sets.h"
@@ -12,10 +13,6 @@ typedef struct {
     size_t axis, field, count;
     double *const *values;
 } Fields;
-
-static size_t least(uint64_t a, uint64_t b) {
-    return (size_t)(a < b ? a : b);
-}
 
 static void read_sample(const Study *study, Fields fields, uint64_t level, size_t count,
                         size_t at) {

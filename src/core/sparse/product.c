@@ -5,6 +5,8 @@
 // again in wide numbers.
 #include "core/sparse/product.h"
 
+#include "base/least.h"
+
 #include <stdbool.h>
 
 enum {
@@ -29,10 +31,6 @@ typedef struct {
 size_t product_scratch_size(size_t size) {
     size_t depth = size < DEPTH ? size : DEPTH;
     return (size + TILE_ROWS + STRIP) * (depth + 1) * sizeof(double);
-}
-
-static size_t least(size_t a, size_t b) {
-    return a < b ? a : b;
 }
 
 static void add_plainly(const Square *a, Span rows, Span inner, Span columns) {
