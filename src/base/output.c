@@ -4,13 +4,13 @@
 
 #include "base/buffer.h"
 #include "base/decode.h"
+#include "base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -54,11 +54,6 @@ static bool follow_links(const char *path, Buffer *target) {
     return false;
 }
 
-static bool ends_with(const char *text, const char *end) {
-    size_t length = strlen(text);
-    return length >= strlen(end) && strcasecmp(text + length - strlen(end), end) == 0;
-}
-
 static size_t read_head(const char *path, char head[HEAD_SIZE]) {
     struct stat status;
     FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
@@ -77,8 +72,8 @@ static bool is_database(const char *path) {
 
 // The next run would take a file of such a name for its own, whether or not there is one now.
 static bool is_journal(const char *path) {
-    if (!ends_with(path, "-wal") && !ends_with(path, "-shm") && !ends_with(path, "-journal") &&
-        !ends_with(path, "-lock"))
+    if (!text_ends_with(path, "-wal") && !text_ends_with(path, "-shm") &&
+        !text_ends_with(path, "-journal") && !text_ends_with(path, "-lock"))
         return false;
     char database[PATH_MAX];
     snprintf(database, sizeof database, "%.*s", (int)(strrchr(path, '-') - path), path);
@@ -99,7 +94,7 @@ static bool starts_like_source(const char *text) {
 }
 
 static bool is_source(const char *path) {
-    if (ends_with(path, ".model") || ends_with(path, ".study"))
+    if (text_ends_with(path, ".model") || text_ends_with(path, ".study"))
         return true;
     char head[HEAD_SIZE];
     Buffer text = {0};
@@ -217,10 +212,7 @@ static bool open_target(OutputFile *output, Error *error) {
 
 bool output_open(OutputFile *output, const char *path, Error *error) {
     *output = (OutputFile){.path = path};
-    if (open_target(output, error))
-        return true;
-    output_discard(output);
-    return false;
+    return open_target(output, error) || output_close(output, false, error);
 }
 
 static bool put_in_place(OutputFile *output) {
@@ -240,13 +232,8 @@ static bool put_in_place(OutputFile *output) {
     return true;
 }
 
-bool output_commit(OutputFile *output, Error *error) {
-    bool ok = put_in_place(output) || cannot_write(output, error);
-    output_discard(output);
-    return ok;
-}
-
-void output_discard(OutputFile *output) {
+bool output_close(OutputFile *output, bool ok, Error *error) {
+    ok = ok && (put_in_place(output) || cannot_write(output, error));
     if (output->file)
         fclose(output->file);
     if (output->temporary && !output->unnamed)
@@ -254,4 +241,5 @@ void output_discard(OutputFile *output) {
     free(output->temporary);
     free(output->target);
     *output = (OutputFile){.path = output->path};
+    return ok;
 }

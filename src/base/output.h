@@ -17,11 +17,9 @@ typedef struct {
 // Refuses to replace an SQLite database, a model or a study. `path` must outlive `output`.
 bool output_open(OutputFile *output, const char *path, Error *error);
 
-// Puts the file in place. Whether or not that works, no temporary file is left.
-bool output_commit(OutputFile *output, Error *error);
-
-// Leaves the target as it was. Harmless on a zeroed or committed OutputFile.
-void output_discard(OutputFile *output);
+// Puts the file in place if `ok`, and else leaves the target as it was. Either way no temporary
+// file is left. True if it is in place. Without `ok`, it is harmless on a zeroed OutputFile.
+bool output_close(OutputFile *output, bool ok, Error *error);
 
 // Whether two paths lead to one existing file.
 bool output_same_file(const char *a, const char *b);

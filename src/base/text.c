@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include <string.h>
+#include <strings.h>
 #include <utf8proc.h>
 
 enum { ESCAPE_SIZE = 12 };
@@ -43,6 +44,11 @@ size_t text_count_lines(const char *text, size_t length) {
     for (const char *end = text + length; (text = memchr(text, '\n', (size_t)(end - text))); text++)
         count++;
     return count;
+}
+
+bool text_ends_with(const char *text, const char *ending) {
+    size_t length = strlen(text);
+    return length >= strlen(ending) && strcasecmp(text + length - strlen(ending), ending) == 0;
 }
 
 bool text_is_space(int32_t code) {

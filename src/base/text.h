@@ -17,6 +17,8 @@ size_t text_valid_length(const char *text, size_t length);
 
 size_t text_count_lines(const char *text, size_t length); // the LFs
 
+bool text_ends_with(const char *text, const char *ending); // whatever the case of A to Z
+
 // Spaces of every kind, the invisible ones included, and line ends.
 bool text_is_space(int32_t code);
 void text_trim(const char **text, size_t *length);

@@ -5,6 +5,8 @@
 
 enum { CROSSINGS_SHOWN = 20 };
 
+static const char *const VIEWS[] = {BREAKEVEN_SUFFIX, SIDES_SUFFIX, NULL};
+
 static bool read_request(const Invocation *call, BreakevenRequest *request, Error *error) {
     *request = (BreakevenRequest){.on = option_text(call, "--on", NULL),
                                   .measure = option_text(call, "--measure", NULL)};
@@ -12,9 +14,8 @@ static bool read_request(const Invocation *call, BreakevenRequest *request, Erro
     for (size_t i = 0; between && i < COUNT_OF(request->between); i++)
         request->between[i] = between[i];
     if (!request->on)
-        return error_set(error, ERROR_INPUT,
-                         "breakeven needs --on PARAM, the varied parameter to solve for\n"
-                         "see 'sojourn breakeven --help'");
+        return usage_error(call, error,
+                           "breakeven needs --on PARAM, the varied parameter to solve for");
     if (between && option_given(call, "--target"))
         return error_set(error, ERROR_INPUT, "give --target or --between, not both");
     return option_number(call, "--target", &request->target, error) &&
@@ -26,8 +27,7 @@ static bool add_varied(const Inquiry *inquiry, const Question *question, Buffer 
     const Study *study = inquiry->study;
     for (size_t i = 0; i < study->outline.columns.count; i++) {
         const OutlineColumn *column = &study->outline.columns.items[i];
-        if (column->axis < 0 || column->axis == study_uncertain_axis(study) ||
-            column->axis == (int)question->axis)
+        if (!column_is_of_design(&study->outline, column) || column->axis == (int)question->axis)
             continue;
         if (!inquiry_add_parameter(inquiry, sql, BREAKEVEN_SUFFIX, column->name, error))
             return false;
@@ -60,36 +60,31 @@ static bool print_crossings(const Inquiry *inquiry, const Question *question,
     return true;
 }
 
-static bool print_answer(const Inquiry *inquiry, const Question *question,
+static bool print_answer(Inquiry *inquiry, const Question *question,
                          const BreakevenOutcome *outcome, Error *error) {
     bool summary = inquiry_start_summary(inquiry);
     if (summary)
         print_text("\n%s:%s\n", question->wording, outcome->crossings ? "" : " nowhere.");
     if (summary && outcome->crossings && !print_crossings(inquiry, question, outcome, error))
         return false;
-    inquiry_print_remarks(inquiry, buffer_text(&outcome->remarks));
-    if (summary)
-        print_text("\nViews in %s: %s" BREAKEVEN_SUFFIX " and %s" SIDES_SUFFIX "\n",
-                   store_path(inquiry->store), inquiry->revision.name, inquiry->revision.name);
     if (outcome->failed_lines)
         inquiry->call->status = EXIT_SOME_POINTS_FAILED;
-    return inquiry_print_view(inquiry, BREAKEVEN_SUFFIX, error);
+    return inquiry_conclude(inquiry, buffer_text(&outcome->remarks), error);
 }
 
-static bool breakeven(Invocation *call, Error *error) {
+static bool run(Invocation *call, Error *error) {
     BreakevenRequest request;
     if (!read_request(call, &request, error))
         return false;
     Inquiry inquiry;
     Question question;
     BreakevenOutcome outcome = {0};
-    bool ok = inquiry_begin(&inquiry, call, error) &&
-              question_init(&question, &call->arena, inquiry.study, &request, error) &&
-              inquiry_open(&inquiry, (const char *[]){BREAKEVEN_SUFFIX, SIDES_SUFFIX, NULL}, true,
-                           error) &&
-              breakeven_store(&question, inquiry.jobs, inquiry.store, &inquiry.revision, &outcome,
-                              error) &&
-              print_answer(&inquiry, &question, &outcome, error);
+    bool ok =
+        inquiry_begin(&inquiry, call, error) &&
+        question_init(&question, &call->arena, inquiry.study, &request, error) &&
+        inquiry_open(&inquiry, VIEWS, true, error) &&
+        breakeven_store(&question, call->jobs, inquiry.store, &inquiry.revision, &outcome, error) &&
+        print_answer(&inquiry, &question, &outcome, error);
     buffer_free(&outcome.remarks);
     inquiry_end(&inquiry);
     return ok;
@@ -97,7 +92,7 @@ static bool breakeven(Invocation *call, Error *error) {
 
 const Command breakeven_command = {
     .name = "breakeven",
-    .operands = "STUDY",
+    .operands = "STUDY --on PARAM",
     .least_operands = 1,
     .most_operands = 1,
     .summary = "find where a measure meets a target, or two models break even",
@@ -107,17 +102,16 @@ const Command breakeven_command = {
     .example = "sojourn breakeven studies/repair_crew.study --on repair_rate \\\n"
                "    --measure availability --target 0.99\n"
                "sojourn breakeven studies/third_unit.study --on unit_price --between pair triple",
-    .options =
-        (const Option[]){
-            {"--on", "PARAM", "the varied parameter to solve for (required)", NULL},
-            {"--measure", "NAME", "what to compare (the first objective by default)", NULL},
-            {"--target", "X", "the value to meet (0 by default)", NULL},
-            {"--between", "MODEL MODEL", "compare two models instead", NULL},
-            OPTION_DB,
-            OPTION_FORMAT,
-            OPTION_JOBS,
-            OPTION_QUIET,
-            OPTION_DECIMAL,
-            {0}},
-    .run = breakeven,
+    .options = (const Option[]){{"--on", "PARAM", "the varied parameter to solve for", NULL},
+                                {"--measure", "NAME",
+                                 "what to compare (the first objective by default)", NULL},
+                                {"--target", "X", "the value to meet (0 by default)", NULL},
+                                {"--between", "MODEL MODEL", "compare two models instead", NULL},
+                                OPTION_DB,
+                                OPTION_FORMAT,
+                                OPTION_JOBS,
+                                OPTION_QUIET,
+                                OPTION_DECIMAL,
+                                {0}},
+    .run = run,
 };

@@ -1,11 +1,7 @@
-#include "base/source.h"
 #include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
-#include "lang/parse.h"
 #include "model/library.h"
-
-#include <unistd.h>
 
 static void print_size(const StudyModel *model) {
     if (model->least.states == model->greatest.states)
@@ -16,10 +12,7 @@ static void print_size(const StudyModel *model) {
                    phrase_count(model->greatest.states).text);
 }
 
-static bool check_study(Invocation *call, const char *path, Error *error) {
-    Study *study = load_study(call, path, error);
-    if (!study)
-        return false;
+static void print_study(const char *path, const Study *study) {
     const Outline *outline = &study->outline;
     print_text("%s: study %s, %s, %s\n", path, outline->name,
                phrase_plural(outline->point_count, "point").text,
@@ -37,49 +30,74 @@ static bool check_study(Invocation *call, const char *path, Error *error) {
                                                               : "value";
         print_text("  axis %s: %s\n", axis->name, phrase_plural(axis->count, noun).text);
     }
-    study_free(study);
-    return true;
 }
 
-static bool check_model(Invocation *call, const char *path, const Syntax *model, Error *error) {
-    SystemSpec spec = {.model = model};
-    Study *study = option_decimal(call, &spec.decimal, error)
-                       ? study_of_model(&spec, NULL, &call->notes, error)
-                       : NULL;
-    print_notes(&call->notes);
-    if (!study)
-        return false;
+static void print_model(const char *path, const Study *study) {
     const System *system = study->models.items[0].systems[0];
-    print_text("%s: model %s, ", path, model->name.text);
+    print_text("%s: model %s, ", path, study->outline.name);
     print_size(&study->models.items[0]);
     print_text(", %s, %s\n", phrase_plural(system->parameter_count, "parameter").text,
                phrase_plural(system->column_count - system->parameter_count, "measure").text);
-    study_free(study);
+}
+
+static const char *const NAMES[] = {"file",   "study", "model",       "points",
+                                    "states", "moves", "least_states"};
+
+static bool write_rows(Writer *writer, const char *path, const Study *study, Error *error) {
+    const Outline *outline = &study->outline;
+    for (size_t i = 0; i < outline->models.count; i++) {
+        const StudyModel *model = &study->models.items[i];
+        Cell cells[] = {cell_text(path),
+                        cell_text(study->syntax ? outline->name : NULL),
+                        cell_text(outline->models.items[i].name),
+                        cell_integer((int64_t)outline->point_count),
+                        cell_integer((int64_t)model->greatest.states),
+                        cell_integer((int64_t)model->greatest.moves),
+                        cell_integer((int64_t)model->least.states)};
+        if (!writer_row(writer, cells, error))
+            return false;
+    }
     return true;
 }
 
-static bool check_file(Invocation *call, const char *path, Error *error) {
-    const Syntax *syntax = NULL;
-    if (access(path, F_OK) != 0) {
-        syntax = library_load(&call->arena, path, error);
+static Study *load_model(Invocation *call, const char *path, Error *error) {
+    SystemSpec spec = {.model = library_load(&call->arena, path, error), .decimal = call->decimal};
+    Study *study = spec.model ? study_of_model(&spec, NULL, &call->notes, error) : NULL;
+    print_notes(&call->notes);
+    return study;
+}
+
+// Without a writer, it prints for people. A fault in the file is reported here, and is no failure.
+static bool check_file(Invocation *call, const char *path, Writer *writer, Error *error) {
+    Study *study = (load_is_study(path) ? load_study : load_model)(call, path, error);
+    if (!study && error->kind == ERROR_SYSTEM)
+        return false;
+    bool ok = true;
+    if (!study) {
+        print_error(error);
+        call->status = EXIT_BAD_INPUT;
+    } else if (writer) {
+        ok = write_rows(writer, path, study, error);
     } else {
-        const Source *source = source_read(&call->arena, path, (Place){0}, error);
-        syntax = source ? parse_file(&call->arena, source, error) : NULL;
+        (study->syntax ? print_study : print_model)(path, study);
     }
-    return syntax && (syntax->is_study ? check_study(call, path, error)
-                                       : check_model(call, path, syntax, error));
+    study_free(study);
+    return ok;
+}
+
+static bool check_files(Invocation *call, Writer *writer, Error *error) {
+    for (size_t i = 0; i < call->operand_count; i++)
+        if (!check_file(call, call->operands[i], writer, error))
+            return false;
+    return true;
 }
 
 static bool run(Invocation *call, Error *error) {
-    for (size_t i = 0; i < call->operand_count; i++) {
-        if (check_file(call, call->operands[i], error))
-            continue;
-        if (error->kind == ERROR_SYSTEM)
-            return false;
-        print_error(error);
-        call->status = EXIT_BAD_INPUT;
-    }
-    return true;
+    if (call->format == FORMAT_TABLE)
+        return check_files(call, NULL, error);
+    Writer *writer = writer_open(stdout, &(WriterOptions){.format = call->format}, NAMES,
+                                 COUNT_OF(NAMES), error);
+    return writer_close(writer, writer && check_files(call, writer, error), error);
 }
 
 const Command check_command = {
@@ -88,7 +106,9 @@ const Command check_command = {
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .summary = "validate models and studies, and count their states and points",
+    .details = "It goes on to the next file after a faulty one. CSV and JSON have a row for each\n"
+               "model of each sound file.",
     .example = "sojourn check my_design.model repair_crew.study",
-    .options = (const Option[]){OPTION_DECIMAL, {0}},
+    .options = (const Option[]){OPTION_FORMAT, OPTION_DECIMAL, {0}},
     .run = run,
 };

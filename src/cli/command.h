@@ -3,6 +3,8 @@
 
 #include "base/arena.h"
 #include "base/notes.h"
+#include "table/column.h"
+#include "table/writer.h"
 
 #include <stdint.h>
 
@@ -39,6 +41,14 @@ typedef struct {
     GivenOption *given;
     size_t given_count;
     bool wants_help;
+
+    // The options that commands share, checked, or their defaults.
+    const char *db;
+    TableFormat format;
+    DecimalMark decimal;
+    size_t jobs; // 0 for one a processor
+    bool quiet;
+
     Arena arena;
     Notes notes;
     int status; // for a command that returns true; EXIT_DONE at first
@@ -53,8 +63,8 @@ struct Command {
     const char *summary;   // one short line, with no full stop
     const char *details;   // a paragraph wrapped at 80 columns, or NULL
     const char *example;   // one command line or several
-    const Option *options; // the last has no name; NULL if there are none
-    bool passes_on;        // else what follows "--" is operands
+    const Option *options; // the last has no name
+    const char *passes_on; // what follows "--", as the usage line shows it; if NULL, operands do
     bool (*run)(Invocation *call, Error *error);
 };
 

@@ -37,7 +37,7 @@ static bool drop(Invocation *call, Store *store, Error *error) {
 }
 
 static bool run(Invocation *call, Error *error) {
-    Store *store = store_open(option_db(call), STORE_WRITE, error);
+    Store *store = store_open(call->db, STORE_WRITE, error);
     bool ok = store && drop(call, store, error);
     store_close(store);
     return ok;

@@ -22,10 +22,7 @@ static bool print_diagram(Invocation *call, const System *system, Error *error) 
 }
 
 static bool run(Invocation *call, Error *error) {
-    TableFormat format;
-    if (!option_format(call, &format, error))
-        return false;
-    if (option_given(call, "--dot") && option_given(call, "--format"))
+    if (option_given(call, "--dot") && call->format != FORMAT_TABLE)
         return error_set(error, ERROR_INPUT, "--format does not apply to --dot");
     const System *system = load_system(call, error);
     if (!system)
@@ -35,9 +32,9 @@ static bool run(Invocation *call, Error *error) {
     Explanation explanation = {0};
     bool ok = explanation_init(&explanation, system, &call->notes, error);
     print_notes(&call->notes);
-    ok = ok &&
-         (format == FORMAT_TABLE ? working_print(&explanation, option_given(call, "--all"), error)
-                                 : working_list(&explanation, format, error));
+    ok = ok && (call->format == FORMAT_TABLE
+                    ? working_print(&explanation, option_given(call, "--all"), error)
+                    : working_list(&explanation, call->format, error));
     explanation_free(&explanation);
     return ok;
 }

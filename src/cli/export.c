@@ -1,9 +1,8 @@
+#include "base/text.h"
 #include "cli/options.h"
 #include "cli/print.h"
 #include "cli/reading.h"
 #include "report/workbook.h"
-
-#include <strings.h>
 
 typedef struct {
     const char *path; // NULL for standard output
@@ -13,30 +12,27 @@ typedef struct {
     View view;
 } Job;
 
-static bool has_extension(const Job *job, const char *extension) {
-    const char *dot = job->path ? strrchr(job->path, '.') : NULL;
-    return dot && strcasecmp(dot, extension) == 0;
+static bool has_ending(const Job *job, const char *ending) {
+    return job->path && text_ends_with(job->path, ending);
 }
 
 static bool read_options(Invocation *call, Job *job, Error *error) {
     if ((call->operand_count > 0) == option_given(call, "--sql"))
-        return error_set(error, ERROR_INPUT,
-                         "export needs either VIEW or --sql SQL\nsee 'sojourn export --help'");
+        return usage_error(call, error, "export needs either VIEW or --sql SQL");
     const char *path = option_text(call, "--output", "-");
     job->path = strcmp(path, "-") == 0 ? NULL : path;
-    job->is_workbook = has_extension(job, ".xlsx");
-    if (has_extension(job, ".xls") || has_extension(job, ".ods"))
+    job->is_workbook = has_ending(job, ".xlsx");
+    if (has_ending(job, ".xls") || has_ending(job, ".ods"))
         return error_set(error, ERROR_INPUT, "a workbook's name must end in .xlsx");
     if (job->is_workbook && option_given(call, "--format"))
         return error_set(error, ERROR_INPUT, "--format does not apply to a workbook");
     WriterOptions *options = &job->options;
-    *options = (WriterOptions){.excel = option_given(call, "--excel"),
+    *options = (WriterOptions){.format = option_given(call, "--format") ? call->format
+                                         : has_ending(job, ".json")     ? FORMAT_JSON
+                                                                        : FORMAT_CSV,
+                               .excel = option_given(call, "--excel"),
                                .decimal_comma = option_given(call, "--decimal-comma"),
                                .target = job->path};
-    const char *format =
-        option_text(call, "--format", has_extension(job, ".json") ? "json" : "csv");
-    if (!table_format_parse(format, &options->format, error))
-        return false;
     return options->format == FORMAT_CSV || !(options->excel || options->decimal_comma) ||
            error_set(error, ERROR_INPUT, "--excel and --decimal-comma apply only to CSV");
 }
@@ -68,9 +64,7 @@ static bool write_file(Store *store, Cursor *rows, const Job *job, Error *error)
     bool ok = job->is_workbook
                   ? workbook_write(store, rows, &job->revision, &job->view, &output, error)
                   : write_cursor(output.file, rows, &job->options, error);
-    ok = ok && output_commit(&output, error);
-    output_discard(&output);
-    return ok;
+    return output_close(&output, ok, error);
 }
 
 static bool run(Invocation *call, Error *error) {

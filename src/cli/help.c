@@ -25,13 +25,15 @@ static void print_option(FILE *file, const Option *option) {
 
 void help_command(FILE *file, const Command *command) {
     const char *operands = command->operands ? command->operands : "";
-    fprintf(file, "sojourn %s: %s\n\nusage: sojourn %s%s%s%s\n", command->name, command->summary,
-            command->name, *operands ? " " : "", operands, command->options ? " [OPTION...]" : "");
+    fprintf(file, "sojourn %s: %s\n\nusage: sojourn %s%s%s [OPTION...]", command->name,
+            command->summary, command->name, *operands ? " " : "", operands);
+    if (command->passes_on)
+        fprintf(file, " [-- %s]", command->passes_on);
+    fputs("\n", file);
     if (command->details)
         fprintf(file, "\n%s\n", command->details);
-    if (command->options)
-        fputs("\noptions:\n", file);
-    for (const Option *option = command->options; option && option->name; option++)
+    fputs("\noptions:\n", file);
+    for (const Option *option = command->options; option->name; option++)
         print_option(file, option);
     fputs("\nexample:\n", file);
     for (const char *line = command->example; *line;) {

@@ -1,69 +1,51 @@
 #include "cli/inquiry.h"
 
 #include "cli/load.h"
-#include "cli/options.h"
 #include "cli/print.h"
 #include "cli/summary.h"
 #include "cli/sweep.h"
 #include "store/attachment.h"
 
-#include <unistd.h>
-
 bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error) {
-    *inquiry = (Inquiry){.call = call};
-    return option_format(call, &inquiry->format, error) &&
-           option_jobs(call, &inquiry->jobs, error) && solver_vector_path(error) &&
+    *inquiry = (Inquiry){.call = call, .line = status_line(call)};
+    return solver_vector_path(error) &&
            (inquiry->study = load_study(call, call->operands[0], error));
 }
 
-static void clear_work(const Inquiry *inquiry) {
-    if (inquiry->shows_work)
-        fputs("\r\033[K", stderr);
-}
-
-// What follows the sweep takes about as long again, which for a large study must not look idle.
-static void show_work(Inquiry *inquiry) {
-    inquiry->shows_work = isatty(STDERR_FILENO) && !option_given(inquiry->call, "--quiet");
-    print_notes(&inquiry->call->notes);
-    if (inquiry->shows_work)
-        fprintf(stderr, "%s: working...", inquiry->call->command->name);
-}
-
 void inquiry_end(Inquiry *inquiry) {
-    clear_work(inquiry);
+    status_clear(&inquiry->line);
     store_close(inquiry->store);
     study_free(inquiry->study);
 }
 
 bool inquiry_open(Inquiry *inquiry, const char *const *suffixes, bool sweep, Error *error) {
     Invocation *call = inquiry->call;
-    if (!(inquiry->store = store_open(option_db(call), STORE_CREATE, error)))
+    inquiry->suffixes = suffixes;
+    if (!(inquiry->store = store_open(call->db, STORE_CREATE, error)))
         return false;
     for (; *suffixes; suffixes++)
         if (!attachment_check(inquiry->store, inquiry->study->outline.name, *suffixes, error))
             return false;
     RunOutcome outcome = {0};
-    if (sweep ? !sweep_study(call, inquiry->store, inquiry->study, NULL, &outcome, error)
+    if (sweep ? !sweep_study(call, inquiry->store, inquiry->study, (RunOptions){0}, &outcome, error)
               : !runner_revision(inquiry->store, &call->arena, inquiry->study, &outcome.revision,
                                  error))
         return false;
     inquiry->revision = outcome.revision;
     if (sweep)
         summary_flag_failures(call, &outcome.revision);
-    show_work(inquiry);
+    print_notes(&call->notes);
+    // What follows the sweep takes about as long again, which for a large study must not look idle.
+    status_show(&inquiry->line, "", "%s: working...", call->command->name);
     return true;
 }
 
-static bool wants_summary(const Inquiry *inquiry) {
-    return inquiry->format == FORMAT_TABLE && !option_given(inquiry->call, "--quiet");
-}
-
-bool inquiry_start_summary(const Inquiry *inquiry) {
-    clear_work(inquiry);
+bool inquiry_start_summary(Inquiry *inquiry) {
+    status_clear(&inquiry->line);
     print_notes(&inquiry->call->notes);
-    if (wants_summary(inquiry))
+    if (summary_is_wanted(inquiry->call))
         summary_heading(&inquiry->revision);
-    return wants_summary(inquiry);
+    return summary_is_wanted(inquiry->call);
 }
 
 void inquiry_add_from(const Inquiry *inquiry, Buffer *sql, const char *suffix) {
@@ -97,20 +79,28 @@ bool inquiry_print_table(const Inquiry *inquiry, Buffer *sql, Error *error) {
                         &(WriterOptions){.keep_rows = true, .indent = 2}, error);
 }
 
-bool inquiry_print_view(const Inquiry *inquiry, const char *suffix, Error *error) {
-    return inquiry->format == FORMAT_TABLE ||
-           print_cursor(open_view(inquiry, suffix, error),
-                        &(WriterOptions){.format = inquiry->format}, error);
+static void print_ending(const Inquiry *inquiry, const char *remarks) {
+    print_text("%s%s\nView%s in %s: ", *remarks ? "\n" : "", remarks,
+               inquiry->suffixes[1] ? "s" : "", store_path(inquiry->store));
+    for (size_t i = 0; inquiry->suffixes[i]; i++)
+        print_text("%s%s%s", i ? " and " : "", inquiry->revision.name, inquiry->suffixes[i]);
+    print_text("\n");
 }
 
-void inquiry_print_remarks(const Inquiry *inquiry, const char *remarks) {
-    if (wants_summary(inquiry) && *remarks)
-        print_text("\n");
-    for (size_t length; *remarks; remarks += length + (remarks[length] != 0)) {
-        length = strcspn(remarks, "\n");
-        if (wants_summary(inquiry))
-            print_text("%.*s\n", (int)length, remarks);
-        else if (!option_given(inquiry->call, "--quiet"))
-            notes_add(&inquiry->call->notes, NOTE_REMARK, (Place){0}, "%.*s", (int)length, remarks);
+static void note_each_line(Notes *notes, const char *lines) {
+    for (size_t length; *lines; lines += length + (lines[length] != 0)) {
+        length = strcspn(lines, "\n");
+        notes_add(notes, NOTE_REMARK, (Place){0}, "%.*s", (int)length, lines);
     }
+}
+
+bool inquiry_conclude(const Inquiry *inquiry, const char *remarks, Error *error) {
+    Invocation *call = inquiry->call;
+    if (summary_is_wanted(call))
+        print_ending(inquiry, remarks);
+    else if (!call->quiet)
+        note_each_line(&call->notes, remarks);
+    return call->format == FORMAT_TABLE ||
+           print_cursor(open_view(inquiry, inquiry->suffixes[0], error),
+                        &(WriterOptions){.format = call->format}, error);
 }

@@ -2,32 +2,30 @@
 // stored as a view and then printed, whole for programs or as a summary for people.
 #pragma once
 
-#include "cli/command.h"
+#include "cli/status.h"
 #include "store/catalogue.h"
 #include "store/cursor.h"
 #include "study/study.h"
-#include "table/writer.h"
 
 typedef struct {
     Invocation *call;
-    TableFormat format;
-    size_t jobs;
     Study *study;
     Store *store;
     Revision revision;
-    bool shows_work; // the terminal has a line to clear
+    const char *const *suffixes;
+    StatusLine line;
 } Inquiry;
 
-// Reads the options and loads the first operand. Call inquiry_end whether or not this succeeds.
+// Loads the first operand. Call inquiry_end whether or not this succeeds.
 bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error);
 void inquiry_end(Inquiry *inquiry);
 
 // Opens the database, and enters the study in it; with `sweep`, runs it too unless it is done.
-// `suffixes` are those of the views to come; the last is NULL.
+// `suffixes` are those of the views to come; the last is NULL. They must outlive the inquiry.
 bool inquiry_open(Inquiry *inquiry, const char *const *suffixes, bool sweep, Error *error);
 
 // Whether a summary is wanted; if so, this prints the study's heading.
-bool inquiry_start_summary(const Inquiry *inquiry);
+bool inquiry_start_summary(Inquiry *inquiry);
 
 // Adds " FROM" and the view's name.
 void inquiry_add_from(const Inquiry *inquiry, Buffer *sql, const char *suffix);
@@ -39,8 +37,6 @@ bool inquiry_add_parameter(const Inquiry *inquiry, Buffer *sql, const char *suff
 // Prints the result of the SQL, which is freed, as part of a summary.
 bool inquiry_print_table(const Inquiry *inquiry, Buffer *sql, Error *error);
 
-// Prints all of a view as CSV or JSON; in the format for people it does nothing.
-bool inquiry_print_view(const Inquiry *inquiry, const char *suffix, Error *error);
-
-// Sentences that end their lines: in the summary if there is one, else on standard error.
-void inquiry_print_remarks(const Inquiry *inquiry, const char *remarks);
+// Ends the output: the remarks, which are sentences that end their lines, and the views' names.
+// Without a summary the remarks go to standard error, and CSV or JSON has all of the first view.
+bool inquiry_conclude(const Inquiry *inquiry, const char *remarks, Error *error);

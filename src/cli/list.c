@@ -1,73 +1,80 @@
 #include "cli/options.h"
 #include "cli/print.h"
+#include "cli/reading.h"
 #include "study/tally.h"
 
-static bool write_revision(Writer *writer, TableFormat format, const Revision *revision,
-                           const Outline *outline, const char *shards, Error *error) {
-    char status[40];
-    snprintf(status, sizeof status, "%s", revision->finished ? "finished" : "unfinished");
-    if (!revision->finished && format == FORMAT_TABLE)
-        snprintf(status, sizeof status, "unfinished (%d%%)",
-                 (int)(100 * (double)revision->counts.evaluated / (double)revision->total));
+static const char *const NAMES[] = {"study",     "revision",    "status",      "points", "models",
+                                    "evaluated", "feasible",    "failed",      "shards", "created",
+                                    "title",     "shards_done", "shards_begun"};
+
+enum { TABLE_WIDTH = COUNT_OF(NAMES) - 2 }; // a table for people tells of those under `shards`
+
+static Cell describe_status(Arena *arena, const Revision *revision, TableFormat format) {
+    if (revision->finished || format != FORMAT_TABLE)
+        return cell_text(revision->finished ? "finished" : "unfinished");
+    double share = (double)revision->counts.evaluated / (double)revision->total;
+    return cell_text(arena_format(arena, "unfinished (%d%%)", (int)(100 * share)));
+}
+
+static Cell describe_shards(Arena *arena, const Revision *revision, Tally tally,
+                            TableFormat format) {
+    if (format != FORMAT_TABLE)
+        return cell_integer(revision->shard_count);
+    return cell_text(arena_format(arena, "%u%s%s%s%s", (unsigned)revision->shard_count,
+                                  tally.done ? "; done: " : "", tally.done ? tally.done : "",
+                                  tally.begun ? "; begun: " : "", tally.begun ? tally.begun : ""));
+}
+
+static bool write_revision(Store *store, Arena *arena, const Revision *revision, TableFormat format,
+                           Writer *writer, Error *error) {
+    Tally tally = {0};
+    const Outline *outline = catalogue_outline(store, arena, revision, error);
+    if (!outline ||
+        (revision->shard_count > 1 && !tally_shards(store, arena, revision, &tally, error)))
+        return false;
+    Cell status = describe_status(arena, revision, format);
+    Cell shards = describe_shards(arena, revision, tally, format);
+    if (status.kind == CELL_NULL || shards.kind == CELL_NULL)
+        return error_memory(error);
     Cell cells[] = {cell_text(revision->name),
                     cell_integer((int64_t)revision->number),
-                    cell_text(status),
+                    status,
                     cell_integer((int64_t)outline->point_count),
                     cell_integer((int64_t)outline->models.count),
                     cell_integer((int64_t)revision->counts.evaluated),
                     cell_integer((int64_t)revision->counts.feasible),
                     cell_integer((int64_t)revision->counts.failed),
-                    cell_text(shards),
+                    shards,
                     cell_text(revision->created),
-                    cell_text(revision->title)};
+                    cell_text(revision->title),
+                    cell_text(tally.done),
+                    cell_text(tally.begun)};
     return writer_row(writer, cells, error);
 }
 
-static bool describe_shards(Store *store, Arena *arena, const Revision *revision, const char **text,
-                            Error *error) {
-    Tally tally = {0};
-    if (revision->shard_count > 1 && !tally_shards(store, arena, revision, &tally, error))
-        return false;
-    *text = arena_format(arena, "%u%s%s%s%s", (unsigned)revision->shard_count,
-                         tally.done ? "; done: " : "", tally.done ? tally.done : "",
-                         tally.begun ? "; begun: " : "", tally.begun ? tally.begun : "");
-    return *text || error_memory(error);
-}
-
-static bool list(Invocation *call, Store *store, TableFormat format, Error *error) {
-    static const char *const names[] = {"study",  "revision",  "status",   "points",
-                                        "models", "evaluated", "feasible", "failed",
-                                        "shards", "created",   "title"};
+static bool list(Invocation *call, Store *store, Error *error) {
     Revisions revisions;
-    if (!store_begin(store, error) || !catalogue_list(store, &call->arena, &revisions, error))
+    if (!catalogue_list(store, &call->arena, &revisions, error))
         return false;
-    if (revisions.count == 0 && format == FORMAT_TABLE) {
+    if (revisions.count == 0 && call->format == FORMAT_TABLE) {
         print_text("%s holds no studies.\n", store_path(store));
         return true;
     }
-    Writer *writer = writer_open(stdout, &(WriterOptions){.format = format, .keep_rows = true},
-                                 names, COUNT_OF(names), error);
+    Writer *writer =
+        writer_open(stdout, &(WriterOptions){.format = call->format, .keep_rows = true}, NAMES,
+                    call->format == FORMAT_TABLE ? TABLE_WIDTH : COUNT_OF(NAMES), error);
     bool ok = writer != NULL;
     for (size_t i = 0; ok && i < revisions.count; i++) {
-        const Revision *revision = &revisions.items[i];
         Arena arena = {0};
-        const char *shards = NULL;
-        const Outline *outline = catalogue_outline(store, &arena, revision, error);
-        ok = outline && describe_shards(store, &arena, revision, &shards, error) &&
-             write_revision(writer, format, revision, outline, shards, error);
+        ok = write_revision(store, &arena, &revisions.items[i], call->format, writer, error);
         arena_free(&arena);
     }
-    ok = ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
+    return writer_close(writer, ok, error);
 }
 
 static bool run(Invocation *call, Error *error) {
-    TableFormat format;
-    if (!option_format(call, &format, error))
-        return false;
-    Store *store = store_open(option_db(call), STORE_READ, error);
-    bool ok = store && list(call, store, format, error);
+    Store *store = reading_open(call, error);
+    bool ok = store && list(call, store, error);
     store_close(store);
     return ok;
 }

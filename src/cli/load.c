@@ -1,19 +1,33 @@
 #include "cli/load.h"
 
 #include "base/source.h"
-#include "cli/options.h"
+#include "base/text.h"
 #include "cli/print.h"
 #include "lang/parse.h"
 #include "model/library.h"
+
+#include <sys/stat.h>
+
+bool load_is_study(const char *operand) {
+    struct stat status;
+    Arena arena = {0};
+    Error ignored;
+    bool is_file = stat(operand, &status) == 0 && S_ISREG(status.st_mode); // a pipe reads only once
+    const Source *source = is_file ? source_read(&arena, operand, (Place){0}, &ignored) : NULL;
+    const Syntax *syntax = source ? parse_file(&arena, source, &ignored) : NULL;
+    bool is_study = syntax ? syntax->is_study : text_ends_with(operand, ".study");
+    arena_free(&arena);
+    return is_study;
+}
 
 bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
     size_t count = call->operand_count - 1;
     Setting *settings = ARENA_NEW(&call->arena, Setting, count);
     if (!settings)
         return error_memory(error);
-    *spec = (SystemSpec){.settings = {settings, count}};
-    if (!option_decimal(call, &spec->decimal, error))
+    if (!solver_vector_path(error))
         return false;
+    *spec = (SystemSpec){.settings = {settings, count}, .decimal = call->decimal};
     spec->model = library_load(&call->arena, call->operands[0], error);
     if (!spec->model)
         return false;
@@ -36,10 +50,7 @@ const System *load_system(Invocation *call, Error *error) {
 }
 
 Study *load_study(Invocation *call, const char *path, Error *error) {
-    DecimalMark decimal;
-    if (!option_decimal(call, &decimal, error))
-        return NULL;
-    Study *study = study_load(path, decimal, &call->notes, error);
+    Study *study = study_load(path, call->decimal, &call->notes, error);
     print_notes(&call->notes);
     return study;
 }

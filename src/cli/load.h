@@ -4,6 +4,10 @@
 #include "cli/command.h"
 #include "study/study.h"
 
+// Whether an operand is a study, by its first statement, or else by its name. Whatever is wrong
+// with it is reported when it is loaded.
+bool load_is_study(const char *operand);
+
 // The operands MODEL [SETTING...] and --decimal, as a spec with no inputs.
 bool load_spec(Invocation *call, SystemSpec *spec, Error *error);
 

@@ -8,8 +8,8 @@
 #include <signal.h>
 #include <string.h>
 
-static bool is_one_of(const char *word, const char *a, const char *b, const char *c) {
-    return strcmp(word, a) == 0 || strcmp(word, b) == 0 || strcmp(word, c) == 0;
+static bool asks_for_help(const char *word) {
+    return strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0 || strcmp(word, "help") == 0;
 }
 
 static bool find_command(const char *name, const Command **command, Error *error) {
@@ -35,12 +35,12 @@ static bool dispatch(Invocation *call, char **words, size_t count, Error *error)
         call->status = EXIT_BAD_INPUT;
         return true;
     }
-    if (is_one_of(words[0], "--version", "-V", "version")) {
+    if (strcmp(words[0], "--version") == 0 || strcmp(words[0], "-V") == 0) {
         puts("sojourn " SOJOURN_VERSION);
         return true;
     }
-    bool help = is_one_of(words[0], "--help", "-h", "help");
-    if (help && count == 1) {
+    bool help = asks_for_help(words[0]);
+    if (help && (count == 1 || asks_for_help(words[1]))) {
         help_overview(stdout);
         return true;
     }

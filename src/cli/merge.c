@@ -36,7 +36,7 @@ static bool conclude(Invocation *call, Store *store, const Revision *source, uin
         (added && !tally_origins(store, &call->arena, &revision, NULL, &call->notes, error)))
         return false;
     print_notes(&call->notes);
-    if (!option_given(call, "--quiet")) {
+    if (!call->quiet) {
         summary_heading(&revision);
         if (added)
             print_text("  merged %s from %s\n", phrase_plural(added, "evaluation").text,
@@ -88,16 +88,16 @@ static bool merge_revision(Invocation *call, Store *store, MergeParts parts, siz
 static bool run(Invocation *call, Error *error) {
     MergeParts parts;
     Store *store = NULL;
-    bool ok = merge_survey(&call->arena, option_db(call), call->operands, call->operand_count,
-                           &parts, &call->notes, error) &&
-              (store = store_open(option_db(call), STORE_CREATE, error)) &&
+    bool ok = merge_survey(&call->arena, call->db, call->operands, call->operand_count, &parts,
+                           &call->notes, error) &&
+              (store = store_open(call->db, STORE_CREATE, error)) &&
               merge_check(store, &call->arena, parts, &call->notes, error);
     print_notes(&call->notes);
     if (ok)
         store_favour_bulk(store);
     const MergePart *next;
     for (size_t done = 0; ok && (next = merge_next(parts)); done++) {
-        if (done > 0 && !option_given(call, "--quiet"))
+        if (done > 0 && !call->quiet)
             print_text("\n");
         ok = merge_revision(call, store, parts, (size_t)(next - parts.items), error);
     }

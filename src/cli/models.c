@@ -3,6 +3,8 @@
 #include "model/library.h"
 
 static bool print_model(Invocation *call, Error *error) {
+    if (call->format != FORMAT_TABLE)
+        return error_set(error, ERROR_INPUT, "--format applies to the list, not to a model's text");
     const Syntax *model =
         library_load_shipped(&call->arena, (Name){.text = call->operands[0]}, error);
     if (model)
@@ -12,9 +14,7 @@ static bool print_model(Invocation *call, Error *error) {
 
 static bool list_models(Invocation *call, Error *error) {
     static const char *const names[] = {"model", "title"};
-    WriterOptions options = {.keep_rows = true};
-    if (!option_format(call, &options.format, error))
-        return false;
+    WriterOptions options = {.format = call->format, .keep_rows = true};
     Writer *writer = writer_open(stdout, &options, names, COUNT_OF(names), error);
     bool ok = writer != NULL;
     const char *name;
@@ -22,9 +22,7 @@ static bool list_models(Invocation *call, Error *error) {
         const Syntax *model = library_load_shipped(&call->arena, (Name){.text = name}, error);
         ok = model && writer_row(writer, (Cell[]){cell_text(name), cell_text(model->title)}, error);
     }
-    ok = ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
+    return writer_close(writer, ok, error);
 }
 
 static bool run(Invocation *call, Error *error) {

@@ -1,74 +1,65 @@
 #include "cli/inquiry.h"
 #include "cli/options.h"
 #include "cli/print.h"
+#include "cli/shown.h"
+#include "cli/summary.h"
 #include "study/optimum/optimum.h"
 
-enum { GROUPS_SHOWN = 20, CELLS_SHOWN = 16, ROW_START = 2 };
+enum { GROUPS_SHOWN = 20 };
+enum { MODEL_CELL = 1, FIRST_COLUMN_CELL = 2 }; // in a row of the view
 
-// The summary's columns: some of the view's, then the first objective at the grid's best design.
-typedef struct {
-    size_t places[CELLS_SHOWN];
-    const char *names[CELLS_SHOWN + 1];
-    size_t count;
-} Selected;
+static const char *const VIEWS[] = {OPTIMUM_SUFFIX, NULL};
 
-static void select_column(Selected *selected, const Outline *outline, size_t column, size_t limit) {
-    for (size_t i = 0; i < selected->count; i++)
-        if (selected->places[i] == ROW_START + column)
-            return;
-    if (selected->count >= limit)
-        return;
-    selected->places[selected->count] = ROW_START + column;
-    selected->names[selected->count++] = outline->columns.items[column].name;
-}
-
-static void select_named(Selected *selected, const Outline *outline, const Expr *expr) {
+static void show_measures_in(Shown *shown, const Outline *outline, const Expr *expr) {
     int column = expr->kind == EXPR_NAME ? outline_find_column(outline, expr->name.text) : -1;
     if (column >= 0 && outline->columns.items[column].role == ROLE_MEASURE)
-        select_column(selected, outline, (size_t)column, CELLS_SHOWN - 1);
+        shown_add(shown, (size_t)column, SHOWN_LIMIT - 1);
     for (size_t i = 0; i < expr->operand_count; i++)
-        select_named(selected, outline, expr->operands[i]);
+        show_measures_in(shown, outline, expr->operands[i]);
 }
 
 // What names a design, then the measures that are required (or else availability), then the
 // objective.
-static Selected select_columns(const Study *study) {
+static Shown choose_columns(const Study *study) {
     const Outline *outline = &study->outline;
-    Selected selected = {0};
-    for (size_t i = 0; i < outline->per.count; i++)
-        select_column(&selected, outline, outline->per.items[i], CELLS_SHOWN - 4);
-    if (outline->models.count > 1) {
-        selected.places[selected.count] = 1;
-        selected.names[selected.count++] = "model";
-    }
-    for (size_t i = 0; i < outline->columns.count; i++) {
-        int axis = outline->columns.items[i].axis;
-        if (axis >= 0 && axis != study_uncertain_axis(study))
-            select_column(&selected, outline, i, CELLS_SHOWN - 2);
-    }
+    Shown shown = shown_of_design(outline, SHOWN_LIMIT - 2);
     Exprs requirements = study->syntax->requirements;
     for (size_t i = 0; i < requirements.count; i++)
-        select_named(&selected, outline, requirements.items[i]);
+        show_measures_in(&shown, outline, requirements.items[i]);
     if (!requirements.count)
-        select_column(&selected, outline, (size_t)outline_find_column(outline, "availability"),
-                      CELLS_SHOWN - 1);
-    select_column(&selected, outline, outline->objectives.items[0].column, CELLS_SHOWN);
-    selected.names[selected.count] = "best on the grid";
-    return selected;
+        shown_add(&shown, (size_t)outline_find_column(outline, "availability"), SHOWN_LIMIT - 1);
+    shown_add(&shown, outline->objectives.items[0].column, SHOWN_LIMIT);
+    return shown;
 }
 
-static bool print_group(Optimum *optimum, const Winner *group, const Selected *selected,
-                        Writer *writer, Error *error) {
+// The model if there are several, the columns shown, and the objective at the grid's best design.
+static Writer *open_table(const Outline *outline, const Shown *shown, Error *error) {
+    const char *names[SHOWN_LIMIT + 2];
+    size_t count = 0;
+    if (outline->models.count > 1)
+        names[count++] = "model";
+    for (size_t i = 0; i < shown->count; i++)
+        names[count++] = outline->columns.items[shown->columns[i]].name;
+    names[count++] = "best on the grid";
+    return writer_open(stdout, &(WriterOptions){.indent = 2}, names, count, error);
+}
+
+static bool print_group(Optimum *optimum, const Winner *group, const Shown *shown, Writer *writer,
+                        Error *error) {
+    const Outline *outline = &optimum->space.study->outline;
     Arena arena = {0};
-    Cell cells[CELLS_SHOWN + 1];
     const Cell *row = optimum_row(optimum, &group->best, &arena, error);
-    for (size_t i = 0; row && i < selected->count; i++)
-        cells[i] = row[selected->places[i]];
+    Cell cells[SHOWN_LIMIT + 2];
+    size_t count = 0;
+    if (row && outline->models.count > 1)
+        cells[count++] = row[MODEL_CELL];
+    for (size_t i = 0; row && i < shown->count; i++)
+        cells[count++] = row[FIRST_COLUMN_CELL + shown->columns[i]];
     Standing grid = group->grid.standing;
-    bool maximize = optimum->space.study->outline.objectives.items[0].maximize;
-    cells[selected->count] = grid.grade == GRADE_FEASIBLE
-                                 ? cell_number(maximize ? -grid.value : grid.value)
-                                 : cell_text("none feasible");
+    cells[count] =
+        grid.grade == GRADE_FEASIBLE
+            ? cell_number(outline->objectives.items[0].maximize ? -grid.value : grid.value)
+            : cell_text("none feasible");
     bool ok = row && writer_row(writer, cells, error);
     arena_free(&arena);
     return ok;
@@ -81,36 +72,19 @@ static bool print_groups(Optimum *optimum, Error *error) {
         feasible += optimum->groups.items[i].best.standing.grade == GRADE_FEASIBLE;
     if (!feasible)
         return true;
-    Objective first = study->outline.objectives.items[0];
-    print_text("\nOptimum by %s %s%s:\n", first.maximize ? "greatest" : "least",
-               study->outline.uncertain ? "mean " : "",
-               study->outline.columns.items[first.column].name);
-    Selected selected = select_columns(study);
-    Writer *writer = writer_open(stdout, &(WriterOptions){.indent = 2}, selected.names,
-                                 selected.count + 1, error);
+    summary_criterion(&study->outline, "Optimum");
+    Shown shown = choose_columns(study);
+    Writer *writer = open_table(&study->outline, &shown, error);
     bool ok = writer != NULL;
-    for (size_t i = 0, shown = 0; ok && i < optimum->groups.count && shown < GROUPS_SHOWN; i++)
+    for (size_t i = 0, rows = 0; ok && i < optimum->groups.count && rows < GROUPS_SHOWN; i++)
         if (optimum->groups.items[i].best.standing.grade == GRADE_FEASIBLE) {
-            ok = print_group(optimum, &optimum->groups.items[i], &selected, writer, error);
-            shown++;
+            ok = print_group(optimum, &optimum->groups.items[i], &shown, writer, error);
+            rows++;
         }
-    ok = ok && writer_finish(writer, error);
-    writer_free(writer);
+    ok = writer_close(writer, ok, error);
     if (ok && feasible > GROUPS_SHOWN)
         print_text("  and %s more\n", phrase_count(feasible - GROUPS_SHOWN).text);
     return ok;
-}
-
-static bool print_answer(const Inquiry *inquiry, Optimum *optimum, const char *remarks,
-                         Error *error) {
-    bool summary = inquiry_start_summary(inquiry);
-    if (summary && !print_groups(optimum, error))
-        return false;
-    inquiry_print_remarks(inquiry, remarks);
-    if (summary)
-        print_text("\nView in %s: %s" OPTIMUM_SUFFIX "\n", store_path(inquiry->store),
-                   inquiry->revision.name);
-    return inquiry_print_view(inquiry, OPTIMUM_SUFFIX, error);
 }
 
 static bool check_objective(const Study *study, Error *error) {
@@ -120,16 +94,17 @@ static bool check_objective(const Study *study, Error *error) {
                     "NAME'");
 }
 
-static bool optimize(Invocation *call, Error *error) {
+static bool run(Invocation *call, Error *error) {
     Inquiry inquiry;
     Optimum optimum = {0};
     Buffer remarks = {0};
     bool ok = inquiry_begin(&inquiry, call, error) && check_objective(inquiry.study, error) &&
-              inquiry_open(&inquiry, (const char *[]){OPTIMUM_SUFFIX, NULL}, true, error) &&
-              optimum_find(&optimum, inquiry.study, inquiry.jobs, &call->notes, error) &&
+              inquiry_open(&inquiry, VIEWS, true, error) &&
+              optimum_find(&optimum, inquiry.study, call->jobs, &call->notes, error) &&
               optimum_remarks(&optimum, &remarks, error) &&
               optimum_store(&optimum, inquiry.store, &inquiry.revision, remarks.text, error) &&
-              print_answer(&inquiry, &optimum, buffer_text(&remarks), error);
+              (!inquiry_start_summary(&inquiry) || print_groups(&optimum, error)) &&
+              inquiry_conclude(&inquiry, buffer_text(&remarks), error);
     buffer_free(&remarks);
     optimum_free(&optimum);
     inquiry_end(&inquiry);
@@ -148,5 +123,5 @@ const Command optimize_command = {
     .example = "sojourn optimize studies/repair_crew.study",
     .options =
         (const Option[]){OPTION_DB, OPTION_FORMAT, OPTION_JOBS, OPTION_QUIET, OPTION_DECIMAL, {0}},
-    .run = optimize,
+    .run = run,
 };

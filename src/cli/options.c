@@ -1,5 +1,6 @@
 #include "cli/options.h"
 
+#include "base/buffer.h"
 #include "base/number.h"
 #include "base/suggest.h"
 
@@ -8,6 +9,20 @@
 #include <string.h>
 
 enum { JOB_LIMIT = 1024 };
+
+bool usage_error(const Invocation *call, Error *error, const char *format, ...) {
+    char cause[ERROR_MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    return error_set(error, ERROR_INPUT, "%s\nsee 'sojourn %s --help'", cause, call->command->name);
+}
+
+// SQL that opens with a comment starts with two dashes too, but no option's name holds a space.
+static bool looks_like_option(const char *word) {
+    return word[0] == '-' && word[1] && strcspn(word, " \t\n") >= strcspn(word, "=");
+}
 
 static size_t count_values(const Option *option) {
     size_t count = option->values != NULL;
@@ -26,16 +41,15 @@ static const Option *find_option(Invocation *call, char *word, char **joined, Er
         return NULL;
     }
     *joined = word[length] ? word + length + is_long : NULL;
-    for (const Option *option = call->command->options; option && option->name; option++) {
+    for (const Option *option = call->command->options; option->name; option++) {
         const char *name = is_long ? option->name : option->letter;
         if (name && strlen(name) == length && strncmp(name, word, length) == 0)
             return option;
         suggestion_offer(&suggestion, option->name);
     }
     suggestion_offer(&suggestion, "--help");
-    error_write(error, ERROR_INPUT, "%s has no option '%s'%s\nsee 'sojourn %s --help'",
-                call->command->name, suggestion.typed, suggestion_phrase(&suggestion),
-                call->command->name);
+    usage_error(call, error, "%s has no option '%s'%s", call->command->name, suggestion.typed,
+                suggestion_phrase(&suggestion));
     return NULL;
 }
 
@@ -55,10 +69,12 @@ static bool parse_option(Invocation *call, char **words, size_t count, size_t *a
         return error_memory(error);
     values[0] = joined;
     for (size_t i = joined != NULL; i < wanted; i++) {
-        if (*at + 1 >= count || strncmp(words[*at + 1], "--", 2) == 0)
+        char *next = *at + 1 < count ? words[*at + 1] : NULL;
+        if (!next || (looks_like_option(next) && next[1] == '-')) // -5 is a value
             return error_set(error, ERROR_INPUT, "%s must be followed by %s", option->name,
                              option->values);
-        values[i] = words[++*at];
+        values[i] = next;
+        ++*at;
     }
     call->given[call->given_count++] = (GivenOption){option, values};
     return true;
@@ -67,17 +83,30 @@ static bool parse_option(Invocation *call, char **words, size_t count, size_t *a
 static bool check_operands(const Invocation *call, Error *error) {
     const Command *command = call->command;
     if (call->operand_count < command->least_operands)
-        return error_set(error, ERROR_INPUT, "%s needs %s\nsee 'sojourn %s --help'", command->name,
-                         command->operands, command->name);
+        return usage_error(call, error, "%s needs %s", command->name, command->operands);
     if (call->operand_count > command->most_operands)
-        return error_set(error, ERROR_INPUT, "%s did not expect '%s'\nsee 'sojourn %s --help'",
-                         command->name, call->operands[command->most_operands], command->name);
+        return usage_error(call, error, "%s did not expect '%s'", command->name,
+                           call->operands[command->most_operands]);
     return true;
 }
 
-// SQL that opens with a comment starts with two dashes too, but no option's name holds a space.
-static bool looks_like_option(const char *word) {
-    return word[0] == '-' && word[1] && strcspn(word, " \t\n") >= strcspn(word, "=");
+static bool read_shared(Invocation *call, Error *error) {
+    static const char *const formats[] = {
+        [FORMAT_TABLE] = "table", [FORMAT_CSV] = "csv", [FORMAT_JSON] = "json"};
+    static const char *const marks[] = {[DECIMAL_POINT] = "point", [DECIMAL_COMMA] = "comma"};
+    int format = FORMAT_TABLE;
+    int decimal = DECIMAL_DETECT;
+    uint64_t jobs = 0;
+    if (!option_word(call, "--format", formats, COUNT_OF(formats), &format, error) ||
+        !option_word(call, "--decimal", marks, COUNT_OF(marks), &decimal, error) ||
+        !option_count(call, "--jobs", 1, JOB_LIMIT, &jobs, error))
+        return false;
+    call->db = option_text(call, "--db", "sojourn.db");
+    call->format = (TableFormat)format;
+    call->decimal = (DecimalMark)decimal;
+    call->jobs = (size_t)jobs;
+    call->quiet = option_given(call, "--quiet");
+    return true;
 }
 
 bool options_parse(Invocation *call, char **words, size_t count, Error *error) {
@@ -103,7 +132,7 @@ bool options_parse(Invocation *call, char **words, size_t count, Error *error) {
         for (size_t at = end + 1; at < count; at++)
             call->operands[call->operand_count++] = words[at];
     }
-    return check_operands(call, error);
+    return check_operands(call, error) && read_shared(call, error);
 }
 
 char *const *option_values(const Invocation *call, const char *name) {
@@ -144,25 +173,28 @@ bool option_count(const Invocation *call, const char *name, uint64_t least, uint
     return true;
 }
 
-const char *option_db(const Invocation *call) {
-    return option_text(call, "--db", "sojourn.db");
-}
-
-bool option_format(const Invocation *call, TableFormat *format, Error *error) {
-    return table_format_parse(option_text(call, "--format", "table"), format, error);
-}
-
-bool option_decimal(const Invocation *call, DecimalMark *decimal, Error *error) {
-    const char *text = option_text(call, "--decimal", NULL);
-    if (text && strcmp(text, "point") != 0 && strcmp(text, "comma") != 0)
-        return error_set(error, ERROR_INPUT, "--decimal is 'point' or 'comma', not '%s'", text);
-    *decimal = !text ? DECIMAL_DETECT : text[0] == 'p' ? DECIMAL_POINT : DECIMAL_COMMA;
-    return true;
-}
-
-bool option_jobs(const Invocation *call, size_t *jobs, Error *error) {
-    uint64_t count = 0;
-    bool ok = option_count(call, "--jobs", 1, JOB_LIMIT, &count, error);
-    *jobs = (size_t)count;
-    return ok;
+bool option_word(const Invocation *call, const char *name, const char *const *words, size_t count,
+                 int *value, Error *error) {
+    Suggestion suggestion = {.typed = option_text(call, name, NULL)};
+    if (!suggestion.typed)
+        return true;
+    for (size_t i = 0; i < count; i++)
+        if (words[i] && strcmp(words[i], suggestion.typed) == 0) {
+            *value = (int)i;
+            return true;
+        }
+    Buffer list = {0};
+    for (size_t i = 0; i < count; i++)
+        if (words[i]) {
+            buffer_format(&list, "%s'%s'",
+                          !list.length    ? ""
+                          : i + 1 < count ? ", "
+                                          : " or ",
+                          words[i]);
+            suggestion_offer(&suggestion, words[i]);
+        }
+    error_write(error, ERROR_INPUT, "%s takes %s, not '%s'%s", name, buffer_text(&list),
+                suggestion.typed, suggestion_phrase(&suggestion));
+    buffer_free(&list);
+    return false;
 }

@@ -2,10 +2,8 @@
 #pragma once
 
 #include "cli/command.h"
-#include "table/column.h"
-#include "table/writer.h"
 
-// Options that several commands share, for their tables.
+// Options that several commands share, for their tables. Their values are in the Invocation.
 #define OPTION_DB                                                                                  \
     { "--db", "FILE", "the database (sojourn.db by default)", NULL }
 #define OPTION_FORMAT                                                                              \
@@ -20,16 +18,18 @@
 // Fills in `call`, whose command is set, from the words after the command's name.
 bool options_parse(Invocation *call, char **words, size_t count, Error *error);
 
+// An input error that points to the command's help. It is false.
+bool usage_error(const Invocation *call, Error *error, const char *format, ...) PRINTF_LIKE(3, 4);
+
 bool option_given(const Invocation *call, const char *name);
 char *const *option_values(const Invocation *call, const char *name); // NULL if not given
 const char *option_text(const Invocation *call, const char *name, const char *otherwise);
 
-// These two leave `value` alone if the option is not given.
+// These leave `value` alone if the option is not given.
 bool option_number(const Invocation *call, const char *name, double *value, Error *error);
 bool option_count(const Invocation *call, const char *name, uint64_t least, uint64_t most,
                   uint64_t *value, Error *error);
 
-const char *option_db(const Invocation *call);
-bool option_format(const Invocation *call, TableFormat *format, Error *error);
-bool option_decimal(const Invocation *call, DecimalMark *decimal, Error *error);
-bool option_jobs(const Invocation *call, size_t *jobs, Error *error); // 0 if not given
+// Likewise, the place of the option's value among `count` words. Those that are NULL match nothing.
+bool option_word(const Invocation *call, const char *name, const char *const *words, size_t count,
+                 int *value, Error *error);

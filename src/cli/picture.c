@@ -1,16 +1,13 @@
 #include "cli/picture.h"
 
 #include "base/output.h"
-
-#include <string.h>
-#include <strings.h>
+#include "base/text.h"
 
 bool picture_format(const char *path, ImageFormat *format, Error *error) {
     static const char *const extensions[] = {
         [IMAGE_SVG] = ".svg", [IMAGE_PNG] = ".png", [IMAGE_PDF] = ".pdf"};
-    const char *dot = strrchr(path, '.');
-    for (*format = IMAGE_SVG; dot && *format <= IMAGE_PDF; (*format)++)
-        if (strcasecmp(dot, extensions[*format]) == 0)
+    for (*format = IMAGE_SVG; *format <= IMAGE_PDF; (*format)++)
+        if (text_ends_with(path, extensions[*format]))
             return true;
     return error_set(error, ERROR_INPUT, "a plot's name must end in .svg, .png or .pdf");
 }
@@ -22,10 +19,9 @@ bool picture_write(const Figure *figure, const char *path, Error *error) {
     bool ok = picture_format(path, &format, error) && helper_require(&gnuplot_helper, error) &&
               output_open(&output, path, error) &&
               gnuplot_draw(figure, format, FIGURE_WIDTH, &image, error);
-    if (ok) // a failure shows when the file is committed
+    if (ok) // a failure shows when the file is closed
         fwrite(buffer_text(&image), 1, image.length, output.file);
-    ok = ok && output_commit(&output, error);
-    output_discard(&output);
+    ok = output_close(&output, ok, error);
     buffer_free(&image);
     return ok;
 }

@@ -1,40 +1,24 @@
 #include "report/plot/plot.h"
 
-#include "base/suggest.h"
 #include "cli/options.h"
 #include "cli/picture.h"
 #include "cli/showing.h"
 
-// Sets `choice` to the word's place in the list, from 1, or to 0 if the option is not given.
-static bool option_word(const Invocation *call, const char *name, const char *const *words,
-                        int *choice, Error *error) {
-    Suggestion suggestion = {.typed = option_text(call, name, NULL)};
-    *choice = 0;
-    if (!suggestion.typed)
-        return true;
-    Buffer list = {0};
-    for (int i = 0; words[i]; i++) {
-        *choice = strcmp(words[i], suggestion.typed) == 0 ? i + 1 : *choice;
-        buffer_format(&list, "%s%s", i == 0 ? "" : words[i + 1] ? ", " : " or ", words[i]);
-        suggestion_offer(&suggestion, words[i]);
-    }
-    if (!*choice)
-        error_write(error, ERROR_INPUT, "%s takes %s, not '%s'%s", name, buffer_text(&list),
-                    suggestion.typed, suggestion_phrase(&suggestion));
-    buffer_free(&list);
-    return *choice != 0;
-}
-
 static bool read_request(const Invocation *call, PlotRequest *request, Error *error) {
-    static const char *const kinds[] = {"curves", "scatter", "heat", "frontier", "tornado", NULL};
-    static const char *const treatments[] = {"hold", "best", "mean", NULL};
-    static const char *const axes[] = {"x", "y", "xy", "none", NULL};
-    int kind;
-    int others;
-    int logs;
-    if (!option_word(call, "--kind", kinds, &kind, error) ||
-        !option_word(call, "--others", treatments, &others, error) ||
-        !option_word(call, "--log", axes, &logs, error))
+    static const char *const kinds[] = {[PLOT_CURVES] = "curves",
+                                        [PLOT_SCATTER] = "scatter",
+                                        [PLOT_HEAT] = "heat",
+                                        [PLOT_FRONTIER] = "frontier",
+                                        [PLOT_TORNADO] = "tornado"};
+    static const char *const treatments[] = {
+        [OTHERS_HOLD] = "hold", [OTHERS_BEST] = "best", [OTHERS_MEAN] = "mean"};
+    static const char *const axes[] = {"x", "y", "xy", "none"};
+    int kind = PLOT_ANY;
+    int others = OTHERS_ANY;
+    int logs = -1;
+    if (!option_word(call, "--kind", kinds, COUNT_OF(kinds), &kind, error) ||
+        !option_word(call, "--others", treatments, COUNT_OF(treatments), &others, error) ||
+        !option_word(call, "--log", axes, COUNT_OF(axes), &logs, error))
         return false;
     *request = (PlotRequest){.kind = (PlotKind)kind,
                              .x = option_text(call, "--x", NULL),
@@ -42,9 +26,9 @@ static bool read_request(const Invocation *call, PlotRequest *request, Error *er
                              .by = option_text(call, "--by", NULL),
                              .where = option_text(call, "--where", NULL),
                              .others = (Others)others};
-    if (logs) {
-        request->log_x = strchr(axes[logs - 1], 'x') ? LOG_ALWAYS : LOG_NEVER;
-        request->log_y = strchr(axes[logs - 1], 'y') ? LOG_ALWAYS : LOG_NEVER;
+    if (logs >= 0) {
+        request->log_x = strchr(axes[logs], 'x') ? LOG_ALWAYS : LOG_NEVER;
+        request->log_y = strchr(axes[logs], 'y') ? LOG_ALWAYS : LOG_NEVER;
     }
     return true;
 }

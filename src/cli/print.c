@@ -1,10 +1,7 @@
 #include "cli/print.h"
 
+#include "base/arena.h"
 #include "base/text.h"
-
-#include <stdarg.h>
-
-enum { LONGEST_TEXT = 8192 };
 
 static void print_message(const char *label, const char *text) {
     fflush(stdout);
@@ -18,7 +15,7 @@ void print_error(const Error *error) {
 }
 
 void print_warning(const char *format, ...) {
-    char text[LONGEST_TEXT];
+    char text[ERROR_MESSAGE_SIZE];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(text, sizeof text, format, arguments);
@@ -37,12 +34,13 @@ void print_notes(Notes *notes) {
 }
 
 void print_text(const char *format, ...) {
-    char text[LONGEST_TEXT];
+    Arena arena = {0};
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    const char *text = arena_format_list(&arena, format, arguments);
     va_end(arguments);
-    text_write_safe(stdout, text);
+    text_write_safe(stdout, text ? text : "(out of memory)\n");
+    arena_free(&arena);
 }
 
 bool write_cursor(FILE *file, Cursor *cursor, const WriterOptions *options, Error *error) {
@@ -56,9 +54,7 @@ bool write_cursor(FILE *file, Cursor *cursor, const WriterOptions *options, Erro
     bool ok = writer != NULL;
     while (ok && cells && (ok = writer_row(writer, cells, error)))
         cells = cursor_next(cursor, error);
-    ok = cursor_close(cursor) && ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
+    return writer_close(writer, cursor_close(cursor) && ok, error);
 }
 
 bool print_cursor(Cursor *cursor, const WriterOptions *options, Error *error) {

@@ -3,9 +3,7 @@
 #include "cli/reading.h"
 
 static bool run(Invocation *call, Error *error) {
-    WriterOptions options = {0};
-    if (!option_format(call, &options.format, error))
-        return false;
+    WriterOptions options = {.format = call->format};
     Store *store = reading_open(call, error);
     bool ok = store &&
               print_cursor(reading_query(call, store, call->operands[0], error), &options, error);

@@ -2,19 +2,11 @@
 
 #include "base/output.h"
 #include "base/suggest.h"
-#include "cli/options.h"
 #include "cli/print.h"
-#include "store/catalogue.h"
-
-// The views whose names are words of the SQL, and so on through their definitions.
-static const char VIEWS_NAMED[] =
-    "WITH RECURSIVE named(name, sql) AS (SELECT NULL, ? UNION"
-    "  SELECT view.name, view.sql FROM named, sqlite_master AS view WHERE view.type = 'view' AND"
-    "   ' ' || lower(named.sql) || ' ' GLOB '*[^a-z0-9_]' || lower(view.name) || '[^a-z0-9_@]*')"
-    " SELECT name FROM named WHERE name IS NOT NULL";
+#include "store/names.h"
 
 Store *reading_open(Invocation *call, Error *error) {
-    Store *store = store_open(option_db(call), STORE_READ, error);
+    Store *store = store_open(call->db, STORE_READ, error);
     if (store && store_begin(store, error))
         return store;
     store_close(store);
@@ -41,17 +33,20 @@ static bool check_finished(Invocation *call, Store *store, const char *sql, Erro
         any |= !all.items[i].finished;
     if (!any)
         return true;
-    Cursor *names = cursor_open(store, VIEWS_NAMED, CELLS(cell_text(sql)), error);
-    for (const Cell *row; (row = cursor_next(names, error));) {
+    StoredNames names;
+    if (!names_of_views_in(store, &call->arena, sql, &names, error))
+        return false;
+    for (size_t i = 0; i < names.count; i++) {
         Revision revision;
         View view;
         Error not_a_study;
-        if (catalogue_resolve(store, &call->arena, row->bytes, &revision, &view, &not_a_study) &&
+        if (catalogue_resolve(store, &call->arena, names.items[i], &revision, &view,
+                              &not_a_study) &&
             revision.id && !revision.finished)
             reading_warn_unfinished(&call->notes, &revision);
     }
     print_notes(&call->notes); // now, in case the reader of the rows stops early
-    return cursor_close(names);
+    return true;
 }
 
 Cursor *reading_query(Invocation *call, Store *store, const char *sql, Error *error) {
@@ -116,17 +111,14 @@ static bool list_views_of_study(Invocation *call, Store *store, const char *name
 void reading_explain_missing(Invocation *call, Store *store, const char *name, Error *error) {
     Suggestion suggestion = {.typed = arena_string(&call->arena, name, strcspn(name, "@"))};
     Error ignored;
-    bool exists = !suggestion.typed;
-    Cursor *names = cursor_open(store, "SELECT name FROM sqlite_master WHERE type != 'index'",
-                                NO_CELLS, &ignored);
-    for (const Cell *row; !exists && (row = cursor_next(names, &ignored));) {
-        const char *other = arena_string(&call->arena, row->bytes, row->size);
-        exists = !other || sql_same_name(other, name);
-        if (other)
-            suggestion_offer(&suggestion, other);
-    }
-    if (!cursor_close(names) || exists)
+    StoredNames names;
+    if (!suggestion.typed || !names_of_all(store, &call->arena, &names, &ignored))
         return;
+    for (size_t i = 0; i < names.count; i++) {
+        if (sql_same_name(names.items[i], name))
+            return;
+        suggestion_offer(&suggestion, names.items[i]);
+    }
     Buffer hint = {0};
     if (!list_views_of_study(call, store, name, &hint) && !suggestion.best)
         buffer_add(&hint, strchr(name, ' ') ? "; a query goes after --sql"

@@ -1,16 +1,15 @@
 #include "report/report.h"
 
+#include "base/text.h"
 #include "cli/options.h"
 #include "cli/showing.h"
-
-#include <strings.h>
 
 static bool run(Invocation *call, Error *error) {
     const char *path = showing_path(call, error);
     if (!path)
         return false;
-    const char *dot = strrchr(path, '.');
-    if (dot && !strchr(dot, '/') && strcasecmp(dot, ".html") != 0 && strcasecmp(dot, ".htm") != 0)
+    const char *name = strrchr(path, '/') ? strrchr(path, '/') : path;
+    if (strchr(name, '.') && !text_ends_with(name, ".html") && !text_ends_with(name, ".htm"))
         return error_set(error, ERROR_INPUT,
                          "a report's name must end in .html; a browser can print it as a PDF");
     Showing showing;
@@ -28,6 +27,8 @@ const Command report_command = {
     .details = "It leads with the recommended design, and has whatever optimize, breakeven and\n"
                "sensitivity have stored. The plots need gnuplot, and the diagram Graphviz.",
     .example = "sojourn report repair_crew -o crew.html",
-    .options = (const Option[]){{"--output", "FILE", "the page", "-o"}, OPTION_DB, {0}},
+    .options = (const Option[]){{"--output", "FILE", "the page, or - for standard output", "-o"},
+                                OPTION_DB,
+                                {0}},
     .run = run,
 };

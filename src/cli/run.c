@@ -26,9 +26,23 @@ static bool read_shard(const Invocation *call, RunOptions *options, Error *error
     return true;
 }
 
+// Rows have one set of columns, and the best of one shard would pass for the best of all.
+static bool check_format(const Invocation *call, const RunOptions *options, Error *error) {
+    return call->format == FORMAT_TABLE ||
+           (call->operand_count == 1 && options->shard_count <= 1) ||
+           error_set(
+               error, ERROR_INPUT,
+               "CSV and JSON give the rows of one whole study; for several, or for shards, run "
+               "with --quiet, and then use 'sojourn list' or 'sojourn export'");
+}
+
 // A queued job reads the study long after it was submitted.
 static bool check_unchanged(const Invocation *call, const Study *study, Error *error) {
     const char *expected = option_text(call, "--expect", NULL);
+    if (expected && (!*expected || expected[strspn(expected, "0123456789abcdef")]))
+        return error_set(error, ERROR_INPUT,
+                         "--expect needs a study's fingerprint, in hexadecimal, not '%s'",
+                         expected);
     return !expected || strtoull(expected, NULL, 16) == study->outline.fingerprint ||
            error_set(error, ERROR_INPUT,
                      "'%s' has changed since it was submitted (its text, a model or a CSV); submit "
@@ -76,9 +90,11 @@ static void print_work(const Study *study, const RunOptions *options, const RunO
 static bool run_study(Invocation *call, Store *store, const Study *study, const RunOptions *options,
                       Error *error) {
     RunOutcome outcome;
-    if (!sweep_study(call, store, study, options, &outcome, error))
+    if (!sweep_study(call, store, study, *options, &outcome, error))
         return false;
-    if (!option_given(call, "--quiet")) {
+    if (call->format != FORMAT_TABLE && !summary_print_rows(call, store, &outcome.revision, error))
+        return false;
+    if (summary_is_wanted(call)) {
         summary_heading(&outcome.revision);
         print_work(study, options, &outcome);
         if (!summary_print(call, store, &outcome.revision, error))
@@ -96,13 +112,13 @@ static bool run(Invocation *call, Error *error) {
     if (!studies)
         return error_memory(error);
     Store *store = NULL;
-    bool ok = option_jobs(call, &options.jobs, error) && read_shard(call, &options, error) &&
+    bool ok = read_shard(call, &options, error) && check_format(call, &options, error) &&
               solver_vector_path(error) && load_all(call, studies, error) &&
-              (store = store_open(option_db(call), STORE_CREATE, error)) &&
+              (store = store_open(call->db, STORE_CREATE, error)) &&
               (count == 1 ||
                enrol_check(store, (const Study *const *)studies, count, options.again, error));
     for (size_t i = 0; ok && i < count; i++) {
-        if (i > 0 && !option_given(call, "--quiet"))
+        if (i > 0 && !call->quiet)
             print_text("\n");
         ok = run_study(call, store, studies[i], &options, error);
     }
@@ -119,12 +135,14 @@ const Command run_command = {
     .most_operands = ANY_NUMBER,
     .summary = "evaluate studies into a database, and show the best designs",
     .details = "Running an unchanged study again finishes what is missing. A changed one becomes\n"
-               "a new revision, and the earlier results stay until they are dropped.",
+               "a new revision, and the earlier results stay until they are dropped. CSV and\n"
+               "JSON give the view NAME_best, or NAME if the study has no objective.",
     .example = "sojourn run repair_crew.study\n"
                "sojourn run repair_crew.study --shard 2/8 --db part2.db",
     .options =
         (const Option[]){
             OPTION_DB,
+            OPTION_FORMAT,
             OPTION_JOBS,
             {"--shard", "K/N", "evaluate only share K of N, for merge", NULL},
             {"--expect", "HASH", "refuse a changed study; for the jobs of submit", NULL},

@@ -1,156 +1,11 @@
-#include "base/source.h"
-#include "cli/inquiry.h"
+#include "cli/sensitivity.h"
+
+#include "cli/load.h"
 #include "cli/options.h"
-#include "cli/print.h"
-#include "cli/sensitivity_model.h"
-#include "lang/parse.h"
-#include "study/indices/indices.h"
 
-#include <sys/stat.h>
-
-enum { INDICES_SHOWN = 60, NOTES_SHOWN = 8 };
-
-static const double WIDE_INTERVAL = 0.2;
-
-// The objectives come first, and then the measures as they were declared.
-static void add_measure_order(Buffer *sql, const Outline *outline) {
-    buffer_add(sql, "instr(' ");
-    for (size_t i = 0; i < outline->objectives.count; i++)
-        buffer_format(sql, "%s ", outline->columns.items[outline->objectives.items[i].column].name);
-    for (size_t i = 0; i < outline->columns.count; i++)
-        if (outline->columns.items[i].role == ROLE_MEASURE)
-            buffer_format(sql, "%s ", outline->columns.items[i].name);
-    buffer_add(sql, "', ' ' || measure || ' ')");
-}
-
-static void add_index(Buffer *sql, const char *column, const char *title, bool over_grid) {
-    buffer_format(sql,
-                  ", printf('%%.3f (%%.3f to %%.3f)', avg(%s), min(%s%s), max(%s%s)) AS \"%s\"",
-                  column, column, over_grid ? "" : "_low", column, over_grid ? "" : "_high", title);
-}
-
-static bool print_indices(const Inquiry *inquiry, const IndicesPlan *plan, uint64_t count,
-                          Error *error) {
-    const Outline *outline = &inquiry->study->outline;
-    bool over_grid = plan->grid.outer_count > 1;
-    print_text(
-        "\nShare of each measure's variance that is due to a parameter alone (first order),\n"
-        "and with its interactions (total), from a sample of %s.\n",
-        phrase_count(plan->pairs.row_count).text);
-    if (over_grid)
-        print_text("Means over the grid's %s points, with the least and the greatest:\n",
-                   phrase_count(plan->grid.outer_count).text);
-    else
-        print_text("With 95%% intervals:\n");
-    Buffer sql = {0};
-    buffer_format(&sql, "SELECT measure, %sparameter", outline->models.count > 1 ? "model, " : "");
-    add_index(&sql, "first_order", "first order", over_grid);
-    add_index(&sql, "total_order", "total", over_grid);
-    inquiry_add_from(inquiry, &sql, SENSITIVITY_SUFFIX);
-    buffer_add(&sql, " WHERE total_order > 0 GROUP BY measure, model, parameter ORDER BY ");
-    add_measure_order(&sql, outline);
-    buffer_format(&sql, ", model, avg(total_order) DESC LIMIT %d", INDICES_SHOWN);
-    if (!inquiry_print_table(inquiry, &sql, error))
-        return false;
-    if (count > INDICES_SHOWN)
-        print_text("  and %s more\n", phrase_count(count - INDICES_SHOWN).text);
-    return true;
-}
-
-static bool add_notes(const Inquiry *inquiry, bool one_case, Buffer *remarks, Error *error) {
-    Buffer sql = {0};
-    buffer_add(&sql, "SELECT replace(group_concat(DISTINCT measure), ',', ', '), note");
-    inquiry_add_from(inquiry, &sql, SENSITIVITY_SUFFIX);
-    buffer_format(&sql, " WHERE note IS NOT NULL AND total_order IS NULL GROUP BY note LIMIT %d",
-                  NOTES_SHOWN);
-    Cursor *cursor = cursor_open_built(inquiry->store, &sql, NO_CELLS, error);
-    for (const Cell *row; (row = cursor_next(cursor, error));)
-        buffer_format(remarks, "No indices for %s%s: %s.\n", row[0].bytes,
-                      one_case ? "" : " in some or all cases", row[1].bytes);
-    return cursor_close(cursor);
-}
-
-// How many lines the table would have, and a remark if the sample is too small to rank by.
-static bool survey_indices(const Inquiry *inquiry, uint64_t *count, Buffer *remarks, Error *error) {
-    Buffer sql = {0};
-    buffer_add(&sql, "SELECT count(DISTINCT model || ' ' || measure || ' ' || parameter),"
-                     " max(max(first_order_high - first_order_low,"
-                     " total_order_high - total_order_low)), measure");
-    inquiry_add_from(inquiry, &sql, SENSITIVITY_SUFFIX);
-    buffer_add(&sql, " WHERE total_order > 0");
-    Cursor *cursor = cursor_open_built(inquiry->store, &sql, NO_CELLS, error);
-    const Cell *row = cursor_next(cursor, error);
-    *count = row ? (uint64_t)row[0].integer : 0;
-    if (row && cell_as_number(&row[1]) > WIDE_INTERVAL)
-        buffer_format(remarks,
-                      "Intervals for %s are up to %.2f wide; a larger sample would narrow them.\n",
-                      row[2].bytes, cell_as_number(&row[1]));
-    return cursor_close(cursor);
-}
-
-static bool print_answer(const Inquiry *inquiry, const IndicesPlan *plan, Error *error) {
-    Buffer remarks = {0};
-    uint64_t count = 0;
-    bool summary = inquiry_start_summary(inquiry);
-    bool ok = add_notes(inquiry, plan->case_count == 1, &remarks, error) &&
-              survey_indices(inquiry, &count, &remarks, error) &&
-              (!summary || !count || print_indices(inquiry, plan, count, error));
-    if (ok && summary && count)
-        print_text("Parameters that have no effect on a measure are left out here.\n");
-    if (ok)
-        inquiry_print_remarks(inquiry, buffer_text(&remarks));
-    if (ok && summary)
-        print_text("\nView in %s: %s" SENSITIVITY_SUFFIX "\n", store_path(inquiry->store),
-                   inquiry->revision.name);
-    buffer_free(&remarks);
-    return ok && inquiry_print_view(inquiry, SENSITIVITY_SUFFIX, error);
-}
-
-static bool sensitivity_of_study(Invocation *call, Error *error) {
-    if (call->operand_count > 1)
-        return error_set(error, ERROR_INPUT,
-                         "a study takes no settings such as '%s'; use 'set' in the study",
-                         call->operands[1]);
-    if (option_given(call, "--output") || option_given(call, "--measure"))
-        return error_set(error, ERROR_INPUT,
-                         "-o and --measure are for a model; a study's indices are drawn by "
-                         "'sojourn plot NAME_sensitivity --y MEASURE -o FILE'");
-    Inquiry inquiry;
-    IndicesPlan plan;
-    IndicesOutcome outcome;
-    bool ok =
-        inquiry_begin(&inquiry, call, error) &&
-        indices_plan(&plan, &call->arena, inquiry.study, &call->notes, error) &&
-        inquiry_open(&inquiry, (const char *[]){SENSITIVITY_SUFFIX, NULL}, false, error) &&
-        indices_store(&plan, inquiry.jobs, inquiry.store, &inquiry.revision, &outcome, error) &&
-        print_answer(&inquiry, &plan, error);
-    if (ok && outcome.failed) {
-        call->status = EXIT_SOME_POINTS_FAILED;
-        print_warning("%s of %s could not be evaluated, and are left out; the first: %s",
-                      phrase_count(outcome.failed).text,
-                      phrase_plural(outcome.evaluated, "point").text, outcome.failure.message);
-    }
-    inquiry_end(&inquiry);
-    return ok;
-}
-
-// Whatever is wrong with the operand is reported when it is loaded in earnest.
-static bool names_study(Invocation *call) {
-    const char *path = call->operands[0];
-    struct stat status;
-    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {
-        const char *ending = strrchr(path, '.');
-        return ending && strcmp(ending, ".study") == 0;
-    }
-    Error ignored;
-    const Source *source = source_read(&call->arena, path, (Place){0}, &ignored);
-    const Syntax *syntax = source ? parse_file(&call->arena, source, &ignored) : NULL;
-    return syntax && syntax->is_study;
-}
-
-static bool sensitivity(Invocation *call, Error *error) {
-    return names_study(call) ? sensitivity_of_study(call, error)
-                             : sensitivity_of_model(call, error);
+static bool run(Invocation *call, Error *error) {
+    return load_is_study(call->operands[0]) ? sensitivity_of_study(call, error)
+                                            : sensitivity_of_model(call, error);
 }
 
 const Command sensitivity_command = {
@@ -174,5 +29,5 @@ const Command sensitivity_command = {
                                 OPTION_QUIET,
                                 OPTION_DECIMAL,
                                 {0}},
-    .run = sensitivity,
+    .run = run,
 };

@@ -6,9 +6,8 @@
 const char *showing_path(const Invocation *call, Error *error) {
     const char *path = option_text(call, "--output", NULL);
     if (!path)
-        error_write(error, ERROR_INPUT, "%s needs -o FILE\nsee 'sojourn %s --help'",
-                    call->command->name, call->command->name);
-    return path;
+        usage_error(call, error, "%s needs -o FILE", call->command->name);
+    return path && strcmp(path, "-") == 0 ? "/dev/stdout" : path;
 }
 
 // A name such as crew_sensitivity means a view that its study does not have, or not yet.
@@ -48,10 +47,9 @@ bool showing_open(Showing *showing, Invocation *call, Error *error) {
 }
 
 bool showing_close(Showing *showing, bool ok, Error *error) {
-    if (ok) // a failure shows when the file is committed
+    if (ok) // a failure shows when the file is closed
         fwrite(buffer_text(&showing->content), 1, showing->content.length, showing->output.file);
-    ok = ok && output_commit(&showing->output, error);
-    output_discard(&showing->output);
+    ok = output_close(&showing->output, ok, error);
     buffer_free(&showing->content);
     store_close(showing->store);
     return ok;

@@ -59,15 +59,13 @@ static bool write_rows(const System *system, const Simulation *simulation, const
                               cell_number(analytic[i])};
         ok = writer_row(writer, cells, error);
     }
-    ok = ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
+    return writer_close(writer, ok, error);
 }
 
 static bool run(Invocation *call, Error *error) {
     SimulationOptions options;
-    WriterOptions layout = {.keep_rows = true};
-    if (!read_options(call, &options, error) || !option_format(call, &layout.format, error))
+    WriterOptions layout = {.format = call->format, .keep_rows = true};
+    if (!read_options(call, &options, error))
         return false;
     const System *system = load_system(call, error);
     Simulation simulation;

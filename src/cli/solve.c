@@ -77,7 +77,7 @@ static bool write_block(void *context, const Evaluation *evaluation, Error *erro
     return ok;
 }
 
-static bool open_output(Invocation *call, TableFormat format, Output *output, Error *error) {
+static bool open_output(Invocation *call, Output *output, Error *error) {
     static const char *const described[] = {"name", "value", "description"};
     const Outline *outline = &output->study->outline;
     const char **names = ARENA_NEW(&call->arena, const char *, outline->columns.count);
@@ -86,18 +86,16 @@ static bool open_output(Invocation *call, TableFormat format, Output *output, Er
         return error_memory(error);
     for (size_t i = 0; i < outline->columns.count; i++)
         names[i] = outline->columns.items[i].name;
-    output->described = format == FORMAT_TABLE && !output->of_file;
+    output->described = call->format == FORMAT_TABLE && !output->of_file;
     output->writer = writer_open(
-        stdout, &(WriterOptions){.format = format}, output->described ? described : names,
+        stdout, &(WriterOptions){.format = call->format}, output->described ? described : names,
         output->described ? COUNT_OF(described) : outline->columns.count, error);
     return output->writer != NULL;
 }
 
 static bool run(Invocation *call, Error *error) {
     SystemSpec spec;
-    TableFormat format;
-    if (!option_format(call, &format, error) || !solver_vector_path(error) ||
-        !load_spec(call, &spec, error))
+    if (!load_spec(call, &spec, error))
         return false;
     const char *points = option_text(call, "--points", NULL);
     Study *study = study_of_model(&spec, points, &call->notes, error);
@@ -107,14 +105,13 @@ static bool run(Invocation *call, Error *error) {
     Output output = {.study = study, .of_file = points != NULL};
     Evaluator *evaluator = evaluator_new(study, error);
     bool ok =
-        evaluator && open_output(call, format, &output, error) &&
-        evaluator_visit(evaluator, 1, study->outline.point_count, write_block, &output, error) &&
-        writer_finish(output.writer, error);
+        evaluator && open_output(call, &output, error) &&
+        evaluator_visit(evaluator, 1, study->outline.point_count, write_block, &output, error);
+    ok = writer_close(output.writer, ok, error);
     if (output.failed > FAILURES_SHOWN)
         print_warning("%s failed",
                       phrase_plural(output.failed - FAILURES_SHOWN, "more point").text);
     call->status = output.failed ? EXIT_SOME_POINTS_FAILED : EXIT_DONE;
-    writer_free(output.writer);
     evaluator_free(evaluator);
     study_free(study);
     return ok;

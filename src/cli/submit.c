@@ -1,7 +1,9 @@
 #include "base/helper.h"
+#include "base/least.h"
 #include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
+#include "cli/status.h"
 #include "cli/summary.h"
 #include "study/cluster/submission.h"
 #include "study/shard.h"
@@ -49,15 +51,14 @@ static bool read_options(Invocation *call, JobSpec *spec, Error *error) {
     uint64_t shards = 0;
     uint64_t at_once = 0;
     if (!option_given(call, "--shards"))
-        return error_set(error, ERROR_INPUT,
-                         "submit needs --shards N\nsee 'sojourn submit --help'");
+        return usage_error(call, error, "submit needs --shards N");
     bool ok = option_count(call, "--shards", 1, SHARD_LIMIT, &shards, error) &&
               option_count(call, "--at-once", 1, SHARD_LIMIT, &at_once, error) &&
-              option_jobs(call, &spec->threads, error) && read_sbatch_options(call, spec, error) &&
-              find_program(call, spec, error) &&
+              read_sbatch_options(call, spec, error) && find_program(call, spec, error) &&
               (spec->study = workplace_absolute(&call->arena, call->operands[0], error));
     spec->shard_count = (uint32_t)shards;
     spec->at_once = (uint32_t)at_once;
+    spec->threads = call->jobs;
     spec->decimal = option_text(call, "--decimal", NULL);
     return ok;
 }
@@ -86,20 +87,32 @@ static void print_jobs(const Submission *submission) {
     fflush(stdout);
 }
 
-static void show_queue(const SlurmQueue *queue) {
+static void show_queue(StatusLine *line, const SlurmQueue *queue) {
     uint64_t queued = 0;
     uint64_t running = 0;
     for (size_t i = 0; i < queue->count; i++)
         if (queue->items[i].task)
             ++*(queue->items[i].state == SLURM_QUEUED ? &queued : &running);
-    fputs("\r\033[K", stderr);
     if (queued || running)
-        fprintf(stderr, "%s queued, %s running", phrase_count(queued).text,
-                phrase_count(running).text);
-    else if (queue->count)
-        fputs("merging", stderr);
-    if (queue->count)
-        fputs(" (Ctrl-C leaves the jobs alone)", stderr);
+        status_show(line, "", "%s queued, %s running (Ctrl-C leaves the jobs alone)",
+                    phrase_count(queued).text, phrase_count(running).text);
+    else
+        status_show(line, "", "merging (Ctrl-C leaves the jobs alone)");
+}
+
+// False if the scheduler does not answer.
+static bool wait_for_queue(Submission *submission, StatusLine *line, Error *error) {
+    for (unsigned polls = 0, failures = 0; failures < FAILED_POLLS; polls++) {
+        if (polls > 0)
+            sleep((unsigned)least(1 + polls / 10, LONGEST_PAUSE_SECONDS));
+        failures = submission_poll(submission, error) ? 0 : failures + 1;
+        if (!failures && !submission->queue.count)
+            return true;
+        if (!failures)
+            show_queue(line, &submission->queue);
+    }
+    return error_set(error, ERROR_SYSTEM, "%s\nthe jobs go on; submit again to wait again",
+                     error->message);
 }
 
 static bool wait_for_jobs(Invocation *call, Submission *submission, Error *error) {
@@ -107,19 +120,10 @@ static bool wait_for_jobs(Invocation *call, Submission *submission, Error *error
         return submission_conclude(submission, error) ||
                error_set(error, ERROR_SYSTEM,
                          "cannot wait, as squeue is not on the PATH; the jobs are submitted");
-    bool shown = isatty(STDERR_FILENO) && !option_given(call, "--quiet");
-    for (unsigned polls = 0, failures = 0;; polls++) {
-        failures = submission_poll(submission, error) ? 0 : failures + 1;
-        if (failures == FAILED_POLLS)
-            return error_set(error, ERROR_SYSTEM, "%s\nthe jobs go on; submit again to wait again",
-                             error->message);
-        if (!failures && shown)
-            show_queue(&submission->queue);
-        if (!failures && !submission->queue.count)
-            return submission_conclude(submission, error);
-        unsigned pause = 1 + polls / 10;
-        sleep(pause < LONGEST_PAUSE_SECONDS ? pause : LONGEST_PAUSE_SECONDS);
-    }
+    StatusLine line = status_line(call);
+    bool ok = wait_for_queue(submission, &line, error);
+    status_clear(&line);
+    return ok && submission_conclude(submission, error);
 }
 
 static bool print_outcome(Invocation *call, const Submission *submission, Error *error) {
@@ -128,7 +132,7 @@ static bool print_outcome(Invocation *call, const Submission *submission, Error 
         print_warning("these results are revision %" PRIu64
                       " of '%s', and the views show a later one",
                       revision->number, revision->name);
-    } else if (!option_given(call, "--quiet")) {
+    } else if (!call->quiet) {
         if (!submission->merge_job) {
             summary_heading(revision);
             print_text("  already done; nothing was submitted\n");
@@ -147,14 +151,14 @@ static bool follow(Invocation *call, Submission *submission, Error *error) {
     print_notes(&call->notes);
     if (submission->revision.finished)
         return print_outcome(call, submission, error);
-    if (!option_given(call, "--quiet"))
+    if (!call->quiet)
         print_jobs(submission);
     return !option_given(call, "--wait") ||
            (wait_for_jobs(call, submission, error) && print_outcome(call, submission, error));
 }
 
 static bool run(Invocation *call, Error *error) {
-    Submission submission = {.arena = &call->arena, .database = option_db(call)};
+    Submission submission = {.arena = &call->arena, .database = call->db};
     Study *study = NULL;
     if (!read_options(call, &submission.spec, error) ||
         !(study = load_study(call, call->operands[0], error)))
@@ -192,6 +196,6 @@ const Command submit_command = {
                          OPTION_QUIET,
                          OPTION_DECIMAL,
                          {0}},
-    .passes_on = true,
+    .passes_on = "SBATCH_OPTION...",
     .run = run,
 };

@@ -1,7 +1,7 @@
 #include "cli/summary.h"
 
-#include "cli/options.h"
 #include "cli/print.h"
+#include "cli/shown.h"
 
 #include <inttypes.h>
 
@@ -15,11 +15,17 @@ typedef struct {
     Views views;
 } Summary;
 
+bool summary_is_wanted(const Invocation *call) {
+    return call->format == FORMAT_TABLE && !call->quiet;
+}
+
 void summary_heading(const Revision *revision) {
     print_text("%s", revision->name);
     if (revision->number > 1)
         print_text(" (revision %" PRIu64 ")", revision->number);
-    print_text("%s%s\n", revision->title ? ": " : "", revision->title ? revision->title : "");
+    if (revision->title && *revision->title)
+        print_text(": %s", revision->title);
+    print_text("\n");
 }
 
 static bool count_rows(const Summary *summary, const View *view, uint64_t *count, Error *error) {
@@ -32,34 +38,15 @@ static bool count_rows(const Summary *summary, const View *view, uint64_t *count
     return cursor_close(cursor);
 }
 
-typedef struct {
-    size_t columns[COLUMNS_SHOWN];
-    size_t count;
-} Shown;
-
-static void show(Shown *shown, size_t column, size_t limit) {
-    for (size_t i = 0; i < shown->count; i++)
-        if (shown->columns[i] == column)
-            return;
-    if (shown->count < limit)
-        shown->columns[shown->count++] = column;
-}
-
 // What tells one design from another, then the objectives, then the usual measures if they fit.
 static void add_columns(Buffer *sql, const Outline *outline) {
     static const char *const usual[] = {"availability", "mtsf"};
-    Shown shown = {0};
-    for (size_t i = 0; i < outline->per.count; i++)
-        show(&shown, outline->per.items[i], COLUMNS_SHOWN - 3);
-    int averaged = outline->uncertain ? outline_sample_axis(outline) : -1;
-    for (size_t i = 0; i < outline->columns.count; i++)
-        if (outline->columns.items[i].axis >= 0 && outline->columns.items[i].axis != averaged)
-            show(&shown, i, COLUMNS_SHOWN - 3);
+    Shown shown = shown_of_design(outline, COLUMNS_SHOWN - 3);
     for (size_t i = 0; i < outline->objectives.count; i++)
-        show(&shown, outline->objectives.items[i].column, COLUMNS_SHOWN);
+        shown_add(&shown, outline->objectives.items[i].column, COLUMNS_SHOWN);
     for (size_t i = 0; i < COUNT_OF(usual); i++)
-        show(&shown, (size_t)outline_find_column(outline, usual[i]),
-             outline->objectives.count ? 6 : COLUMNS_SHOWN);
+        shown_add(&shown, (size_t)outline_find_column(outline, usual[i]),
+                  outline->objectives.count ? 6 : COLUMNS_SHOWN);
     buffer_add(sql, outline->models.count > 1 ? "SELECT point, model" : "SELECT point");
     for (size_t i = 0; i < shown.count; i++) {
         buffer_add(sql, ", ");
@@ -97,9 +84,9 @@ static bool print_rows(const Summary *summary, const View *view, bool ranked, in
                         &(WriterOptions){.keep_rows = true, .indent = 2}, error);
 }
 
-static void print_best_heading(const Outline *outline) {
+void summary_criterion(const Outline *outline, const char *lead) {
     Objective first = outline->objectives.items[0];
-    print_text("\nBest by %s %s%s", first.maximize ? "greatest" : "least",
+    print_text("\n%s by %s %s%s", lead, first.maximize ? "greatest" : "least",
                outline->uncertain ? "mean " : "", outline->columns.items[first.column].name);
     for (size_t i = 0; i < outline->per.count; i++)
         print_text("%s%s", i ? " and " : ", for each ",
@@ -119,7 +106,7 @@ static bool print_best(const Summary *summary, Error *error) {
         print_text("\nNo design is feasible, so none is best.\n");
         return true;
     }
-    print_best_heading(outline);
+    summary_criterion(outline, "Best");
     bool grouped = outline->per.count || outline->per_model;
     bool quick = outline->keep == KEEP_BEST
                      ? outline->keep_count <= QUICK_ROWS
@@ -164,6 +151,10 @@ static const char *describe_view(const Outline *outline, const char *suffix) {
         {"_effects", "how the first objective moves along each axis"},
         {"_spread", "each measure's mean and quantiles over the sample"},
         {"_means", "each design's means over the sample"},
+        {"_optimum", "the best design between the grid's points"},
+        {"_breakeven", "the crossings that breakeven found"},
+        {"_breakeven_sides", "the stretches between those crossings"},
+        {"_sensitivity", "Sobol indices over the sample"},
         {"_errors", "rows that failed, with the reason"}};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         if (strcmp(texts[i][0], suffix) == 0)
@@ -209,6 +200,15 @@ bool summary_print(Invocation *call, Store *store, const Revision *revision, Err
     }
     return (!summary.outline->objectives.count || print_best(&summary, error)) &&
            print_failures(&summary, error) && print_views(&summary, error);
+}
+
+bool summary_print_rows(Invocation *call, Store *store, const Revision *revision, Error *error) {
+    Views views;
+    if (!catalogue_views(store, &call->arena, revision, &views, error))
+        return false;
+    const View *best = views_find(views, "_best");
+    return print_cursor(cursor_open_view(store, (best ? best : views_find(views, ""))->name, error),
+                        &(WriterOptions){.format = call->format}, error);
 }
 
 void summary_flag_failures(Invocation *call, const Revision *revision) {

@@ -4,8 +4,8 @@
 #include "cli/command.h"
 #include "study/runner.h"
 
-// Runs the study unless it is done, with --jobs and --quiet if the command has them. `options`
-// may be NULL. If a signal stops it, it fails with a message on how to resume, and sets the exit
+// Runs the study unless it is done. The options give the shard and `again`; the rest is set
+// here. If a signal stops it, it fails with a message on how to resume, and sets the exit
 // status. Afterwards signals have their usual effect again.
-bool sweep_study(Invocation *call, Store *store, const Study *study, const RunOptions *options,
+bool sweep_study(Invocation *call, Store *store, const Study *study, RunOptions options,
                  RunOutcome *outcome, Error *error);

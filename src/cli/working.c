@@ -112,12 +112,6 @@ static Cell describe_way(const Working *working, const Transition *transition, s
     return way->length ? cell_text(way->text) : cell_null();
 }
 
-static bool close_table(Writer *writer, bool ok, Error *error) {
-    ok = ok && writer_finish(writer, error);
-    writer_free(writer);
-    return ok;
-}
-
 static Writer *open_table(const char *heading, const char *const *names, size_t count,
                           Error *error) {
     print_text("\n%s\n", heading);
@@ -152,7 +146,7 @@ static bool print_states(const Working *working, Error *error) {
                                  cell_text(syntax ? syntax->description : NULL)},
                         error);
     }
-    ok = close_table(writer, ok, error);
+    ok = writer_close(writer, ok, error);
     if (ok)
         print_text("  mean_sojourn is the time until the state is left; mean_cycle, until the next "
                    "regeneration.\n");
@@ -186,7 +180,7 @@ static bool print_transitions(const Working *working, Error *error) {
         open_table(working->summarised ? "The first of the transitions from those states:"
                                        : "Transitions between regenerative states:",
                    names, COUNT_OF(names), error);
-    return close_table(writer, writer && write_transitions(working, writer, NULL, error), error);
+    return writer_close(writer, writer && write_transitions(working, writer, NULL, error), error);
 }
 
 static bool print_clocks(const Explanation *explanation, Error *error) {
@@ -205,7 +199,7 @@ static bool print_clocks(const Explanation *explanation, Error *error) {
                      cell_number(distribution_sd(&distribution)), cell_text(clock->syntax->text)},
             error);
     }
-    return close_table(writer, ok, error);
+    return writer_close(writer, ok, error);
 }
 
 static void print_heading(const Explanation *explanation) {
@@ -219,8 +213,8 @@ static void print_heading(const Explanation *explanation) {
         reached += explanation->states[i].reached;
         regenerative += explanation->states[i].reached && explanation->states[i].regenerative;
     }
-    print_text("%s%s%s\n", model->name.text, model->title ? ": " : "",
-               model->title ? model->title : "");
+    bool titled = model->title && *model->title;
+    print_text("%s%s%s\n", model->name.text, titled ? ": " : "", titled ? model->title : "");
     print_text("  %s: %s up and %s down; %s regenerative and %s not",
                phrase_plural(chain->states.count, "state").text, phrase_count(up).text,
                phrase_count(chain->states.count - up).text, phrase_count(regenerative).text,
@@ -292,5 +286,5 @@ bool working_list(const Explanation *explanation, TableFormat format, Error *err
                         error);
     }
     free(working.states);
-    return close_table(writer, ok, error);
+    return writer_close(writer, ok, error);
 }

@@ -4,8 +4,6 @@
 #include "base/number.h"
 
 #include <inttypes.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 bool subject_open(Subject *subject, Store *store, Arena *arena, const Revision *revision,
@@ -20,21 +18,10 @@ static const char *checked(Subject *subject, const char *text) {
     return text ? text : "";
 }
 
-static const char *format_list(Subject *subject, const char *format, va_list arguments) {
-    va_list again;
-    va_copy(again, arguments);
-    int length = vsnprintf(NULL, 0, format, again);
-    va_end(again);
-    char *text = length < 0 ? NULL : ARENA_NEW(subject->arena, char, (size_t)length + 1);
-    if (text)
-        vsnprintf(text, (size_t)length + 1, format, arguments);
-    return checked(subject, text);
-}
-
 const char *subject_format(Subject *subject, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    const char *text = format_list(subject, format, arguments);
+    const char *text = checked(subject, arena_format_list(subject->arena, format, arguments));
     va_end(arguments);
     return text;
 }
@@ -129,7 +116,7 @@ static void read_rows(Subject *subject, Cursor *cursor, Answer *answer) {
 bool subject_ask(Subject *subject, Answer *answer, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    const char *sql = format_list(subject, format, arguments);
+    const char *sql = checked(subject, arena_format_list(subject->arena, format, arguments));
     va_end(arguments);
     *answer = (Answer){0};
     Cursor *cursor =

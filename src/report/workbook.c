@@ -36,10 +36,7 @@ static bool write_rows(Book *book, const char *suffix, Cursor *cursor, Error *er
 static bool write_view(Book *book, const View *view, Error *error) {
     if (!view)
         return true;
-    Buffer sql = {0};
-    buffer_add(&sql, "SELECT * FROM ");
-    sql_add_name(&sql, view->name);
-    Cursor *cursor = cursor_open_built(book->store, &sql, NO_CELLS, error);
+    Cursor *cursor = cursor_open_view(book->store, view->name, error);
     bool ok = write_rows(book, view->suffix, cursor, error);
     cursor_close(cursor);
     return ok;

@@ -119,6 +119,13 @@ Cursor *cursor_open_built(Store *store, Buffer *sql, Cells values, Error *error)
     return cursor;
 }
 
+Cursor *cursor_open_view(Store *store, const char *name, Error *error) {
+    Buffer sql = {0};
+    buffer_add(&sql, "SELECT * FROM ");
+    sql_add_name(&sql, name);
+    return cursor_open_built(store, &sql, NO_CELLS, error);
+}
+
 size_t cursor_width(const Cursor *cursor) {
     return cursor->width;
 }

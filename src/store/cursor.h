@@ -28,6 +28,9 @@ Cursor *cursor_open(Store *store, const char *sql, Cells values, Error *error);
 // The same for SQL in a buffer, which is freed, and may have run out of memory.
 Cursor *cursor_open_built(Store *store, Buffer *sql, Cells values, Error *error);
 
+// All the rows of a view or a table.
+Cursor *cursor_open_view(Store *store, const char *name, Error *error);
+
 size_t cursor_width(const Cursor *cursor);
 const char *const *cursor_names(const Cursor *cursor);
 

@@ -80,6 +80,12 @@ static inline bool column_is_label(const OutlineColumn *column) {
     return column->role == ROLE_DISTRIBUTION || column->role == ROLE_CARRIED;
 }
 
+// Whether it tells one design from another: it is varied, and not by an uncertain sample.
+static inline bool column_is_of_design(const Outline *outline, const OutlineColumn *column) {
+    return column->axis >= 0 &&
+           !(outline->uncertain && column->axis == outline_sample_axis(outline));
+}
+
 static inline uint64_t axis_level(const OutlineAxis *axis, uint64_t point) {
     return (point - 1) / axis->stride % axis->count;
 }

@@ -18,7 +18,6 @@ struct Writer {
 };
 
 struct Format {
-    const char *name;
     size_t state_size; // the writer allocates and zeroes the state
     void (*begin)(Writer *writer);
     void (*row)(Writer *writer, const Cell *cells);

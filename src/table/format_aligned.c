@@ -215,4 +215,4 @@ static void release(Writer *writer) {
     free(table->extents);
 }
 
-const Format aligned_format = {"table", sizeof(Aligned), begin, row, end, release};
+const Format aligned_format = {sizeof(Aligned), begin, row, end, release};

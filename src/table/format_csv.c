@@ -153,4 +153,4 @@ static void release(Writer *writer) {
     free(csv->last);
 }
 
-const Format csv_format = {"csv", sizeof(Csv), begin, row, NULL, release};
+const Format csv_format = {sizeof(Csv), begin, row, NULL, release};

@@ -93,4 +93,4 @@ static void release(Writer *writer) {
     free(json->ends);
 }
 
-const Format json_format = {"json", sizeof(Json), begin, row, end, release};
+const Format json_format = {sizeof(Json), begin, row, end, release};

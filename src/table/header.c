@@ -6,7 +6,7 @@
 
 #include <utf8proc.h>
 
-enum { SHORTEST_MISSPELT = 3, MOST_FOLDED = 18 };
+enum { HEADER_KEY_SIZE = 512, SHORTEST_MISSPELT = 3, MOST_FOLDED = 18 };
 
 // Usual names for a row's label, which are not typos even if near a parameter: date and rate.
 static const char LABELS[] = " case code date day idx index item key label line name note notes "
@@ -37,7 +37,8 @@ static size_t add_folded(int32_t code, char *key) {
     return length;
 }
 
-void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]) {
+// The key of a header too long to be a name is cut short.
+static void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]) {
     const char *end = header + strlen(header);
     if (!keep_units) {
         header += *header == '#'; // NumPy and gnuplot write the header as a comment

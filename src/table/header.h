@@ -1,10 +1,10 @@
-// Matches CSV headers to names, whatever their letter case, spacing and units.
+// Matches CSV headers to names, whatever their letter case, spacing and units. They are compared by
+// key: letter case is folded, and each run of spaces, hyphens and underscores becomes one
+// underscore.
 #pragma once
 
 #include "base/arena.h"
 #include "base/index.h"
-
-enum { HEADER_KEY_SIZE = 512 };
 
 #define NO_MATCH SIZE_MAX
 
@@ -19,10 +19,6 @@ typedef struct {
 bool header_names_start(HeaderNames *set, Arena *arena, size_t most);
 bool header_names_add(HeaderNames *set, Arena *arena, const char *name); // both: false, no memory
 void header_names_free(HeaderNames *set);
-
-// Letter case is folded, and each run of spaces, hyphens and underscores becomes one underscore.
-// The key of a header too long to be a name is cut short.
-void header_key(const char *header, bool keep_units, char key[HEADER_KEY_SIZE]);
 
 // Whether the header has the name's key, but for any units.
 bool header_means(const char *header, const char *name);

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 #ifdef __APPLE__
 #define st_mtim st_mtimespec
@@ -45,12 +46,21 @@ static bool copy_to_temporary(Records *records, Error *error) {
     return ok;
 }
 
+// Not /dev/stdin, which cannot be opened if it is a socket, as some programs give their children.
+static FILE *open_standard_input(void) {
+    int descriptor = dup(STDIN_FILENO);
+    FILE *file = descriptor < 0 ? NULL : fdopen(descriptor, "rb");
+    if (!file && descriptor >= 0)
+        close(descriptor);
+    return file;
+}
+
 static bool open_file(Records *records, const char *path, Place named_at, Error *error) {
     bool is_standard = strcmp(path, "-") == 0;
     records->name = strdup(is_standard ? "standard input" : path);
     if (!records->name)
         return error_memory(error);
-    records->file = fopen(is_standard ? "/dev/stdin" : path, "rb");
+    records->file = is_standard ? open_standard_input() : fopen(path, "rb");
     if (!records->file)
         return error_at(error, named_at, "cannot read %s: %s", path, strerror(errno));
     if (fseek(records->file, 0, SEEK_SET) != 0 && !copy_to_temporary(records, error))

@@ -1,7 +1,5 @@
 #include "table/writer.h"
 
-#include "base/array.h"
-#include "base/suggest.h"
 #include "table/format.h"
 
 #include <errno.h>
@@ -11,19 +9,6 @@ enum { WRITE_SIZE = 1 << 16 };
 
 static const Format *const FORMATS[] = {
     [FORMAT_TABLE] = &aligned_format, [FORMAT_CSV] = &csv_format, [FORMAT_JSON] = &json_format};
-
-bool table_format_parse(const char *name, TableFormat *format, Error *error) {
-    Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; i < COUNT_OF(FORMATS); i++) {
-        if (strcmp(name, FORMATS[i]->name) == 0) {
-            *format = (TableFormat)i;
-            return true;
-        }
-        suggestion_offer(&suggestion, FORMATS[i]->name);
-    }
-    return error_set(error, ERROR_INPUT, "the format is table, csv or json, not '%s'%s", name,
-                     suggestion_phrase(&suggestion));
-}
 
 void format_add_blob(Buffer *out, const Cell *blob) {
     static const char HEX[] = "0123456789abcdef";
@@ -50,6 +35,19 @@ static bool set_up(Writer *writer, const char *const *names, size_t column_count
     return writer->state && !writer->out.failed;
 }
 
+static void release(Writer *writer) {
+    if (!writer)
+        return;
+    if (writer->state)
+        writer->format->release(writer);
+    for (size_t i = 0; i < writer->column_count; i++)
+        free(writer->names[i]);
+    free(writer->names);
+    free(writer->state);
+    buffer_free(&writer->out);
+    free(writer);
+}
+
 Writer *writer_open(FILE *file, const WriterOptions *options, const char *const *names,
                     size_t column_count, Error *error) {
     Writer *writer = malloc(sizeof *writer);
@@ -58,7 +56,7 @@ Writer *writer_open(FILE *file, const WriterOptions *options, const char *const 
         if (set_up(writer, names, column_count))
             return writer;
     }
-    writer_free(writer);
+    release(writer);
     error_memory(error);
     return NULL;
 }
@@ -82,21 +80,10 @@ bool writer_row(Writer *writer, const Cell *cells, Error *error) {
     return (writer->out.length < WRITE_SIZE && !writer->out.failed) || write_out(writer, error);
 }
 
-bool writer_finish(Writer *writer, Error *error) {
-    if (writer->format->end)
+bool writer_close(Writer *writer, bool ok, Error *error) {
+    if (ok && writer->format->end)
         writer->format->end(writer);
-    return write_out(writer, error);
-}
-
-void writer_free(Writer *writer) {
-    if (!writer)
-        return;
-    if (writer->state)
-        writer->format->release(writer);
-    for (size_t i = 0; i < writer->column_count; i++)
-        free(writer->names[i]);
-    free(writer->names);
-    free(writer->state);
-    buffer_free(&writer->out);
-    free(writer);
+    ok = ok && write_out(writer, error);
+    release(writer);
+    return ok;
 }

@@ -4,8 +4,7 @@
 //     bool ok = writer != NULL;
 //     while (ok && ...)
 //         ok = writer_row(writer, cells, error);
-//     ok = ok && writer_finish(writer, error);
-//     writer_free(writer);
+//     return writer_close(writer, ok, error);
 #pragma once
 
 #include "base/error.h"
@@ -25,9 +24,6 @@ typedef struct {
     const char *target; // names the file in a write error; NULL for "the output"
 } WriterOptions;
 
-// From "table", "csv" or "json"; anything else is an input error that lists them.
-bool table_format_parse(const char *name, TableFormat *format, Error *error);
-
 typedef struct Writer Writer;
 
 // The names are copied. The file stays the caller's.
@@ -37,7 +33,6 @@ Writer *writer_open(FILE *file, const WriterOptions *options, const char *const 
 // One cell a column; none is needed after the call. A failed write is an ERROR_SYSTEM.
 bool writer_row(Writer *writer, const Cell *cells, Error *error);
 
-// Writes what was held back and flushes the file.
-bool writer_finish(Writer *writer, Error *error);
-
-void writer_free(Writer *writer); // accepts NULL
+// If `ok`, writes what was held back and flushes the file; true if that works. Either way it frees
+// the writer, which may be NULL unless `ok`.
+bool writer_close(Writer *writer, bool ok, Error *error);

@@ -252,7 +252,6 @@ bool xlsx_row(Xlsx *xlsx, const Cell *cells, Error *error) {
     if (xlsx->chart.chart)
         chart_builder_row(&xlsx->chart, xlsx->row, cells);
     xlsx->row++;
-
     return check_spool(xlsx, error);
 }
 

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct Xlsx Xlsx;
 
-// The workbook goes to `output`, which the caller then commits or discards.
+// The workbook goes to `output`, which the caller then closes.
 Xlsx *xlsx_open(const OutputFile *output, Error *error);
 
 // Starts a sheet with a frozen header and filters. The name is short and plain. Rows past Excel's

@@ -15,7 +15,7 @@ static bool replace(const char *path, const char *text, Error *error) {
     if (!output_open(&output, path, error))
         return false;
     fputs(text, output.file);
-    return output_commit(&output, error);
+    return output_close(&output, true, error);
 }
 
 static void assert_no_temporary(void) {
@@ -34,7 +34,7 @@ static void the_old_file_stays_until_the_commit(void **state) {
     fputs("half", output.file);
     fflush(output.file);
     assert_string_equal(scratch_read("a.csv"), "old");
-    output_discard(&output);
+    assert_false(output_close(&output, false, &error));
     assert_string_equal(scratch_read("a.csv"), "old");
     assert_ok(replace(path, "new", &error), error);
     assert_string_equal(scratch_read("a.csv"), "new");

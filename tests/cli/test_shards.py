@@ -56,7 +56,7 @@ def test_merging_gives_a_single_run(sojourn, ending):
     assert (sojourn.folder / "sojourn.db").read_bytes() == before
 
     assert "missing shards (of 4): 1, 3" in sojourn("merge", d, b, "--db", "x.db", status=3).stderr
-    assert sojourn.csv("list", "--db", "x.db")[0]["shards"] == "4; done: 2, 4"
+    assert sojourn.csv("list", "--db", "x.db")[0]["shards_done"] == "2, 4"
     sojourn("merge", b, c, "--db", "y.db", status=3)
     sojourn("merge", "x.db", "y.db", "--db", a, status=3)
     assert contents(sojourn, a) == whole

@@ -245,8 +245,7 @@ static void exports_read_back_bit_for_bit(void **state) {
             Cell cells[] = {cell_number(random_value(seed, i)), cell_text("'=a;\"b\",\nc")};
             assert_ok(writer_row(writer, cells, &error), error);
         }
-        assert_ok(writer_finish(writer, &error), error);
-        writer_free(writer);
+        assert_ok(writer_close(writer, true, &error), error);
         fclose(file);
         PointsFile *points = open_path(scratch_path("out.csv"), DECIMAL_DETECT, NULL, &error);
         assert_ok(points, error);

@@ -14,8 +14,7 @@ static char *render(WriterOptions options, const char *const *names, size_t colu
     assert_ok(writer, error);
     for (size_t at = 0; at < count; at += columns)
         assert_ok(writer_row(writer, cells + at, &error), error);
-    assert_ok(writer_finish(writer, &error), error);
-    writer_free(writer);
+    assert_ok(writer_close(writer, true, &error), error);
     fclose(file);
     return text;
 }
@@ -138,10 +137,9 @@ static void a_failed_write_is_reported(void **state) {
     FILE *file = fopen("/dev/null", "r");
     Error error;
     Writer *writer = writer_open(file, &(WriterOptions){.target = "out.csv"}, NAMES, 3, &error);
-    assert_false(writer_finish(writer, &error));
+    assert_false(writer_close(writer, true, &error));
     assert_int_equal(error.kind, ERROR_SYSTEM);
     assert_contains(error.message, "cannot write out.csv");
-    writer_free(writer);
     fclose(file);
 }
 

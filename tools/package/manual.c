@@ -60,9 +60,13 @@ static void put(const char *before, const char *text) {
 static void put_command(const Command *command) {
     put(".SS\nsojourn ", command->name);
     put(command->operands ? " " : "", command->operands);
+    if (command->passes_on) {
+        put(" [\\-\\- ", command->passes_on);
+        fputs("]", stdout);
+    }
     put("\nTo ", command->summary);
     put(command->details ? ".\n" : ".", command->details);
-    for (const Option *option = command->options; option && option->name; option++) {
+    for (const Option *option = command->options; option->name; option++) {
         put("\n.TP\n\\fB", option->letter);
         put(option->letter ? ", " : "", option->name);
         put(option->values ? " \\fI" : "", option->values);

@@ -88,7 +88,7 @@ static bool save_script(const char *path, const Buffer *script, Error *error) {
     if (!output_open(&output, path, error))
         return false;
     fputs(script->text, output.file);
-    return output_commit(&output, error);
+    return output_close(&output, true, error);
 }
 
 typedef struct {
