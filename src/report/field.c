@@ -1,5 +1,6 @@
 #include "report/field.h"
 
+#include "base/array.h"
 #include "base/suggest.h"
 
 #include <inttypes.h>
@@ -26,6 +27,16 @@ Field field_of_model(Subject *subject) {
                    .is_text = true};
 }
 
+Field field_of_result(Subject *subject, const char *taken) {
+    const Outline *outline = subject->outline;
+    const OutlineColumn *column;
+    for (size_t i = 0; (column = subject_objective(subject, i)); i++)
+        if (column->role == ROLE_MEASURE && !(taken && strcmp(taken, column->name) == 0))
+            return field_of_column(subject, column);
+    const char *name = taken && strcmp(taken, "availability") == 0 ? "mtsf" : "availability";
+    return field_of_column(subject, &outline->columns.items[outline_find_column(outline, name)]);
+}
+
 static Field own_field(const char *name) {
     return (Field){
         .name = name, .sql = name, .order = name, .dimension = NO_DIMENSION, .is_whole = true};
@@ -35,7 +46,7 @@ bool field_find(Subject *subject, const char *name, Field *field) {
     const Outline *outline = subject->outline;
     Suggestion suggestion = {.typed = name};
     const Field own[] = {field_of_model(subject), own_field("point"), own_field("feasible")};
-    size_t own_count = sizeof own / sizeof *own;
+    size_t own_count = COUNT_OF(own);
     for (size_t i = 0; i < own_count + outline->columns.count; i++) {
         *field = i < own_count ? own[i]
                                : field_of_column(subject, &outline->columns.items[i - own_count]);
@@ -49,6 +60,14 @@ bool field_find(Subject *subject, const char *name, Field *field) {
 
 bool field_is(const Field *field, const char *name) {
     return field->name && name && strcmp(field->name, name) == 0;
+}
+
+bool field_is_input(const Field *field) {
+    return field->name && field->dimension != NO_DIMENSION;
+}
+
+bool field_is_sampled(const Subject *subject, const Field *field) {
+    return field->name && dimension_is_kind(subject, field->dimension, AXIS_SAMPLE);
 }
 
 const char *field_label(Subject *subject, const Field *field) {

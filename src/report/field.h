@@ -18,10 +18,15 @@ typedef struct {
 Field field_of_column(Subject *subject, const OutlineColumn *column);
 Field field_of_model(Subject *subject);
 
+// The first objective that is a measure, or else the availability; but not `taken`, unless NULL.
+Field field_of_result(Subject *subject, const char *taken);
+
 // Any column of the view NAME but `error`. An unknown one is an ERROR_INPUT.
 bool field_find(Subject *subject, const char *name, Field *field);
 
 bool field_is(const Field *field, const char *name);
+bool field_is_input(const Field *field); // some dimension gives its values
+bool field_is_sampled(const Subject *subject, const Field *field);
 const char *field_label(Subject *subject, const Field *field); // its description and its name
 
 // "name = value" for a row with all the columns of NAME.

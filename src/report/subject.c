@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/number.h"
+#include "base/text.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -56,6 +57,17 @@ const char *subject_show(Subject *subject, const Cell *cell) {
     return subject_format(subject, "%s", text);
 }
 
+const char *subject_number(Subject *subject, double value) {
+    Cell cell = cell_number(value);
+    return subject_show(subject, &cell);
+}
+
+const char *subject_clip(Subject *subject, const char *text, size_t most) {
+    if (strlen(text) <= most)
+        return text;
+    return subject_format(subject, "%.*s…", (int)text_valid_length(text, most), text);
+}
+
 const char *subject_join(Subject *subject, const char *list, const char *between,
                          const char *item) {
     return !*list ? item : !*item ? list : subject_format(subject, "%s%s%s", list, between, item);
@@ -68,6 +80,11 @@ const char *subject_view(Subject *subject, const char *suffix) {
 
 const char *subject_designs(Subject *subject) {
     return checked(subject, subject_view(subject, subject->outline->uncertain ? "_means" : ""));
+}
+
+const char *subject_title(const Subject *subject) {
+    const Outline *outline = subject->outline;
+    return outline->title && *outline->title ? outline->title : outline->name;
 }
 
 const OutlineColumn *subject_objective(const Subject *subject, size_t number) {

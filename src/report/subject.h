@@ -22,7 +22,9 @@ const char *subject_format(Subject *subject, const char *format, ...) PRINTF_LIK
 const char *subject_keep(Subject *subject, Buffer *buffer);   // frees the buffer
 const char *subject_name(Subject *subject, const char *name); // as SQL quotes a name
 const char *subject_literal(Subject *subject, const char *text);
-const char *subject_show(Subject *subject, const Cell *cell); // rounded for people
+const char *subject_show(Subject *subject, const Cell *cell);              // rounded for people
+const char *subject_number(Subject *subject, double value);                // likewise
+const char *subject_clip(Subject *subject, const char *text, size_t most); // bytes, and an ellipsis
 const char *subject_join(Subject *subject, const char *list, const char *between, const char *item);
 
 // The quoted name of the study's view with that suffix; NULL if it has none.
@@ -31,6 +33,7 @@ const char *subject_view(Subject *subject, const char *suffix);
 // The view with a row for each design: NAME, or NAME_means under `uncertain`.
 const char *subject_designs(Subject *subject);
 
+const char *subject_title(const Subject *subject);                             // or else its name
 const OutlineColumn *subject_objective(const Subject *subject, size_t number); // NULL past the last
 const char *subject_ranking(Subject *subject); // for ORDER BY: the best first
 const char *subject_keeping(Subject *subject); // as in "keep best 10"

@@ -4,16 +4,6 @@
 
 #include <string.h>
 
-void wording_add_safe(Buffer *buffer, const char *text, size_t length, bool keep_lines) {
-    size_t start = buffer->length;
-    text_add_safe(buffer, text, length, keep_lines);
-    // U+FFFE and U+FFFF become U+FFFD.
-    for (char *at = buffer->text && !buffer->failed ? buffer->text + start : NULL;
-         at && (at = strstr(at, "\xEF\xBF")); at += 2)
-        if (at[2] == '\xBE' || at[2] == '\xBF')
-            at[2] = '\xBD';
-}
-
 // The bytes of the first line, which ends at a space if it can.
 static size_t line_length(const char *text, size_t length, size_t width, bool at_space) {
     size_t space = 0;
@@ -33,7 +23,7 @@ static size_t line_length(const char *text, size_t length, size_t width, bool at
 
 size_t wording_wrap(Buffer *buffer, const char *text, size_t width, size_t lines) {
     Buffer safe = {0};
-    wording_add_safe(&safe, text, strlen(text), false);
+    text_add_safe(&safe, text, strlen(text), false);
     buffer->failed |= safe.failed;
     const char *rest = buffer_text(&safe);
     size_t count = 0;

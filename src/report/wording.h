@@ -10,6 +10,3 @@ size_t wording_wrap(Buffer *buffer, const char *text, size_t width, size_t lines
 
 // The columns of the widest line.
 size_t wording_width(const char *text);
-
-// Like text_add_safe, but valid in XML too.
-void wording_add_safe(Buffer *buffer, const char *text, size_t length, bool keep_lines);

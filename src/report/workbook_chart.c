@@ -29,7 +29,7 @@ static const OutlineColumn *choose_x(const Outline *outline, const OutlineColumn
     for (size_t i = 0; i < outline->columns.count; i++) {
         const OutlineColumn *column = &outline->columns.items[i];
         if (column->role != ROLE_PARAMETER || levels(outline, column) < 2 || column == y ||
-            (outline->uncertain && column->axis == outline_sample_axis(outline)))
+            !column_is_of_design(outline, column))
             continue;
         uint64_t score = is_on_grid(outline, column) ? levels(outline, column) : 1;
         if (score > best_score) {

@@ -201,6 +201,14 @@ def test_rows_that_were_not_kept_are_evaluated_again_while_the_files_are_unchang
                                      status=2).stderr
 
 
+def test_rows_are_evaluated_again_with_the_decimal_mark_of_the_run(sojourn):
+    sojourn.write("p.csv", 'b\n"1,250"\n"2,500"\n')
+    toy(sojourn, 'points "p.csv"\nvary a = 1, 2, 3\nmaximize gain\nkeep best 1', "--decimal=comma")
+    plot = Plot(sojourn, "s", "--x", "a", "--by", "model", "--title", "Another title")
+    assert points(plot, plot.strokes(CURVE)[0]) == near((a, gain(a, 2.5, 1)) for a in (1, 2, 3))
+    assert "Another title" in plot.text and "A toy" not in plot.text
+
+
 @pytest.mark.parametrize("name, start", [("p.png", b"\x89PNG"), ("p.PDF", b"%PDF"),
                                          ("`touch canary` '\"|\n@x.svg", b"<?xml")])
 def test_the_extension_picks_the_format_and_any_path_works(sojourn, name, start):
@@ -231,6 +239,9 @@ def test_users_text_stays_text(sojourn):
     (["s_errors"], "no plot of its own"),
     (["s", "--kind", "heet"], "did you mean 'heat'"),
     (["s", "--kind", "frontier"], "two objectives"),
+    (["s_effects", "--kind", "heat"], "its own kind of plot"),
+    (["s", "--kind", "scatter", "--others", "mean"], "for curves and heat maps"),
+    (["s", "--kind", "tornado", "--others", "best"], "for curves and heat maps"),
     (["s", "--by", "mtsf"], "--by takes"),
     (["s", "--y", "model"], "model is text"),
     (["s", "--where", "a > 99"], "no stored result meets --where"),

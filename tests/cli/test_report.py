@@ -111,6 +111,7 @@ def test_later_analyses_come_in_their_place(sojourn):
     ("maximize net\nminimize mtsf\nkeep best 3\nper model", 0, "not stored under 'keep best'"),
     ("maximize net\nminimize mtsf\nkeep pareto", 0, "Only the frontier is stored"),
     ("require repair_rate > 2\nkeep feasible", 0, "Only feasible designs"),
+    ("require repair_rate > 2\nkeep feasible", 0, "These are of the feasible rows"),
     ("measure bad = 0/(repair_rate - 2)\nmaximize net", 3, "6 of 42 rows could not be evaluated"),
     ("measure bad = 0/(repair_rate - repair_rate)\nmaximize net", 3, "Every point failed"),
     ("measure huge = 1/(0*repair_rate)\nmaximize huge", 0, "It ties with the next")])
@@ -176,6 +177,15 @@ def test_the_page_stays_small(sojourn):
     page = Page(sojourn)
     assert len(page.source.encode()) < 2_000_000 and "to keep the page small" in page.text
     assert 'class="diagram"' in page.source
+
+
+def test_it_says_what_it_leaves_out_of_a_wide_design(sojourn):
+    sojourn.study(f'study s "x{"é" * 400}"\nuse two_parallel\nsample random 5\nmaximize p0\n'
+                  + "".join(f"param p{i} = 0\ndraw p{i} ~ uniform(min = 0, max = 1)\n"
+                            for i in range(30)))
+    page = Page(sojourn, env={"PATH": "/nowhere"})
+    assert "s_best has 14 more" in page.text and "leaves out 9 columns" in page.text
+    assert f"<h1>x{'é' * 299}…</h1>" in page.source
 
 
 @pytest.mark.parametrize("required, said", [

@@ -6,94 +6,38 @@
 #include <inttypes.h>
 #include <math.h>
 
-enum { MOST_SCENARIOS = 24, MOST_CARDS = 16, SMALL_STUDY = 30, MOST_RANGES = 40 };
-
-static bool is_varied(const Outline *outline, const OutlineColumn *column) {
-    return column->axis >= 0 &&
-           !(outline->uncertain && column->axis == outline_sample_axis(outline));
-}
-
-static const char *with_column(Subject *subject, const char *list, const char *name) {
-    const char *item = subject_format(subject, ", %s", subject_name(subject, name));
-    return strstr(list, item) ? list : subject_format(subject, "%s%s", list, item);
-}
-
-// Of a CSV that names its rows, the name is enough.
-const char *page_design_columns(Page *page) {
-    Subject *subject = page->subject;
-    const Outline *outline = subject->outline;
-    const char *list = "";
-    for (size_t i = 0; i < outline->per.count; i++)
-        list = with_column(subject, list, outline->columns.items[outline->per.items[i]].name);
-    list = with_column(subject, list, "model");
-    for (size_t i = 0; i < outline->columns.count; i++) {
-        const OutlineColumn *column = &outline->columns.items[i];
-        if (!is_varied(outline, column))
-            continue;
-        Field named = dimension_field(subject, column->axis);
-        list = with_column(subject, list, named.is_text ? named.name : column->name);
-    }
-    for (size_t i = 0; i < outline->objectives.count; i++)
-        list = with_column(subject, list, subject_objective(subject, i)->name);
-    list = with_column(subject, with_column(subject, list, "availability"), "mtsf");
-    return *list ? list + strlen(", ") : list;
-}
-
-const char *page_design_order(Page *page) {
-    Subject *subject = page->subject;
-    const Outline *outline = subject->outline;
-    const char *order = "";
-    for (size_t i = 0; i < outline->per.count; i++)
-        order = subject_join(
-            subject, order, ", ",
-            field_of_column(subject, &outline->columns.items[outline->per.items[i]]).order);
-    order =
-        subject_join(subject, order, ", ", outline->per_model ? field_of_model(subject).order : "");
-    return subject_join(subject, order, ", ", subject_ranking(subject));
-}
-
-static const char *show(Page *page, double value) {
-    return subject_show(page->subject, &(Cell){.kind = CELL_NUMBER, .number = value});
-}
+enum { MOST_SCENARIOS = 24, MOST_CARDS = 16 };
 
 static const char *criterion(Page *page) {
     Subject *subject = page->subject;
     Field first = field_of_column(subject, subject_objective(subject, 0));
-    return subject_format(subject, "the %s %s%.300s",
+    return subject_format(subject, "the %s %s%s",
                           subject->outline->objectives.items[0].maximize ? "greatest" : "least",
-                          subject->outline->uncertain ? "mean " : "", field_label(subject, &first));
-}
-
-static void add_requirements(Page *page) {
-    const Syntax *study = stored_study(page->subject);
-    for (size_t i = 0; study && i < study->requirements.count && i < MOST_CARDS; i++) {
-        Place place = study->requirements.items[i]->place;
-        page_add(page, i ? ", <code>%s</code>" : "<p>Required: <code>%s</code>",
-                 subject_format(page->subject, "%.*s", (int)fmin(300, (double)place.length),
-                                place.source->text + place.offset));
-    }
-    if (study && study->requirements.count)
-        page_add(page, study->requirements.count > MOST_CARDS ? " and more.</p>\n" : ".</p>\n");
+                          subject->outline->uncertain ? "mean " : "",
+                          subject_clip(subject, field_label(subject, &first), 300));
 }
 
 static void add_cards(Page *page, const Answer *row, bool of_results) {
     Subject *subject = page->subject;
     const Outline *outline = subject->outline;
     page_add(page, "<dl class=\"cards\">\n");
-    for (size_t i = 0, shown = 0; i < row->width && shown < MOST_CARDS; i++) {
+    size_t count = 0;
+    for (size_t i = 0; i < row->width; i++) {
         int column = outline_find_column(outline, row->names[i]);
         bool is_result = column >= 0 && outline->columns.items[column].role == ROLE_MEASURE;
         const char *description = column < 0 ? NULL : outline->columns.items[column].description;
         if (is_result != of_results || (column < 0 && outline->models.count == 1) ||
-            row->cells[i].kind == CELL_NULL)
+            row->cells[i].kind == CELL_NULL || ++count > MOST_CARDS)
             continue;
-        shown++;
         page_add(page, "<div class=\"%s\"><dt>%s</dt><dd>%s</dd><dd>%s</dd></div>\n",
                  is_result ? "result" : "choice", row->names[i],
-                 subject_format(subject, "%.200s", subject_show(subject, &row->cells[i])),
-                 subject_format(subject, "%.200s", description ? description : ""));
+                 subject_clip(subject, subject_show(subject, &row->cells[i]), 200),
+                 subject_clip(subject, description ? description : "", 200));
     }
     page_add(page, "</dl>\n");
+    if (count > MOST_CARDS)
+        page_add(page, "<p class=\"remark\">The view <code>%s</code> has %s more.</p>\n",
+                 views_find(subject->views, "_best")->name, phrase_count(count - MOST_CARDS).text);
 }
 
 static double margin(double best, Rival rival) {
@@ -106,7 +50,8 @@ static void add_margin(Page *page, double best, Rival rival, const char *whom) {
     if (lead == 0)
         page_add(page, " It ties with %s.", whom);
     else if (rival.point)
-        page_add(page, " Its margin over %s is <strong>%s</strong>%s.", whom, show(page, lead),
+        page_add(page, " Its margin over %s is <strong>%s</strong>%s.", whom,
+                 subject_number(page->subject, lead),
                  percent > 1e-4 && percent < 99.5
                      ? subject_format(page->subject, " (%.2g%%)", percent)
                      : "");
@@ -164,8 +109,9 @@ static bool add_optimum(Page *page, const Answer *best, bool grouped) {
         return true;
     if (!subject_ask(subject, &optimum, "SELECT * FROM %s LIMIT 1", view))
         return false;
-    double value = answer_number(&optimum, 0, name);
-    if (!optimum.count || (best->count && !grouped && value == answer_number(best, 0, name)))
+    double gain = answer_number(&optimum, 0, name) - answer_number(best, 0, name);
+    gain = subject->outline->objectives.items[0].maximize ? gain : -gain;
+    if (!optimum.count || (best->count && !grouped && !(gain > 0)))
         return true;
     if (grouped && best->count) {
         page_add(page, "<p>These are points of the grid. The optima between its points are given "
@@ -174,7 +120,7 @@ static bool add_optimum(Page *page, const Answer *best, bool grouped) {
     }
     if (best->count)
         page_add(page, "<p>Between the grid's points there is a better design, by %s:</p>\n",
-                 show(page, fabs(value - answer_number(best, 0, name))));
+                 subject_number(subject, gain));
     else
         page_add(page, "<p>Between the grid's points, though, the requirements can be met:</p>\n");
     return page_query(page,
@@ -216,7 +162,7 @@ static bool add_one_winner(Page *page, const Answer *best, const Answer *shown,
                    subject_format(subject, "the next model, %s,",
                                   subject->outline->models.items[rivals->other_model.model].name));
     page_add(page, "</p>\n");
-    add_requirements(page);
+    page_requirements(page);
     return !rivals->next[0].point || add_runners_up(page, best, rivals);
 }
 
@@ -254,7 +200,7 @@ static bool add_winners(Page *page, const Answer *best, const Answer *shown, con
              "over the next design there.</p>\n",
              scenarios, criterion(page));
     page_table(page, &table, outline->models.count == 1 ? "model" : NULL);
-    add_requirements(page);
+    page_requirements(page);
     if ((double)shown->count < possible &&
         subject->revision.counts.feasible < subject->revision.counts.evaluated)
         page_remark(page, "A scenario with no feasible design has no row.");
@@ -271,7 +217,7 @@ static bool add_no_winner(Page *page) {
              : subject_view(subject, "_optimum")
                  ? "No design on the grid is feasible: none meets every requirement."
                  : "No design is feasible: none meets every requirement.");
-    add_requirements(page);
+    page_requirements(page);
     if (!page->reference.count)
         return true;
     page_add(page, "<p>Requirements aside, these have %s.</p>\n", criterion(page));
@@ -283,54 +229,11 @@ static bool add_no_winner(Page *page) {
                       RIVALS_KEPT + 1, NULL);
 }
 
-static bool add_ranges(Page *page) {
-    Subject *subject = page->subject;
-    const Outline *outline = subject->outline;
-    static const char *names[] = {"measure", "least", "mean", "greatest", "description"};
-    Cell cells[MOST_RANGES][COUNT_OF(names)];
-    Answer table = {names, cells[0], COUNT_OF(names), 0};
-    const char *list = "";
-    for (size_t i = 0; i < outline->columns.count && table.count < MOST_RANGES; i++) {
-        Field field = field_of_column(subject, &outline->columns.items[i]);
-        if (!field.is_measure)
-            continue;
-        list = subject_join(
-            subject, list, ", ",
-            subject_format(subject, "min(%s), avg(%s), max(%s)", field.sql, field.sql, field.sql));
-        cells[table.count][0] = cell_text(field.name);
-        cells[table.count++][4] = cell_text(field.description);
-    }
-    Answer ranges;
-    if (!subject_ask(subject, &ranges, "SELECT %s FROM %s", list, subject_designs(subject)))
-        return false;
-    for (size_t i = 0; i < table.count; i++)
-        memcpy(&cells[i][1], &ranges.cells[3 * i], 3 * sizeof(Cell));
-    page_table(page, &table, NULL);
-    return true;
-}
-
-static bool add_results(Page *page) {
-    Subject *subject = page->subject;
-    page_add(page,
-             "<h2>Results</h2>\n<p class=\"lead\">The study has no objective, so it recommends no "
-             "design. A line with <code>maximize</code> or <code>minimize</code> would give it "
-             "one.</p>\n");
-    add_requirements(page);
-    if (!page->reference.count)
-        return true;
-    return add_ranges(page) &&
-           (subject->revision.total > SMALL_STUDY ||
-            page_query(page,
-                       subject_format(subject, "SELECT point, %s, feasible FROM %s",
-                                      page_design_columns(page), subject_designs(subject)),
-                       SMALL_STUDY, NULL));
-}
-
 bool section_decision(Page *page) {
     Subject *subject = page->subject;
     const Outline *outline = subject->outline;
     if (!outline->objectives.count)
-        return add_results(page);
+        return section_results(page);
     const char *rows =
         subject_format(subject, "FROM %s ORDER BY %s LIMIT %d", subject_view(subject, "_best"),
                        page_design_order(page), MOST_SCENARIOS + 1);

@@ -1,10 +1,8 @@
-// The sections that follow the recommendation: the frontier, the effects, later analyses, failures.
+// The sections that follow the recommendation: the frontier, later analyses and failures.
 #include "base/phrase.h"
 #include "report/page/page.h"
-#include "report/plot/recover.h"
-#include "report/plot/slice.h"
 
-enum { FRONTIER_ROWS = 12, MOST_PANELS = 12, ANALYSIS_ROWS = 16, FAILURE_ROWS = 10 };
+enum { FRONTIER_ROWS = 12, ANALYSIS_ROWS = 16, FAILURE_ROWS = 10 };
 
 bool section_frontier(Page *page) {
     Subject *subject = page->subject;
@@ -38,113 +36,6 @@ bool section_frontier(Page *page) {
            page_query(page, rows, FRONTIER_ROWS, NULL);
 }
 
-static bool add_panels(Page *page, const char *result) {
-    Subject *subject = page->subject;
-    const Outline *outline = subject->outline;
-    size_t count = 0;
-    page_add(page, "<div class=\"panels\">\n");
-    for (size_t i = 0; i <= outline->columns.count; i++) {
-        Field field = i < outline->columns.count
-                          ? field_of_column(subject, &outline->columns.items[i])
-                          : field_of_model(subject);
-        if (field.dimension == NO_DIMENSION || dimension_size(subject, field.dimension) < 2)
-            continue;
-        Field named = dimension_field(subject, field.dimension);
-        if ((named.is_text && !field_is(&field, named.name)) || ++count > MOST_PANELS)
-            continue;
-        if (!page_plot(page, &(PlotRequest){.x = field.name,
-                                            .y = result,
-                                            .others = field.is_text || dimension_is_grid(
-                                                                           subject, field.dimension)
-                                                          ? OTHERS_HOLD
-                                                          : OTHERS_ANY,
-                                            .single = true,
-                                            .coarse = true}))
-            return false;
-    }
-    page_add(page, "</div>\n");
-    page_remark(page,
-                subject_format(
-                    subject,
-                    "A ring marks the best design. Hollow or grey points fail a requirement.%s%s",
-                    outline->uncertain ? " Curves show means over the sample." : "",
-                    count > MOST_PANELS ? " 'sojourn plot' draws the other parameters." : ""));
-    return true;
-}
-
-// The tornado chart's numbers, which need no gnuplot.
-static bool add_swings(Page *page, Sketch *sketch) {
-    Subject *subject = page->subject;
-    const char *sql = "";
-    for (int i = 0; i < dimension_count(subject); i++) {
-        if (dimension_size(subject, i) < 2 || ((subject->outline->uncertain || sketch->recovered) &&
-                                               dimension_is_kind(subject, i, AXIS_SAMPLE)))
-            continue;
-        Field field = dimension_field(subject, i);
-        bool sampled = dimension_is_kind(subject, i, AXIS_SAMPLE);
-        const char *at = sampled ? "'point ' || point" : field.sql;
-        const char *rows = slice_along(sketch, i);
-        sql = subject_join(
-            subject, sql, " UNION ALL ",
-            subject_format(
-                subject,
-                "SELECT %s AS varying, * FROM (SELECT min(%s) AS least, +%s AS \"at\" %s),"
-                " (SELECT max(%s) AS greatest, +%s AS \"at \" %s)",
-                subject_literal(subject, sampled ? "the sample" : field.name), sketch->y.sql, at,
-                rows, sketch->y.sql, at, rows));
-    }
-    return !*sql ||
-           page_query(
-               page,
-               subject_format(subject, "SELECT * FROM (%s) ORDER BY greatest - least DESC", sql),
-               ANALYSIS_ROWS, NULL);
-}
-
-bool section_effects(Page *page) {
-    Subject *subject = page->subject;
-    const Outline *outline = subject->outline;
-    if (subject->revision.total < 2 || !page->reference.count)
-        return true;
-    page_add(page, "<h2>The effect of each parameter</h2>\n");
-    Sketch sketch = {.subject = subject,
-                     .view = subject_designs(subject),
-                     .where = "1",
-                     .reference = page->reference};
-    sketch.request = &(PlotRequest){0};
-    sketch.y = sketch_choose_result(&sketch);
-    if ((outline->keep == KEEP_BEST || outline->keep == KEEP_PARETO) &&
-        !recover_rows(&sketch, true)) {
-        if (subject->error->kind != ERROR_INPUT)
-            return false;
-        page_add(page, "<p class=\"remark\">Left out: %s.</p>\n", subject->error->message);
-        return true;
-    }
-    int sample = outline_sample_axis(outline);
-    size_t grids = 0;
-    for (int i = 0; i < dimension_count(subject); i++)
-        grids += dimension_size(subject, i) > 1 && i != sample;
-    page_add(page, "<p class=\"intro\">How <code>%s</code> changes with each input.",
-             sketch.y.name);
-    if (grids + (sample >= 0) > 1 && (grids < 2 || !page->has_gnuplot))
-        page_add(page, " What is not varied is held at %s.",
-                 subject_format(subject, "%.2000s", slice_describe(&sketch)));
-    page_add(page, sample >= 0 && page->has_gnuplot
-                       ? " Sampled inputs vary together, with a dot for each draw.</p>\n"
-                       : "</p>\n");
-    if (sketch.recovered && sample >= 0)
-        page_remark(page, "Of the sample, only the designs that were kept are shown.");
-    if (outline->keep == KEEP_FEASIBLE)
-        page_remark(page, "Only feasible designs are stored, so only they are shown.");
-    if (!page->has_gnuplot)
-        return add_swings(page, &sketch);
-    if ((grids > 1 && !page_plot(page, &(PlotRequest){.suffix = "_effects"})) ||
-        !add_panels(page, sketch.y.name))
-        return false;
-    if (grids > 1)
-        page_add(page, "<h3>The wider picture</h3>\n");
-    return grids < 2 || page_plot(page, &(PlotRequest){.no_frontier = true});
-}
-
 // False if the study has no such view.
 static bool start_analysis(Page *page, const char *suffix, const char *heading) {
     const View *view = views_find(page->subject->views, suffix);
@@ -152,7 +43,7 @@ static bool start_analysis(Page *page, const char *suffix, const char *heading) 
         page_add(page, "<h2>%s</h2>\n", heading);
     if (view && view->detail)
         page_add(page, "<p class=\"lines\">%s</p>\n",
-                 subject_format(page->subject, "%.4000s", view->detail));
+                 subject_clip(page->subject, view->detail, 4000));
     return view != NULL;
 }
 
@@ -173,8 +64,7 @@ static bool add_view(Page *page, const char *suffix, const char *columns, const 
 
 bool section_analyses(Page *page) {
     Subject *subject = page->subject;
-    Sketch sketch = {.subject = subject};
-    Field result = sketch_choose_result(&sketch);
+    Field result = field_of_result(subject, NULL);
     const char *of_result =
         subject_format(subject, "WHERE measure = %s", subject_literal(subject, result.name));
     if (start_analysis(page, "_optimum", "The optimum between grid points") &&

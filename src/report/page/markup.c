@@ -1,15 +1,16 @@
+#include "base/least.h"
 #include "base/phrase.h"
+#include "base/text.h"
 #include "report/page/page.h"
 #include "report/wording.h"
 
 #include <stdarg.h>
-#include <stdlib.h>
 
 enum { CELL_WIDTH = 240, MOST_COLUMNS = 24 };
 
 static void add_escaped(Buffer *html, const char *text) {
     Buffer safe = {0};
-    wording_add_safe(&safe, text, strlen(text), true);
+    text_add_safe(&safe, text, strlen(text), true);
     for (const char *at = buffer_text(&safe); *at;) {
         size_t length = strcspn(at, "&<>\"");
         buffer_add_bytes(html, at, length);
@@ -74,18 +75,25 @@ static void add_heading(Page *page, const char *name, const char *kind) {
     page_add(page, "</th>");
 }
 
+// Returns how many there are to show. Of too many, the last are kept too: they are the results.
+static size_t choose_columns(const Answer *rows, const char *hidden, size_t columns[MOST_COLUMNS]) {
+    enum { HALF = MOST_COLUMNS / 2 };
+    size_t count = 0;
+    for (size_t i = 0; i < rows->width; i++) {
+        if (!is_shown(rows, i, hidden))
+            continue;
+        if (count >= MOST_COLUMNS)
+            memmove(columns + HALF, columns + HALF + 1, (HALF - 1) * sizeof *columns);
+        columns[least(count++, MOST_COLUMNS - 1)] = i;
+    }
+    return count;
+}
+
 void page_table(Page *page, const Answer *rows, const char *hidden) {
     size_t columns[MOST_COLUMNS];
     const char *kinds[MOST_COLUMNS];
-    size_t width = 0;
-    for (size_t i = 0; i < rows->width; i++)
-        if (is_shown(rows, i, hidden)) { // of too many, the last are kept: they are the results
-            if (width == MOST_COLUMNS)
-                memmove(columns + width / 2, columns + width / 2 + 1,
-                        (width - width / 2 - 1) * sizeof *columns);
-            width += width < MOST_COLUMNS;
-            columns[width - 1] = i;
-        }
+    size_t wanted = choose_columns(rows, hidden, columns);
+    size_t width = least(wanted, MOST_COLUMNS);
     size_t start = page->html->length;
     page_add(page, "<div class=\"scroll\"><table class=\"%s\">\n<thead><tr>",
              width > 9 ? "wide" : "");
@@ -104,6 +112,9 @@ void page_table(Page *page, const Answer *rows, const char *hidden) {
     page_add(page, "</tbody></table></div>\n");
     size_t size = page->html->length - start;
     page->table_room -= size < page->table_room ? size : page->table_room;
+    if (wanted > width)
+        page_remark(page, subject_format(page->subject, "The table leaves out %s.",
+                                         phrase_plural(wanted - width, "column").text));
     if (row < rows->count)
         page_remark(page, "Further rows are left out to keep the page small.");
 }

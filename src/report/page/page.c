@@ -7,7 +7,7 @@
 #include "report/plot/slice.h"
 #include "report/report.h"
 
-// With the room for the texts, and the prose, these keep the page within REPORT_SIZE_LIMIT.
+// With the room for the texts, and the prose, these keep the page under 2 MB.
 enum { PLOT_ROOM = 1100000, DIAGRAM_ROOM = 150000, TABLE_ROOM = 250000 };
 
 static void add_head(Page *page, const char *title) {
@@ -78,9 +78,7 @@ bool report_write(Subject *subject, Buffer *html, Notes *notes) {
                  .table_room = TABLE_ROOM};
     page.has_gnuplot = look_for(&page, &gnuplot_helper, "plots");
     page.has_graphviz = look_for(&page, &graphviz_helper, "state diagram");
-    const Outline *outline = subject->outline;
-    const char *title = subject_format(
-        subject, "%.600s", outline->title && *outline->title ? outline->title : outline->name);
+    const char *title = subject_clip(subject, subject_title(subject), 600);
     add_head(&page, title);
     add_header(&page, title);
     for (size_t i = 0; i < COUNT_OF(sections); i++) {

@@ -39,7 +39,11 @@ const char *page_design_columns(Page *page);
 // For ORDER BY: by scenario, and then the best first.
 const char *page_design_order(Page *page);
 
+// Adds a line that quotes the study's requirements, if it has any.
+void page_requirements(Page *page);
+
 bool section_decision(Page *page);
+bool section_results(Page *page); // in its place, for a study with no objective
 bool section_frontier(Page *page);
 bool section_effects(Page *page);
 bool section_analyses(Page *page);

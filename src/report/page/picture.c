@@ -88,10 +88,9 @@ bool page_plot(Page *page, const PlotRequest *request) {
     bool ok = gnuplot_draw(&figure, IMAGE_SVG, request->coarse ? SMALL_FIGURE_WIDTH : FIGURE_WIDTH,
                            &svg, subject->error);
     if (ok)
-        page_picture(page, svg.text, "plot", subject_format(subject, "%.300s", summary));
+        page_picture(page, svg.text, "plot", subject_clip(subject, summary, 300));
     if (ok && caption && !request->coarse)
-        page_add(page, "<p class=\"caption\">%s</p>\n",
-                 subject_format(subject, "%.2000s", caption));
+        page_add(page, "<p class=\"caption\">%s</p>\n", subject_clip(subject, caption, 2000));
     buffer_free(&svg);
     return ok;
 }

@@ -4,8 +4,6 @@
 
 #include <math.h>
 
-enum { MOST_BARS = 20 };
-
 static bool add_bars(Sketch *sketch, const Elasticity *items, size_t count) {
     for (int rises = 0; rises < 2; rises++) {
         Layer *bars = sketch_layer(sketch, LAYER_BARS, rises ? 0 : 1, NULL, count);
@@ -33,10 +31,9 @@ bool elasticities_compose(Arena *arena, const char *measure, double value, const
                      .count = count < MOST_BARS ? count : MOST_BARS};
     if (!levels.names)
         return error_memory(error);
-    Cell cell = cell_number(value);
     *figure = (Figure){
         .caption = subject_format(&subject, "Elasticities at the values shown, where %s is %s.",
-                                  measure, subject_show(&subject, &cell)),
+                                  measure, subject_number(&subject, value)),
         .x.label =
             subject_format(&subject, "%% change in %s for 1%% more of the parameter", measure)};
     if (value < 0)
@@ -45,9 +42,8 @@ bool elasticities_compose(Arena *arena, const char *measure, double value, const
         sketch_say(&sketch,
                    subject_format(&subject, "The %d largest of %zu are shown.", MOST_BARS, count));
     for (size_t i = 0; i < levels.count; i++) {
-        cell = cell_number(items[i].value);
-        levels.names[i] =
-            subject_format(&subject, "%s = %s", items[i].parameter, subject_show(&subject, &cell));
+        levels.names[i] = subject_format(&subject, "%s = %s", items[i].parameter,
+                                         subject_number(&subject, items[i].value));
         figure->x.low = fmin(figure->x.low, items[i].elasticity);
         figure->x.high = fmax(figure->x.high, items[i].elasticity);
     }

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/arena.h"
-#include "base/error.h"
 #include "report/plot/figure.h"
 
 typedef struct {

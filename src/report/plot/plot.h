@@ -29,5 +29,9 @@ typedef struct {
     bool coarse;      // fewer marks, for a small picture
 } PlotRequest;
 
+static inline bool plot_names_view(const PlotRequest *request, const char *suffix) {
+    return request->suffix && strcmp(request->suffix, suffix) == 0;
+}
+
 // A request that this study cannot meet is an ERROR_INPUT. The figure lives in the subject's arena.
 bool plot_compose(Subject *subject, const PlotRequest *request, Figure *figure);

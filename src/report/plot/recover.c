@@ -58,10 +58,7 @@ static void add_value(Buffer *sql, Cell cell) {
     double value = cell_as_number(&cell);
     buffer_add(sql, ", ");
     if (cell.kind == CELL_TEXT) {
-        buffer_format(sql, "CAST(x'");
-        for (size_t i = 0; i < cell.size; i++)
-            buffer_format(sql, "%02x", (unsigned char)cell.bytes[i]);
-        buffer_add(sql, "' AS TEXT)");
+        sql_add_text(sql, cell.bytes);
         return;
     }
     number_format_exact(value, text);
@@ -126,22 +123,36 @@ static bool evaluate(Recovery *recovery, bool each_axis) {
     return ok;
 }
 
+// The database does not say which --decimal the run had, but the fingerprint tells when it is
+// right.
+static Study *load_unchanged(Subject *subject) {
+    static const DecimalMark marks[] = {DECIMAL_DETECT, DECIMAL_POINT, DECIMAL_COMMA};
+    const Outline *outline = subject->outline;
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        Notes notes = {0};
+        Study *study = study_load(outline->path, marks[i], &notes, subject->error);
+        notes_free(&notes);
+        if (!study && subject->error->kind == ERROR_SYSTEM)
+            return NULL;
+        if (study && study->outline.fingerprint == outline->fingerprint &&
+            study->outline.columns.count == outline->columns.count)
+            return study;
+        study_free(study);
+    }
+    error_write(subject->error, ERROR_INPUT,
+                "the rows around the best design are not stored under '%s', and cannot be "
+                "evaluated again, since the study's files are gone or have changed",
+                subject_keeping(subject));
+    return NULL;
+}
+
 bool recover_rows(Sketch *sketch, bool each_axis) {
     Subject *subject = sketch->subject;
-    const Outline *outline = subject->outline;
-    Error ignored;
-    Notes notes = {0};
-    Recovery recovery = {sketch, study_load(outline->path, DECIMAL_DETECT, &notes, &ignored),
+    Recovery recovery = {.sketch = sketch,
+                         .study = load_unchanged(subject),
                          .reference =
                              (uint64_t)answer_cell(&sketch->reference, 0, "point")->integer};
-    bool same = recovery.study && recovery.study->outline.fingerprint == outline->fingerprint &&
-                recovery.study->outline.columns.count == outline->columns.count;
-    bool ok =
-        same ? evaluate(&recovery, each_axis)
-             : error_set(subject->error, ERROR_INPUT,
-                         "the rows around the best design are not stored under '%s', and cannot be "
-                         "evaluated again, since the study's files are gone or have changed",
-                         subject_keeping(subject));
+    bool ok = recovery.study && evaluate(&recovery, each_axis);
     const char *view = subject_keep(subject, &recovery.sql);
     if (ok) {
         sketch->view = view;
@@ -151,7 +162,6 @@ bool recover_rows(Sketch *sketch, bool each_axis) {
                              : "The rows were evaluated again.";
     }
     free(recovery.points.items);
-    notes_free(&notes);
     study_free(recovery.study);
     return ok;
 }

@@ -27,6 +27,17 @@ Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *na
     return &figure->layers[figure->layer_count++];
 }
 
+Mark mark_of_bar(double from, double to, double middle, double thickness) {
+    return (Mark){to, middle, from, to, middle - thickness / 2, middle + thickness / 2, .z = 0};
+}
+
+bool sketch_base_line(Sketch *sketch, double base, size_t bars) {
+    Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
+    if (line)
+        line->marks[line->count++] = mark_of_bar(base, base, ((double)bars - 1) / 2, (double)bars);
+    return line != NULL;
+}
+
 Reading sketch_reference(const Sketch *sketch, const Field *field) {
     double value = answer_number(&sketch->reference, 0, field->name);
     return (Reading){value, field_is(field, "availability")
@@ -60,6 +71,10 @@ bool sketch_ring_best(Sketch *sketch) {
     if (ring)
         ring->marks[ring->count++] = mark;
     return ring != NULL;
+}
+
+bool sketch_refuse(Sketch *sketch, const char *cause) {
+    return error_set(sketch->subject->error, ERROR_INPUT, "%s", cause);
 }
 
 bool sketch_fail_empty(Sketch *sketch) {

@@ -28,10 +28,7 @@ bool scatter_compose(Sketch *sketch);
 bool heat_compose(Sketch *sketch);
 bool frontier_compose(Sketch *sketch);
 bool tornado_compose(Sketch *sketch);
-bool tornado_compose_indices(Sketch *sketch);
-
-// The first objective that is a measure, or else the availability.
-Field sketch_choose_result(Sketch *sketch);
+bool sobol_compose(Sketch *sketch); // a tornado chart of the stored indices
 
 // Adds a sentence to the caption.
 void sketch_say(Sketch *sketch, const char *sentence);
@@ -43,12 +40,16 @@ void sketch_say_averaged(Sketch *sketch, const char *mark, double most_rows);
 Layer *sketch_layer(Sketch *sketch, LayerStyle style, int colour, const char *name,
                     size_t capacity);
 
+enum { MOST_BARS = 20 };
+
 // For tornado charts: a bar along x, and the line that the bars start from.
 Mark mark_of_bar(double from, double to, double middle, double thickness);
 bool sketch_base_line(Sketch *sketch, double base, size_t bars);
 
 // Circles the reference row, if it is the best design.
 bool sketch_ring_best(Sketch *sketch);
+
+bool sketch_refuse(Sketch *sketch, const char *cause); // as an ERROR_INPUT
 
 // An ERROR_INPUT that says why a query found nothing to draw.
 bool sketch_fail_empty(Sketch *sketch);

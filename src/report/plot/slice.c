@@ -181,7 +181,7 @@ static Shown shown_by(const Sketch *sketch) {
     const Field *fields[] = {&sketch->x, &sketch->y, &sketch->by};
     Shown shown = {0};
     for (size_t i = 0; i < 3; i++)
-        if (fields[i]->name && fields[i]->dimension != NO_DIMENSION)
+        if (field_is_input(fields[i]))
             shown.dimensions[shown.count++] = fields[i]->dimension;
     return shown;
 }

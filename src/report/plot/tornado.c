@@ -1,11 +1,11 @@
-// Tornado charts: how far each axis swings a result, or the shares of its variance.
+// A tornado chart of how far each axis swings a result.
 #include "report/plot/slice.h"
 #include "report/wording.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_BARS = 20, END_TEXT_WIDTH = 17 };
+enum { END_TEXT_WIDTH = 17 };
 
 typedef struct {
     const char *name;
@@ -14,17 +14,6 @@ typedef struct {
     const char *settings[2];
     double span; // on the scale
 } Swing;
-
-Mark mark_of_bar(double from, double to, double middle, double thickness) {
-    return (Mark){to, middle, from, to, middle - thickness / 2, middle + thickness / 2, .z = 0};
-}
-
-bool sketch_base_line(Sketch *sketch, double base, size_t bars) {
-    Layer *line = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK, NULL, 1);
-    if (line)
-        line->marks[line->count++] = mark_of_bar(base, base, ((double)bars - 1) / 2, (double)bars);
-    return line != NULL;
-}
 
 static bool measure_swing(Sketch *sketch, int dimension, Swing *swing) {
     Subject *subject = sketch->subject;
@@ -138,84 +127,4 @@ bool tornado_compose(Sketch *sketch) {
     figure->y = scale_of_levels(&levels, NULL);
     scale_pad(&figure->x, 0.019 * (double)widest);
     return true;
-}
-
-static bool add_indices(Sketch *sketch, const Answer *rows, int order) {
-    static const char *const columns[][4] = {
-        {"first_order", "first_order_low", "first_order_high", "alone (first order)"},
-        {"total_order", "total_order_low", "total_order_high", "with interactions (total)"}};
-    const char *const *names = columns[order];
-    Layer *bars = sketch_layer(sketch, LAYER_BARS, order ? 5 : 0, names[3], rows->count);
-    Layer *whiskers = sketch_layer(sketch, LAYER_SEGMENTS, COLOUR_INK,
-                                   order ? "95% interval" : NULL, rows->count);
-    if (!bars || !whiskers)
-        return false;
-    Scale *scale = &sketch->figure->x;
-    for (size_t i = 0; i < rows->count; i++) {
-        double middle = (double)i + (order ? 0.19 : -0.19);
-        Mark mark = mark_of_bar(0, answer_number(rows, i, names[0]), middle, 0.36);
-        Mark whisker = mark_of_bar(answer_number(rows, i, names[1]),
-                                   answer_number(rows, i, names[2]), middle, 0);
-        bars->marks[bars->count++] = mark;
-        whiskers->marks[whiskers->count++] = whisker;
-        scale->low = fmin(scale->low, fmin(mark.right, whisker.left));
-        scale->high = fmax(scale->high, 1.03 * fmax(mark.right, whisker.right));
-    }
-    return true;
-}
-
-// The view has indices for each model and grid point, which its columns before `measure` name.
-// Those of a best design are taken if there are any, and else the first.
-static bool ask_indices(Sketch *sketch, Answer *rows) {
-    Subject *subject = sketch->subject;
-    const char *all = subject_format(subject, "FROM %s WHERE measure = %s AND %s",
-                                     subject_view(subject, "_sensitivity"),
-                                     subject_literal(subject, sketch->y.name), sketch->where);
-    if (!subject_ask(subject, rows, "SELECT * %s LIMIT 0", all))
-        return false;
-    const char *keys = "";
-    size_t key_count = 0;
-    for (; key_count < rows->width && strcmp(rows->names[key_count], "measure") != 0; key_count++)
-        keys = subject_join(subject, keys, ", ", subject_name(subject, rows->names[key_count]));
-    const char *best = subject_view(subject, "_best");
-    if (!subject_ask(subject, rows,
-                     "SELECT * %s AND total_order NOT NULL AND (%s) IS (SELECT %s %s %s LIMIT 1)"
-                     " ORDER BY total_order DESC LIMIT %d",
-                     all, keys, keys, all,
-                     best ? subject_format(subject, "ORDER BY (%s) IN (SELECT %s FROM %s) DESC",
-                                           keys, keys, best)
-                          : "",
-                     MOST_BARS))
-        return false;
-    const char *held = "";
-    for (size_t i = 0; rows->count && i < key_count; i++)
-        held = subject_join(subject, held, ", ",
-                            subject_format(subject, "%s = %s", rows->names[i],
-                                           subject_show(subject, &rows->cells[i])));
-    sketch_say(sketch, subject_format(subject, "Sobol indices over the sample, at %s.", held));
-    return true;
-}
-
-bool tornado_compose_indices(Sketch *sketch) {
-    Subject *subject = sketch->subject;
-    Figure *figure = sketch->figure;
-    Answer rows;
-    if (!ask_indices(sketch, &rows))
-        return false;
-    if (!rows.count)
-        return error_set(subject->error, ERROR_INPUT,
-                         "there is nothing to draw: no indices of %s are stored, as when it does "
-                         "not vary",
-                         sketch->y.name);
-    Levels levels = {.names = ARENA_NEW(subject->arena, const char *, rows.count),
-                     .count = rows.count};
-    if (!levels.names)
-        return error_memory(subject->error);
-    for (size_t i = 0; i < rows.count; i++)
-        levels.names[i] = subject_show(subject, answer_cell(&rows, i, "parameter"));
-    figure->y = scale_of_levels(&levels, NULL);
-    figure->x = (Scale){.high = 0.1,
-                        .label = subject_format(subject, "share of the variance of %s",
-                                                field_label(subject, &sketch->y))};
-    return add_indices(sketch, &rows, 0) && add_indices(sketch, &rows, 1);
 }

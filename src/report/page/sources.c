@@ -1,66 +1,12 @@
-// The last sections: the state diagrams, and all that is needed to get the results again.
+// The last section: all that is needed to get the results again.
 #include "base/phrase.h"
-#include "report/diagram.h"
 #include "report/page/page.h"
-#include "report/page/stored.h"
 
 #include <inttypes.h>
+#include <math.h>
 
-enum { MOST_DIAGRAMS = 6, MOST_STATES = 40, MOST_MOVES = 160, MOST_RUNS = 10, MOST_LISTED = 200 };
+enum { MOST_RUNS = 10, MOST_FILES = 10, MOST_LISTED = 200 };
 enum { TEXT_ROOM = 250000, LONGEST_ESCAPE = 6 }; // in bytes
-
-static bool add_diagram(Page *page, size_t model) {
-    Subject *subject = page->subject;
-    const System *system = stored_system(subject, model, &page->reference);
-    DiagramSummary summary = {0};
-    Buffer dot = {0};
-    Buffer svg = {0};
-    bool ok = system && diagram_write(&dot, system, (DiagramOptions){MOST_STATES, true}, &summary,
-                                      NULL, subject->error);
-    const char *title = system ? system->model->title : NULL;
-    const char *name = subject->outline->models.items[model].name;
-    page_add(page, "<section class=\"together\"><h3>%s%s%s</h3>\n", name, title ? ": " : "",
-             subject_format(subject, "%.300s", title ? title : ""));
-    if (!ok && subject->error->kind != ERROR_SYSTEM) {
-        page_add(page, "<p class=\"remark lines\">No diagram: %s</p>\n", subject->error->message);
-        ok = true;
-    } else if (ok && summary.moves > MOST_MOVES) {
-        page_remark(
-            page,
-            "There are too many moves to draw here; 'sojourn explain --dot' gives the diagram.");
-    } else if (ok && (ok = helper_run(&graphviz_helper, &dot, &svg, subject->error))) {
-        page_picture(page, svg.text, "diagram", "state diagram");
-        page_add(page, "<p class=\"caption\">%s%s</p>\n", diagram_key(summary),
-                 summary.whole
-                     ? ""
-                     : subject_format(subject, " Only the %d states nearest the start are shown.",
-                                      MOST_STATES));
-    }
-    page_add(page, "</section>\n");
-    buffer_free(&dot);
-    buffer_free(&svg);
-    return ok;
-}
-
-// The reference's model comes first.
-bool section_diagrams(Page *page) {
-    const Outline *outline = page->subject->outline;
-    page_add(page, "<h2>State diagram%s</h2>\n", outline->models.count > 1 ? "s" : "");
-    if (!page->has_graphviz) {
-        page_remark(page, "Left out, because Graphviz is not installed.");
-        return true;
-    }
-    const char *chosen = subject_show(page->subject, answer_cell(&page->reference, 0, "model"));
-    size_t first = 0;
-    for (size_t i = 0; i < outline->models.count; i++)
-        first = strcmp(outline->models.items[i].name, chosen) == 0 ? i : first;
-    for (size_t i = 0; i < outline->models.count && i < MOST_DIAGRAMS; i++)
-        if (!add_diagram(page, i == 0 ? first : i <= first ? i - 1 : i))
-            return false;
-    if (outline->models.count > MOST_DIAGRAMS)
-        page_remark(page, "'sojourn explain --dot' draws the other models.");
-    return true;
-}
 
 static const char *file_name(const char *path) {
     return strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
@@ -140,8 +86,7 @@ static const char *describe_values(Subject *subject, const OutlineColumn *column
         return column->role == ROLE_MEASURE ? "a result" : "computed";
     const char *list = "";
     for (size_t i = 0; i < outline->models.count; i++) {
-        const char *value =
-            subject_show(subject, &(Cell){.kind = CELL_NUMBER, .number = column->constants[i]});
+        const char *value = subject_number(subject, column->constants[i]);
         if (isnan(column->constants[i]) || strcmp(list, value) == 0)
             continue;
         if (*list)
@@ -178,8 +123,8 @@ bool section_sources(Page *page) {
         page,
         "<h2>The study, and how to reproduce it</h2>\n"
         "<p>Save the text below as <code>%s</code>, with the files that it names, and give that "
-        "name to "
-        "<code>sojourn run</code>. Then <code>sojourn report %s -o report.html</code> makes this "
+        "name to <code>sojourn run</code>. Then <code>sojourn report %s -o report.html</code> "
+        "makes this "
         "page. The fingerprint of the study and its inputs is <code>%s</code>.</p>\n",
         file_name(outline->path), outline->name,
         subject_format(subject, "%016" PRIx64, outline->fingerprint));
@@ -192,8 +137,10 @@ bool section_sources(Page *page) {
                      "<code>%s%s</code>.</p>\n",
                      analyses[i][1], outline->name, analyses[i][0]);
     add_text(page, outline->text, &room);
-    for (size_t i = 0; i < outline->files.count && i < MOST_RUNS; i++)
+    for (size_t i = 0; i < outline->files.count && i < MOST_FILES; i++)
         page_add(page, "<p>It also read <code>%s</code>.</p>\n", outline->files.items[i]);
+    if (outline->files.count > MOST_FILES)
+        page_remark(page, "The texts name the other files.");
     add_models(page, &room);
     page_add(page, "<h3>Runs</h3>\n");
     return add_runs(page) && add_columns(page);

@@ -1,0 +1,54 @@
+// The section that leads if the study has no objective: each measure's range.
+#include "report/page/page.h"
+
+enum { SMALL_STUDY = 30, MOST_RANGES = 40 };
+
+static bool add_ranges(Page *page) {
+    Subject *subject = page->subject;
+    const Outline *outline = subject->outline;
+    static const char *names[] = {"measure", "least", "mean", "greatest", "description"};
+    Cell cells[MOST_RANGES][COUNT_OF(names)];
+    Answer table = {names, cells[0], COUNT_OF(names), 0};
+    const char *list = "";
+    size_t measures = 0;
+    for (size_t i = 0; i < outline->columns.count; i++) {
+        Field field = field_of_column(subject, &outline->columns.items[i]);
+        if (!field.is_measure || ++measures > MOST_RANGES)
+            continue;
+        list = subject_join(
+            subject, list, ", ",
+            subject_format(subject, "min(%s), avg(%s), max(%s)", field.sql, field.sql, field.sql));
+        cells[table.count][0] = cell_text(field.name);
+        cells[table.count++][4] = cell_text(field.description);
+    }
+    Answer ranges;
+    if (!subject_ask(subject, &ranges, "SELECT %s FROM %s", list, subject_designs(subject)))
+        return false;
+    for (size_t i = 0; i < table.count; i++)
+        memcpy(&cells[i][1], &ranges.cells[3 * i], 3 * sizeof(Cell));
+    page_table(page, &table, NULL);
+    if (outline->keep == KEEP_FEASIBLE)
+        page_remark(page, "These are of the feasible rows, since no others are stored.");
+    if (outline->uncertain)
+        page_remark(page, "These are of the designs' means over the sample.");
+    if (measures > MOST_RANGES)
+        page_remark(page, "Further measures are left out to keep the page small.");
+    return true;
+}
+
+bool section_results(Page *page) {
+    Subject *subject = page->subject;
+    page_add(page,
+             "<h2>Results</h2>\n<p class=\"lead\">The study has no objective, so it recommends no "
+             "design. A line with <code>maximize</code> or <code>minimize</code> would give it "
+             "one.</p>\n");
+    page_requirements(page);
+    if (!page->reference.count)
+        return true;
+    return add_ranges(page) &&
+           (subject->revision.total > SMALL_STUDY ||
+            page_query(page,
+                       subject_format(subject, "SELECT point, %s, feasible FROM %s",
+                                      page_design_columns(page), subject_designs(subject)),
+                       SMALL_STUDY, NULL));
+}
