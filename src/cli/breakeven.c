@@ -101,7 +101,8 @@ const Command breakeven_command = {
                "NAME_breakeven, and the stretches between them into NAME_breakeven_sides.",
     .example = "sojourn breakeven studies/repair_crew.study --on repair_rate \\\n"
                "    --measure availability --target 0.99\n"
-               "sojourn breakeven studies/third_unit.study --on unit_price --between pair triple",
+               "sojourn breakeven studies/third_unit.study --on unit_price \\\n"
+               "    --between pair triple",
     .options = (const Option[]){{"--on", "PARAM", "the varied parameter to solve for", NULL},
                                 {"--measure", "NAME",
                                  "what to compare (the first objective by default)", NULL},

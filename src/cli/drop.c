@@ -1,3 +1,4 @@
+#include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
 #include "store/revision.h"
@@ -8,10 +9,10 @@ static bool drop(Invocation *call, Store *store, Error *error) {
     bool whole = strchr(call->operands[0], '@') == NULL;
     Revision named;
     Revisions all;
-    if (!store_begin(store, error) ||
-        !catalogue_find(store, &call->arena, call->operands[0], &named, error) ||
-        !catalogue_list(store, &call->arena, &all, error))
+    if (!store_begin(store, error) || !catalogue_list(store, &call->arena, &all, error))
         return false;
+    if (!catalogue_find(store, &call->arena, call->operands[0], &named, error))
+        return load_explain_path(call, call->operands[0], error);
     uint64_t dropped = 0;
     uint64_t latest = 0;
     for (size_t i = 0; i < all.count; i++) {

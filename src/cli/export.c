@@ -89,7 +89,8 @@ const Command export_command = {
                "study's name it has the best rows, the frontier, a chart and all results.",
     .example = "sojourn export repair_crew -o results.csv\n"
                "sojourn export repair_crew@1 -o first.xlsx\n"
-               "sojourn export --sql 'SELECT * FROM repair_crew WHERE feasible' --excel -o ok.csv",
+               "sojourn export --sql 'SELECT * FROM repair_crew WHERE feasible' --excel \\\n"
+               "    -o ok.csv",
     .options =
         (const Option[]){{"--output", "FILE", "where to write (standard output by default)", "-o"},
                          {"--sql", "SQL", "export this query instead of a view", NULL},

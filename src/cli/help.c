@@ -11,7 +11,7 @@ void help_overview(FILE *file) {
     fputs("\nexample:\n"
           "  sojourn solve two_parallel failure_rate=0.05\n"
           "  sojourn run my.study\n\n"
-          "'sojourn COMMAND --help' describes a command; 'sojourn --version' gives the version.\n"
+          "'sojourn COMMAND --help' describes a command; --version gives the version.\n"
           "Exit status: 0 done, 1 failed (disk, lock), 2 bad input, 3 some points failed.\n",
           file);
 }

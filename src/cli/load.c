@@ -8,16 +8,32 @@
 
 #include <sys/stat.h>
 
-bool load_is_study(const char *operand) {
+// NULL for a faulty file, and for a pipe, which can be read only once.
+static const Syntax *peek(Arena *arena, const char *path) {
     struct stat status;
-    Arena arena = {0};
     Error ignored;
-    bool is_file = stat(operand, &status) == 0 && S_ISREG(status.st_mode); // a pipe reads only once
-    const Source *source = is_file ? source_read(&arena, operand, (Place){0}, &ignored) : NULL;
-    const Syntax *syntax = source ? parse_file(&arena, source, &ignored) : NULL;
+    if (stat(path, &status) != 0 || !S_ISREG(status.st_mode))
+        return NULL;
+    const Source *source = source_read(arena, path, (Place){0}, &ignored);
+    return source ? parse_file(arena, source, &ignored) : NULL;
+}
+
+bool load_is_study(const char *operand) {
+    Arena arena = {0};
+    const Syntax *syntax = peek(&arena, operand);
     bool is_study = syntax ? syntax->is_study : text_ends_with(operand, ".study");
     arena_free(&arena);
     return is_study;
+}
+
+bool load_explain_path(Invocation *call, const char *operand, Error *error) {
+    const Syntax *syntax = error->kind == ERROR_INPUT ? peek(&call->arena, operand) : NULL;
+    if (syntax && syntax->is_study && strcmp(syntax->name.text, operand) != 0)
+        error_write(
+            error, ERROR_INPUT,
+            "%s takes the name of a study that has been run, not its file; did you mean '%s'?",
+            call->command->name, syntax->name.text);
+    return false;
 }
 
 bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
@@ -38,6 +54,10 @@ bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
         const Setting *setting = source ? parse_setting(&call->arena, source, error) : NULL;
         if (!setting)
             return false;
+        for (size_t k = 0; k < i; k++)
+            if (strcmp(settings[k].name.text, setting->name.text) == 0)
+                return error_at(error, setting->name.place, "'%s' is set twice",
+                                setting->name.text);
         settings[i] = *setting;
     }
     return true;

@@ -8,6 +8,9 @@
 // with it is reported when it is loaded.
 bool load_is_study(const char *operand);
 
+// After a name was not found in the database: if it is a study's file, the error says so. False.
+bool load_explain_path(Invocation *call, const char *operand, Error *error);
+
 // The operands MODEL [SETTING...] and --decimal, as a spec with no inputs.
 bool load_spec(Invocation *call, SystemSpec *spec, Error *error);
 

@@ -112,7 +112,7 @@ const Command merge_command = {
     .most_operands = ANY_NUMBER,
     .summary = "add shards or whole databases to a database",
     .details =
-        "Files may come in any order, at once or in turn. Merging one twice changes nothing.",
+        "Files may come in any order, at once or in turn. Merging one twice changes\nnothing.",
     .example = "sojourn merge part1.db part2.db part3.db --db results.db",
     .options = (const Option[]){OPTION_DB, OPTION_QUIET, {0}},
     .run = run,

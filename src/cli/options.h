@@ -11,9 +11,12 @@
 #define OPTION_DECIMAL                                                                             \
     { "--decimal", "MARK", "point or comma, for a CSV whose numbers are ambiguous", NULL }
 #define OPTION_JOBS                                                                                \
-    { "--jobs", "N", "threads that evaluate points (one a processor by default)", "-j" }
+    { "--jobs", "N", "threads that evaluate (one a processor by default)", "-j" }
 #define OPTION_QUIET                                                                               \
     { "--quiet", NULL, "show no progress and no summary", "-q" }
+
+// For the details of a command that takes these operands.
+#define ABOUT_MODEL "MODEL is a shipped name or a path. A SETTING is NAME=EXPR or CLOCK~DIST."
 
 // Fills in `call`, whose command is set, from the words after the command's name.
 bool options_parse(Invocation *call, char **words, size_t count, Error *error);

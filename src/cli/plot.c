@@ -81,7 +81,7 @@ const Command plot_command = {
             {"--y", "COL", "the column up", NULL},
             {"--by", "COL", "the column that gives the colours", NULL},
             {"--where", "SQL", "use only the rows that meet this condition", NULL},
-            {"--others", "HOW", "hold the other axes (the default), or take best or mean", NULL},
+            {"--others", "HOW", "for the other axes: hold (the default), best or mean", NULL},
             {"--log", "AXES", "x, y, xy or none (chosen from the values by default)", NULL},
             {"--title", "TEXT", "instead of the study's title", NULL},
             OPTION_DB,

@@ -20,7 +20,7 @@ const Command query_command = {
     .details = "Give one statement, in quotes. Text in it goes in 'single quotes' and names in\n"
                "\"double\" ones. Tables are rounded for reading; CSV and JSON are exact.",
     .example = "sojourn query 'SELECT * FROM repair_crew_best'\n"
-               "sojourn query 'SELECT model, max(profit) FROM repair_crew GROUP BY 1' --format csv",
+               "sojourn query 'SELECT max(profit) FROM repair_crew' --format csv",
     .options = (const Option[]){OPTION_DB, OPTION_FORMAT, {0}},
     .run = run,
 };

@@ -2,6 +2,7 @@
 
 #include "base/output.h"
 #include "base/suggest.h"
+#include "cli/load.h"
 #include "cli/print.h"
 #include "store/names.h"
 
@@ -126,4 +127,5 @@ void reading_explain_missing(Invocation *call, Store *store, const char *name, E
     error_write(error, ERROR_INPUT, "%s has no view '%s'%s%s", store_path(store), name,
                 suggestion_phrase(&suggestion), buffer_text(&hint));
     buffer_free(&hint);
+    load_explain_path(call, name, error);
 }

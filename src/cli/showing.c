@@ -1,5 +1,6 @@
 #include "cli/showing.h"
 
+#include "cli/load.h"
 #include "cli/options.h"
 #include "cli/reading.h"
 
@@ -14,7 +15,7 @@ const char *showing_path(const Invocation *call, Error *error) {
 static bool explain_missing(Invocation *call, Store *store, const char *name, Error *error) {
     Revision revision;
     if (!reading_study_of_view(call, store, name, &revision))
-        return false;
+        return load_explain_path(call, name, error);
     const char *study = revision.name;
     if (strcmp(strrchr(name, '_'), "_sensitivity") == 0)
         return error_set(error, ERROR_INPUT,

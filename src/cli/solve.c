@@ -123,8 +123,9 @@ const Command solve_command = {
     .least_operands = 1,
     .most_operands = ANY_NUMBER,
     .summary = "evaluate a model without a database",
-    .details = "MODEL is a shipped name or a path. A SETTING is NAME=EXPR or CLOCK~DIST.",
-    .example = "sojourn solve two_parallel failure_rate=0.05 'repair~weibull(shape=2, mean=0.5)'\n"
+    .details = ABOUT_MODEL,
+    .example = "sojourn solve two_parallel failure_rate=0.05\n"
+               "sojourn solve two_parallel 'repair~weibull(shape=2, mean=0.5)'\n"
                "sojourn solve my_design.model --points cases.csv --format csv",
     .options = (const Option[]){{"--points", "FILE", "a CSV of parameter sets, one a row", NULL},
                                 OPTION_DECIMAL,

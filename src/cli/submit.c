@@ -184,9 +184,9 @@ const Command submit_command = {
     .summary = "run a study on a Slurm cluster, and merge the shards",
     .details = "Submits a job array, and a job that merges into the database when it has ended.\n"
                "Submitting again runs only the shards that are neither done nor in the queue.\n"
-               "Options after '--' go to sbatch; those after a second '--' are for the merge only.",
+               "Options after '--' go to sbatch; after a second '--', for the merge alone.",
     .example = "sojourn submit big.study --shards 100 --wait\n"
-               "sojourn submit big.study --shards 50 -- --cpus-per-task=16 --time=30 -- --time=90",
+               "sojourn submit big.study --shards 50 -- -c 16 --time=30 -- --time=90",
     .options =
         (const Option[]){{"--shards", "N", "the number of tasks in the array", NULL},
                          {"--wait", NULL, "wait for the jobs, and report the outcome", NULL},

@@ -3,20 +3,39 @@ import json
 import os
 import pty
 import re
+import socket
 
 import pytest
 from brute_force import TOY
 
 
+def commands(sojourn):
+    return re.findall(r"^  ([a-z]+) {2,}", sojourn("--help").stdout, re.MULTILINE)
+
+
 def test_every_command_has_help_with_an_example(sojourn):
-    overview = sojourn("--help").stdout
-    names = re.findall(r"^  ([a-z]+) {2,}", overview, re.MULTILINE)
+    names = commands(sojourn)
     assert {"run", "solve", "check", "models", "list", "drop", "merge"} <= set(names)
     for name in names:
         text = sojourn(name, "--help").stdout
         assert f"usage: sojourn {name}" in text and f"sojourn {name}" in text.split("example:")[1]
-        assert sojourn("help", name).stdout == text
+        assert sojourn("help", name).stdout == sojourn(name, "-h").stdout == text
+        assert max(map(len, text.splitlines())) <= 80
+    assert sojourn("help", "--help").stdout == sojourn("-h").stdout == sojourn("--help").stdout
+    assert sojourn("-V").stdout == sojourn("--version").stdout
     assert re.fullmatch(r"sojourn \d+\.\d+\.\d+\n", sojourn("--version").stdout)
+
+
+def test_an_option_has_one_form_everywhere_and_is_in_the_manual(sojourn):
+    manual = "".join(page.read_text() for page in (sojourn.root / "docs").glob("*.md"))
+    forms = {}
+    for name in commands(sojourn):
+        assert re.search(rf"^## .*\b{name}\b", manual, re.MULTILINE)
+        for letter, option, values in re.findall(r"^  (?:(-.), )?(--[-a-z]+)((?: [A-Z/]+)*) ",
+                                                 sojourn(name, "--help").stdout, re.MULTILINE):
+            assert forms.setdefault(option, (letter, values)) == (letter, values)
+            assert re.search(rf"{option}\b", manual) and f"`{letter}" in manual
+    assert forms["--jobs"] == ("-j", " N")
 
 
 @pytest.mark.parametrize("arguments, message", [
@@ -31,6 +50,11 @@ def test_every_command_has_help_with_an_example(sojourn):
     (["solve", "two_paralel"], "two_parallel"),
     (["solve", "two_parallel", "failure_rat=1"], "failure_rate"),
     (["solve", "two_parallel", "p_repairable=2"], "p_repairable"),
+    (["solve", "two_parallel", "revenue=1", "revenue=2"], "'revenue' is set twice"),
+    (["models", "two_parallel", "--format", "csv"], "applies to the list"),
+    (["run", "x.study", "y.study", "--format", "csv"], "one whole study"),
+    (["run", "x.study", "--shard", "1/2", "--format", "json"], "one whole study"),
+    (["export", "--sql", "--excel"], "must be followed by SQL"),
     (["list", "extra"], "did not expect 'extra'"),
     (["list"], "no such file"),
     (["drop", "x"], "no such file"),
@@ -72,6 +96,51 @@ def test_solve_takes_points_and_goes_on_past_a_failure(sojourn):
     assert sojourn.csv("solve", model, "--points", "q.csv", "--decimal", "comma")[0]["x"] == "1.25"
 
 
+def test_points_may_come_through_a_socket(sojourn):
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        ours.sendall(b"fail\n0.5\n0.25\n")
+        ours.shutdown(socket.SHUT_WR)
+        rows = sojourn.csv("solve", sojourn.write("toy.model", TOY), "--points", "-", stdin=theirs)
+    assert [row["mtsf"] for row in rows] == ["2", "4"]
+
+
+def test_run_gives_programs_the_best_designs_or_else_all_rows(sojourn):
+    sojourn.write("toy.model", TOY)
+    text = 'study s\nuse "toy.model"\nvary x = 1, 2\nvary y = 10, 30, 20\n'
+    rows = sojourn.csv("run", sojourn.write("all.study", text))
+    assert [row["sum"] for row in rows] == ["12", "32", "22", "13", "33", "23"]
+    sojourn.write("best.study", text + "maximize sum\nper x\n")
+    for _ in ("evaluated", "already done"):
+        rows = json.loads(sojourn("run", "best.study", "--format", "json", "-q").stdout)
+        assert [(row["point"], row["sum"]) for row in rows] == [(2, 32), (5, 33)]
+    none = sojourn.study(text + "maximize sum\nrequire 0/(x - 1) > 1\n", "--format=json", status=3)
+    assert json.loads(none.stdout) == [] and "could not be evaluated" in none.stderr
+
+
+def test_run_refuses_a_study_with_another_fingerprint(sojourn):
+    sojourn.study("study s\nuse two_parallel\n")
+    page = sojourn("report", "s", "-o", "-", env={"PATH": "/nowhere"}).stdout
+    fingerprint = re.search("<code>([0-9a-f]{16})</code>", page)[1]
+    sojourn("run", "test.study", "--expect", fingerprint)
+    assert "hexadecimal" in sojourn("run", "test.study", "--expect", "x", status=2).stderr
+    assert "has changed" in sojourn.study("study s\nuse two_of_three\n", "--expect", fingerprint,
+                                          status=2).stderr
+
+
+def test_list_gives_programs_the_shards_apart(sojourn):
+    sojourn.study("study s\nuse two_parallel\nvary revenue = 1 to 9 step 1\n", "--shard", "2/3")
+    [row] = json.loads(sojourn("list", "--format", "json").stdout)
+    assert (row["shards"], row["shards_done"], row["shards_begun"]) == (3, "2", None)
+    assert "unfinished (33%)" in sojourn("list").stdout and "3; done: 2" in sojourn("list").stdout
+
+
+def test_sql_may_open_with_a_comment(sojourn):
+    sojourn.study("study s\nuse two_parallel\n")
+    sql = "-- the first\nSELECT point FROM s"
+    assert sojourn.csv("query", sql) == sojourn.csv("export", "--sql", sql) == [{"point": "1"}]
+
+
 def test_a_full_output_is_a_failure(sojourn):
     if not os.path.exists("/dev/full"):
         pytest.skip("no /dev/full")
@@ -93,6 +162,11 @@ def test_check_counts_states_and_points_and_reports_every_file(sojourn):
     sojourn.write("bad.study", "study bad\nuse nothing\n")
     done = sojourn("check", "bad.study", "s.study", status=2)
     assert "bad.study:2:5" in done.stderr and "16 points" in done.stdout
+    (sojourn.folder / "two_parallel").mkdir()
+    done = sojourn("check", "s.study", "bad.study", "two_parallel", "--format", "json", status=2)
+    assert [(row["file"], row["study"], row["model"], row["points"], row["least_states"],
+             row["states"]) for row in json.loads(done.stdout)] == [
+        ("s.study", "s", "spares", 16, 2, 10), ("two_parallel", None, "two_parallel", 1, 17, 17)]
     assert not (sojourn.folder / "sojourn.db").exists()
 
 
@@ -131,6 +205,9 @@ def test_progress_shows_on_a_terminal_only(sojourn):
     (["solve", "pumps"], "did you mean pumps.model?"),
     (["models", "pumps.model"], "no shipped model is called"),
     (["merge", "part.db"], "cannot merge part.db: there is no such file"),
+    (["plot", "crew.study", "-o", "p.svg"], "not its file; did you mean 'crew'?"),
+    (["export", "crew.study"], "not its file; did you mean 'crew'?"),
+    (["drop", "crew.study"], "not its file; did you mean 'crew'?"),
     (["query", "SELECT * FROM crew@1"], "double quotes"),
     (["run", "drawn.study"], "must be known before the study runs")])
 def test_a_natural_slip_gets_true_advice(sojourn, arguments, advice):
