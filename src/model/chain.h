@@ -57,6 +57,10 @@ bool chain_expand(Chain *chain, uint32_t state, Error *error);
 // Expands every state. Warns of rules that never apply.
 bool chain_explore(Chain *chain, Notes *notes, Error *error);
 
+// Forgets every move, and every state but the start and `kept`, which gets a new number. Neither
+// is then expanded. Nodes and checks stay. This lets a walk go on in bounded memory.
+bool chain_forget(Chain *chain, uint32_t *kept, Error *error);
+
 // Fills values[node] for all chain->formula.nodes.count nodes, leaving queries NaN, and makes
 // the checks. Fails with ERROR_POINT.
 bool chain_evaluate(const Chain *chain, const double *inputs, double *values, Error *error);

@@ -167,9 +167,15 @@ static bool is_drifting(const Watch *watch) {
            fabs(drift.value) > DRIFT_LIMIT * answer_standard_error(&drift);
 }
 
+static bool is_stale(const LongRun *long_run) {
+    return long_run->stale_runs * RUNS_PER_STALE_RUN > long_run->runs;
+}
+
+// A round that passes the test for old clocks by luck has met too few long durations, and its
+// intervals would miss. So the round before, with its shorter window, must have passed too.
 static void conclude(LongRun *long_run, bool fair) {
-    long_run->unsettled = !fair || long_run->runs < GROUPS ||
-                          long_run->stale_runs * RUNS_PER_STALE_RUN > long_run->runs;
+    long_run->unsettled =
+        !fair || long_run->runs < GROUPS || is_stale(long_run) || long_run->stale_before;
     for (size_t i = 0; i < long_run->watch_count; i++)
         long_run->unsettled |= is_drifting(&long_run->watches[i]);
     for (size_t i = 0; i < long_run->watch_count; i++) {
@@ -184,14 +190,15 @@ static void conclude(LongRun *long_run, bool fair) {
 }
 
 static void clear_round(LongRun *long_run, const World *world) {
+    long_run->stale_before = is_stale(long_run);
     long_run->runs = long_run->stale_runs = 0;
     long_run->approach_events = long_run->closed_events = 0;
     for (size_t i = 0; i < long_run->watch_count; i++) {
         Watch *watch = &long_run->watches[i];
         double base = watch->is_average ? world_reward(world, watch->query, 0) : 0;
-        *watch = (Watch){.query = watch->query,
-                         .is_average = watch->is_average,
-                         .tally.base = isfinite(base) ? base : 0};
+        tally_restart(&watch->tally, isfinite(base) ? base : 0);
+        tally_restart(&watch->drift, 0);
+        watch->halves[0] = watch->halves[1] = 0;
     }
 }
 

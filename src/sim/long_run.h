@@ -27,6 +27,7 @@ typedef struct {
     uint64_t approach_events;  // before a closed class
     uint64_t closed_events;
     bool unsettled;
+    bool stale_before; // too many runs were, in the round before the last
 } LongRun;
 
 static inline bool query_is_long_run(const Query *query) {

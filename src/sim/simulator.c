@@ -1,13 +1,21 @@
-// The simulation goes in rounds, each four times as long as the last. A round passes over the
-// measures' formula in order, gives more events to each query that an imprecise measure needs,
-// and works out every node's spread.
+// The simulation goes in rounds, each about four times as long as the last. A round passes over
+// the measures' formula in order, makes fresh runs for each query that an unfinished measure
+// needs, and works out every node's spread.
+//
+// Stopping as soon as an interval is narrow enough would favour those that are too narrow. So a
+// measure is finished only by a round that the one before foretold to be precise with room to
+// spare, and the runs that are reported have next to no say in when to stop.
 #include "sim/simulator.h"
 
+#include "base/least.h"
 #include "sim/long_run.h"
 #include "sim/spread.h"
 #include "sim/trial.h"
 
-enum { FIRST_ALLOWANCE = 1 << 18, GROWTH = 4 };
+enum { FIRST_ALLOWANCE = 1 << 17, GROWTH = 4 };
+
+// Of the precision. A half-width is foretold to about 13%, so it seldom comes out too wide.
+static const double FORETOLD_SHARE = 0.75;
 
 typedef struct {
     Spread *spread; // NULL if no measure needs the node
@@ -64,28 +72,28 @@ static void want_operands(Simulator *simulator) {
     }
 }
 
-static bool prepare_step(Simulator *simulator, Node node) {
+static bool prepare_step(Simulator *simulator, Node node, Error *error) {
     Step *step = &simulator->steps[node];
+    Operation operation = operation_of(simulator, node);
     const Query *query = query_of(simulator, node);
     step->spread = ARENA_NEW(&simulator->arena, Spread, 1);
     if (!step->spread)
-        return false;
-    spread_of_constant(step->spread, operation_of(simulator, node).constant);
+        return error_memory(error);
+    spread_of_constant(step->spread, operation.constant);
     if (!query || query_is_long_run(query))
         return true;
-    size_t count =
-        operation_of(simulator, operation_of(simulator, node).operands[0]).uses_query ? 2 : 1;
+    size_t count = operation_of(simulator, operation.operands[0]).uses_query ? 2 : 1;
     step->trials = ARENA_NEW(&simulator->arena, Trial, count);
-    step->trial_count = step->trials ? count : 0;
-    for (size_t i = 0; i < step->trial_count; i++) {
-        step->trials[i].time = NAN;
-        if (!ARRAY_PUSH(&simulator->world.held, &step->trials[i].path.state))
+    if (!step->trials)
+        return error_memory(error);
+    while (step->trial_count < count)
+        if (!trial_begin(&step->trials[step->trial_count++], &simulator->survey, operation.index,
+                         error))
             return false;
-    }
-    return step->trials != NULL;
+    return true;
 }
 
-static bool prepare_steps(Simulator *simulator) {
+static bool prepare_steps(Simulator *simulator, Error *error) {
     const System *system = simulator->world.system;
     simulator->measures = simulator->world.chain->columns + system->parameter_count;
     simulator->measure_count = system->column_count - system->parameter_count;
@@ -96,14 +104,14 @@ static bool prepare_steps(Simulator *simulator) {
     simulator->spare = ARENA_NEW(&simulator->arena, Spread, 1);
     simulator->steps = ARENA_NEW(&simulator->arena, Step, count);
     if (!simulator->scatter || !simulator->spare || !simulator->steps)
-        return false;
+        return error_memory(error);
     simulator->step_count = count;
     scatter_fill(simulator->scatter, simulator->world.generator);
     for (size_t i = 0; i < simulator->measure_count; i++)
         simulator->steps[simulator->measures[i]].wanted = true;
     want_operands(simulator);
     for (Node node = 0; node < count; node++)
-        if (simulator->steps[node].wanted && !prepare_step(simulator, node))
+        if (simulator->steps[node].wanted && !prepare_step(simulator, node, error))
             return false;
     return true;
 }
@@ -123,10 +131,7 @@ static bool run_trials(Simulator *simulator, Node node, uint64_t allowance, Erro
     size_t count = range.low < range.high && step->trial_count == 2 ? 2 : 1;
     for (size_t i = 0; i < count; i++) {
         Trial *trial = &step->trials[i];
-        if (trial->time != times[i] &&
-            !trial_begin(trial, &simulator->survey, operation.index, times[i], error))
-            return false;
-        if (!trial_advance(trial, &simulator->world, allowance, error))
+        if (!trial_round(trial, &simulator->world, times[i], allowance, error))
             return false;
         spread_of_answer(i ? simulator->spare : step->spread, &trial->answer,
                          query_of(simulator, node), simulator->scatter);
@@ -173,17 +178,25 @@ static bool run_round(Simulator *simulator, uint64_t allowance, Error *error) {
     return true;
 }
 
-static void judge_measures(Simulator *simulator, Estimate *estimates) {
+// Whether the half-width, times `factor`, is at most that share of the value.
+static bool is_within(const Estimate *estimate, double factor, double share) {
+    return estimate->low == estimate->high ||
+           factor * (estimate->high - estimate->low) / 2 <= share * fabs(estimate->value);
+}
+
+// Replaces the estimates of the round before, which had `ratio` times the events; 0 if none.
+static void judge_measures(Simulator *simulator, double ratio, Estimate *estimates) {
+    double precision = simulator->options->precision;
     for (Node node = 0; node < simulator->step_count; node++)
         simulator->steps[node].wanted = false;
     for (size_t i = 0; i < simulator->measure_count; i++) {
         Step *step = &simulator->steps[simulator->measures[i]];
         Estimate *estimate = &estimates[i];
+        bool foretold = estimate->precise ||
+                        (ratio > 0 && is_within(estimate, sqrt(ratio), FORETOLD_SHARE * precision));
         *estimate = spread_estimate(step->spread);
-        estimate->precise = estimate->low == estimate->high ||
-                            (estimate->high - estimate->low) / 2 <=
-                                simulator->options->precision * fabs(estimate->value);
-        step->wanted = !estimate->precise && estimate->verdict < VERDICT_INFINITE;
+        estimate->precise = is_within(estimate, 1, precision);
+        step->wanted = !(foretold && estimate->precise) && estimate->verdict < VERDICT_INFINITE;
     }
     want_operands(simulator);
 }
@@ -200,21 +213,29 @@ static uint64_t count_claims(const Simulator *simulator) {
     return count;
 }
 
+// The share that is left, divided by a power of GROWTH. So the last round, which takes it all, has
+// about three times the events of the one before. 0 if the share is too small for a longer round.
+static uint64_t next_allowance(uint64_t last, uint64_t share) {
+    uint64_t fewest = last ? 2 * last : least(FIRST_ALLOWANCE, share / GROWTH / GROWTH);
+    if (!last && !fewest)
+        return share + 1;
+    uint64_t allowance = share;
+    while (allowance / GROWTH >= fewest)
+        allowance /= GROWTH;
+    return allowance > last ? allowance : 0;
+}
+
 static bool run_rounds(Simulator *simulator, Estimate *estimates, Error *error) {
     uint64_t budget = simulator->options->events;
-    uint64_t allowance = 0;
-    for (uint64_t claims; (claims = count_claims(simulator)) > 0;) {
-        uint64_t spent = simulator->world.events;
-        uint64_t share = spent < budget ? (budget - spent) / claims : 0;
-        if (allowance && share <= allowance) // a shorter round would undo a longer one
-            break;
+    for (uint64_t last = 0, claims; (claims = count_claims(simulator)) > 0;) {
+        uint64_t left = budget - least(simulator->world.events, budget);
+        uint64_t allowance = next_allowance(last, left / claims);
         if (!allowance)
-            allowance = share / 16 < FIRST_ALLOWANCE ? share / 16 + 1 : FIRST_ALLOWANCE;
-        else // the last round takes all that is left
-            allowance = share / 3 / GROWTH > allowance ? GROWTH * allowance : share;
+            break;
         if (!run_round(simulator, allowance, error))
             return false;
-        judge_measures(simulator, estimates);
+        judge_measures(simulator, (double)last / (double)allowance, estimates);
+        last = allowance;
     }
     return true;
 }
@@ -228,7 +249,7 @@ bool simulate(Arena *arena, const System *system, const SimulationOptions *optio
               world_init(&simulator.world, system, options->seed, error) &&
               survey_make(&simulator.survey, &simulator.world, error) &&
               long_run_begin(&simulator.long_run, &simulator.survey, error) &&
-              (prepare_steps(&simulator) || error_memory(error));
+              prepare_steps(&simulator, error);
     simulator.world.events = 0; // the survey has a limit of its own
     ok = ok && run_rounds(&simulator, simulation->estimates, error);
     simulation->events = simulator.world.events;

@@ -22,16 +22,38 @@ void spread_of_constant(Spread *spread, double value) {
         spread->draws[draw] = value;
 }
 
-// Moves the value by `shift` to first order, but on the scale of log(below/above), where these
-// are its distances to its bounds. That keeps it within them, and gives the estimate of a rare
-// event the skew that it has.
-static double shift_within_bounds(const Answer *answer, double shift) {
-    double below = answer->value - answer->least;
-    double above = answer->greatest - answer->value;
-    if (!(below > 0 && above > 0) || isinf(below))
-        return answer->value + shift;
-    double growth = expm1(shift / below + shift / above);
-    return answer->value + below * growth / (1 + below * (1 + growth) / above);
+// How an answer's true value lies around its estimate.
+//
+// With skewed results, a low estimate tends to come with a low standard error. To second order the
+// true value is then z + g(2z^2 + 1)/6 standard errors away, for Student's z and the skewness g.
+// The value moves on the scale of log(below/above), which keeps it within its bounds and gives it
+// about the skew that a rare event has. The cubic of Hall (1992) adds the rest, and unlike the
+// quadratic it never turns back.
+typedef struct {
+    double value, error, skewness;
+    double below, above; // its distances to its bounds; infinite if they do not count
+} Uncertainty;
+
+static Uncertainty uncertainty_of(const Answer *answer) {
+    Uncertainty uncertainty = {answer->value, answer_standard_error(answer),
+                               answer_skewness(answer), answer->value - answer->least,
+                               answer->greatest - answer->value};
+    if (!(uncertainty.below > 0 && uncertainty.above > 0) || isinf(uncertainty.below))
+        uncertainty.below = uncertainty.above = INFINITY;
+    return uncertainty;
+}
+
+static double value_at(const Uncertainty *around, double z) {
+    double bend =
+        around->skewness / 3 - (around->error / around->below - around->error / around->above) / 2;
+    double centred = z + around->skewness / 6;
+    double root = cbrt(1 - 3 * bend * centred);
+    double shift = around->error * 3 * centred / (1 + root + root * root);
+    if (isinf(around->below))
+        return around->value + shift;
+    double growth = expm1(shift / around->below + shift / around->above);
+    return around->value +
+           around->below * growth / (1 + around->below * (1 + growth) / around->above);
 }
 
 void spread_of_answer(Spread *spread, const Answer *answer, const Query *query,
@@ -39,11 +61,14 @@ void spread_of_answer(Spread *spread, const Answer *answer, const Query *query,
     spread_of_constant(spread, answer->value);
     spread->verdict = answer->verdict;
     spread->cause = verdict_has_value(answer->verdict) ? NULL : query;
-    for (size_t draw = 0; answer->verdict == VERDICT_ESTIMATED && draw < DRAWS; draw++) {
+    if (answer->verdict != VERDICT_ESTIMATED)
+        return;
+    Uncertainty uncertainty = uncertainty_of(answer);
+    for (size_t draw = 0; uncertainty.error > 0 && draw < DRAWS; draw++) {
         double shift = 0;
         for (size_t group = 0; group < GROUPS; group++)
             shift += scatter->weights[draw][group] * answer->deviations[group];
-        spread->draws[draw] = shift_within_bounds(answer, shift);
+        spread->draws[draw] = value_at(&uncertainty, shift / uncertainty.error);
     }
 }
 

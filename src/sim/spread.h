@@ -1,9 +1,9 @@
 // Carries the uncertainty of answers through a measure's arithmetic.
 //
 // A spread is a value and many draws of what else it might be. An answer's draws follow Student's
-// distribution, with the correlation that its groups have with other answers'. Arithmetic is done
-// draw by draw and the interval is the middle 95% of the draws, so nothing need be linear or
-// smooth.
+// distribution, with the skew that its groups have and their correlation with other answers'.
+// Arithmetic is done draw by draw and the interval is the middle 95% of the draws, so nothing need
+// be linear or smooth.
 #pragma once
 
 #include "sim/tally.h"

@@ -1,9 +1,13 @@
 #include "sim/tally.h"
 
+#include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 
-// With fewer groups than this that saw anything happen, the interval would miss too often.
-enum { FEWEST_EVENTFUL_GROUPS = 20 };
+// Whether an event is too rare is left to the round before. If a round's own count decided, then
+// near the limit only counts that are too high would pass, and their intervals would miss. A
+// round has about three times the runs of the one before, so it seldom fails its own low limit.
+// With PLENTY, the round before is all but certain to have passed, if there was one.
+enum { FEWEST_EVENTFUL_BEFORE = 12, FEWEST_EVENTFUL = 8, PLENTY_EVENTFUL = 48 };
 
 static const double ROUNDING = 1e-10;
 
@@ -16,34 +20,47 @@ static double runs_in_group(const Tally *tally, size_t group) {
     return (double)runs;
 }
 
+static size_t groups_in_use(const Tally *tally) {
+    return tally->runs < GROUPS ? (size_t)tally->runs : GROUPS;
+}
+
 // When an event is rare, most groups have the very same mean, which is then their median.
 static size_t count_eventful_groups(const Tally *tally) {
     double means[GROUPS];
-    for (size_t group = 0; group < GROUPS; group++)
+    size_t groups = groups_in_use(tally);
+    for (size_t group = 0; group < groups; group++)
         means[group] = tally->sums[group] / runs_in_group(tally, group);
-    double median = gsl_stats_median(means, 1, GROUPS);
+    double median = gsl_stats_median(means, 1, groups);
     size_t count = 0;
-    for (size_t group = 0; group < GROUPS; group++)
+    for (size_t group = 0; group < groups; group++)
         count += fabs(means[group] - median) > ROUNDING * fabs(median);
     return count;
+}
+
+void tally_restart(Tally *tally, double base) {
+    *tally = (Tally){.base = base, .eventful_before = count_eventful_groups(tally)};
 }
 
 // With n runs in all, and n_g of them with the sum s_g in group g, the mean m has the variance
 // G/(G - 1) * sum over g of ((s_g - m*n_g)/n)^2.
 Answer tally_answer(const Tally *tally, double least, double greatest) {
-    if (tally->runs < GROUPS)
-        return answer_of(VERDICT_CUT_SHORT, NAN);
+    size_t groups = groups_in_use(tally);
     double mean = 0;
-    for (size_t group = 0; group < GROUPS; group++)
+    for (size_t group = 0; group < groups; group++)
         mean += tally->sums[group] / (double)tally->runs;
     if (!isfinite(tally->base + mean))
         return answer_of(VERDICT_UNDEFINED, NAN);
     size_t eventful = count_eventful_groups(tally);
-    if (eventful < FEWEST_EVENTFUL_GROUPS)
-        return answer_of(eventful ? VERDICT_TOO_RARE : VERDICT_NEVER_VARIED, NAN);
+    if (!eventful && !tally->eventful_before)
+        return answer_of(VERDICT_NEVER_VARIED, NAN);
+    if (eventful <
+        (tally->eventful_before < FEWEST_EVENTFUL_BEFORE ? PLENTY_EVENTFUL : FEWEST_EVENTFUL))
+        return answer_of(VERDICT_TOO_RARE, NAN);
     Answer answer = {VERDICT_ESTIMATED, tally->base + mean, least, greatest, {0}};
-    double scale = sqrt(GROUPS / (GROUPS - 1.0)) / (double)tally->runs;
-    for (size_t group = 0; group < GROUPS; group++)
+    double scale = sqrt((double)groups / (double)(groups - 1)) / (double)tally->runs;
+    // A spread takes Student's t for GROUPS, and fewer groups call for a wider one.
+    scale *= gsl_cdf_tdist_Pinv(0.975, (double)groups - 1) / gsl_cdf_tdist_Pinv(0.975, GROUPS - 1);
+    for (size_t group = 0; group < groups; group++)
         answer.deviations[group] =
             scale * (tally->sums[group] - mean * runs_in_group(tally, group));
     return answer;
@@ -54,4 +71,12 @@ double answer_standard_error(const Answer *answer) {
     for (size_t group = 0; group < GROUPS; group++)
         error = hypot(error, answer->deviations[group]);
     return error;
+}
+
+double answer_skewness(const Answer *answer) {
+    double error = answer_standard_error(answer);
+    double skewness = 0;
+    for (size_t group = 0; error > 0 && group < GROUPS; group++)
+        skewness += pow(answer->deviations[group] / error, 3);
+    return skewness;
 }

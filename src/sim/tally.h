@@ -7,11 +7,12 @@
 // than single runs, and they carry the correlation between queries that share their runs.
 enum { GROUPS = 64 };
 
-// Start with `base` set and the rest zero.
+// The runs of one round. A zeroed one is empty.
 typedef struct {
     double base; // results are given less this, so that rare departures from it keep their digits
     double sums[GROUPS];
     uint64_t runs;
+    size_t eventful_before; // the groups that saw anything happen in the round before
 } Tally;
 
 typedef struct {
@@ -25,12 +26,16 @@ static inline void tally_add(Tally *tally, double result) {
     tally->sums[tally->runs++ % GROUPS] += result;
 }
 
+// Forgets the runs, for a new round.
+void tally_restart(Tally *tally, double base);
+
 Answer tally_answer(const Tally *tally, double least, double greatest);
 
 // An answer that needs no tally. The value is NaN for most verdicts without an estimate.
 Answer answer_of(Verdict verdict, double value);
 
 double answer_standard_error(const Answer *answer);
+double answer_skewness(const Answer *answer); // of the value, so from -1 to 1
 
 // An answer that more events cannot change.
 static inline bool answer_is_final(const Answer *answer) {

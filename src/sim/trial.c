@@ -1,8 +1,17 @@
 #include "sim/trial.h"
 
+#include "sim/path.h"
+
 #include <stdlib.h>
 
 typedef enum { RUN_GOES_ON, RUN_ENDED, RUN_TRAPPED } RunStatus;
+
+typedef struct {
+    Path path;
+    RunStatus status;
+    double integral;
+    double end; // when its result was settled
+} Run;
 
 static bool has_time(const Trial *trial) {
     return trial->kind >= QUERY_AT;
@@ -28,122 +37,138 @@ static bool find_traps(Trial *trial, const Survey *survey) {
     return ok;
 }
 
-// `at` and `total` of an X that is the same everywhere need no runs.
-static void settle_constant_reward(Trial *trial, const Survey *survey) {
-    Span span = survey_rewards(survey, trial->query, survey->reachable);
-    if (span.least == span.greatest)
-        trial->answer =
-            answer_of(VERDICT_EXACT, span.least * (trial->kind == QUERY_AT ? 1 : trial->time));
-}
-
-bool trial_begin(Trial *trial, const Survey *survey, size_t query, double time, Error *error) {
-    trial_free(trial);
+bool trial_begin(Trial *trial, const Survey *survey, size_t query, Error *error) {
     *trial = (Trial){
         .query = query,
         .kind = survey->world->system->queries.items[query].kind,
-        .time = time,
+        .time = NAN,
         .answer = answer_of(VERDICT_CUT_SHORT, NAN),
+        .rewards = SPAN_EMPTY,
     };
-    if (trial->kind == QUERY_TOTAL)
-        trial->tally.base = time * world_reward(survey->world, query, 0);
-    if (has_time(trial) && !(time >= 0 && isfinite(time)))
-        trial->answer = answer_of(VERDICT_UNDEFINED, NAN);
-    else if (survey->complete && has_target(trial))
+    if (!survey->complete)
+        return true;
+    if (has_target(trial))
         return find_traps(trial, survey) || error_memory(error);
-    else if (survey->complete)
-        settle_constant_reward(trial, survey);
+    trial->rewards = survey_rewards(survey, query, survey->reachable);
     return true;
 }
 
 void trial_free(Trial *trial) {
     free(trial->traps);
-    trial->traps = NULL;
 }
 
-static void integrate(Trial *trial, const World *world, double duration) {
+static void integrate(const Trial *trial, const World *world, Run *run, double duration) {
     double reward = 1;
     if (trial->kind == QUERY_TOTAL_UNTIL || trial->kind == QUERY_TOTAL)
-        reward = world_reward(world, trial->query, trial->path.state);
+        reward = world_reward(world, trial->query, run->path.state);
     if (trial->kind == QUERY_TOTAL)
         reward -= world_reward(world, trial->query, 0);
     if (duration > 0)
-        trial->integral += reward * duration;
+        run->integral += reward * duration;
 }
 
-// Takes in the stay in the present state. If the run stops, `end` is when its result was settled.
-static RunStatus observe(Trial *trial, const World *world, double *end) {
-    const Path *path = &trial->path;
-    *end = (double)path->now;
+// Takes in the stay in the present state.
+static RunStatus observe(const Trial *trial, const World *world, Run *run) {
+    const Path *path = &run->path;
+    run->end = (double)path->now;
     if (is_target(trial, world, path->state))
         return RUN_ENDED;
     if ((trial->traps && trial->traps[path->state]) || (!has_time(trial) && isinf(path->wait)))
         return has_time(trial) ? RUN_ENDED : RUN_TRAPPED;
     double left = (double)(trial->time - path->now);
     if (has_time(trial) && path->wait > left + SAME_INSTANT * trial->time) {
-        integrate(trial, world, left);
-        *end = trial->time;
+        integrate(trial, world, run, left);
+        run->end = trial->time;
         return RUN_ENDED;
     }
-    integrate(trial, world, path->wait);
+    integrate(trial, world, run, path->wait);
     return RUN_GOES_ON;
 }
 
-static double result_of_run(const Trial *trial, const World *world) {
-    uint32_t state = trial->path.state;
-    if (trial->kind == QUERY_AT)
-        return world_reward(world, trial->query, state);
-    if (trial->kind == QUERY_THROUGHOUT || trial->kind == QUERY_EVER)
-        return world_holds(world, trial->query, state);
-    return trial->integral;
+// Its status is RUN_GOES_ON if the events reach `stop` first.
+static bool make_run(const Trial *trial, World *world, uint64_t stop, Run *run, Error *error) {
+    run->integral = 0;
+    path_start(&run->path, world);
+    for (Move move;
+         (run->status = observe(trial, world, run)) == RUN_GOES_ON && world->events < stop;)
+        if (!path_move(&run->path, world, &move, error))
+            return false;
+    return true;
 }
 
-static Answer answer_from_runs(const Trial *trial, const World *world) {
-    if (!has_time(trial) && trial->tally.runs < GROUPS)
-        return answer_of(trial->tally.runs ? VERDICT_TOO_RARE : VERDICT_NEVER_SEEN, NAN);
-    if (!has_time(trial) && trial->may_be_trapped)
-        return answer_of(VERDICT_MAY_NEVER, NAN);
-    if (!may_leave_out(trial->run_events, trial->events))
-        return answer_of(VERDICT_CUT_SHORT, NAN);
+static double result_of_run(const Trial *trial, const World *world, const Run *run) {
+    if (trial->kind == QUERY_AT)
+        return world_reward(world, trial->query, run->path.state);
+    if (trial->kind == QUERY_THROUGHOUT || trial->kind == QUERY_EVER)
+        return world_holds(world, trial->query, run->path.state);
+    return run->integral;
+}
+
+static void end_run(Trial *trial, const World *world, const Run *run) {
+    trial->any_ended = true;
+    if (run->status == RUN_TRAPPED && trial->kind == QUERY_TIME_UNTIL)
+        trial->answer = answer_of(VERDICT_INFINITE, INFINITY);
+    else if (run->status == RUN_TRAPPED)
+        trial->answer = answer_of(VERDICT_UNDEFINED, NAN);
+    else if (run->end * (1 + SAME_INSTANT) < run->path.chance_from)
+        trial->answer =
+            answer_of(VERDICT_EXACT, trial->tally.base + result_of_run(trial, world, run));
+    else
+        tally_add(&trial->tally, result_of_run(trial, world, run));
+}
+
+// What turns a reward into a result, for a query with a time.
+static double reward_factor(const Trial *trial) {
+    return trial->kind == QUERY_TOTAL ? trial->time : 1;
+}
+
+// `fair` is false if too much of the round went on a run that did not end.
+static Answer answer_from_runs(const Trial *trial, const World *world, bool fair) {
     bool has_reward = world->system->queries.items[trial->query].reward;
     Span span = has_reward ? world->rewards[trial->query] : (Span){0, 1};
-    if (!has_time(trial))
-        return tally_answer(&trial->tally, span.least >= 0 ? 0 : -HUGE_VAL, INFINITY);
-    double length = trial->kind == QUERY_TOTAL ? trial->time : 1;
-    return tally_answer(&trial->tally, span.least * length, span.greatest * length);
+    double factor = reward_factor(trial);
+    Answer answer = has_time(trial)
+                        ? tally_answer(&trial->tally, span.least * factor, span.greatest * factor)
+                        : tally_answer(&trial->tally, span.least >= 0 ? 0 : -HUGE_VAL, INFINITY);
+    if (trial->tally.runs < GROUPS && answer.verdict != VERDICT_ESTIMATED)
+        return answer_of(has_time(trial)    ? VERDICT_CUT_SHORT
+                         : trial->any_ended ? VERDICT_TOO_RARE
+                                            : VERDICT_NEVER_SEEN,
+                         NAN);
+    if (!has_time(trial) && trial->may_be_trapped)
+        return answer_of(VERDICT_MAY_NEVER, NAN);
+    return fair ? answer : answer_of(VERDICT_CUT_SHORT, NAN);
 }
 
-static void end_run(Trial *trial, const World *world, RunStatus status, double end) {
-    trial->run_events = 0;
-    if (status == RUN_TRAPPED && trial->kind == QUERY_TIME_UNTIL)
-        trial->answer = answer_of(VERDICT_INFINITE, INFINITY);
-    else if (status == RUN_TRAPPED)
-        trial->answer = answer_of(VERDICT_UNDEFINED, NAN);
-    else if (end * (1 + SAME_INSTANT) < trial->path.chance_from)
-        trial->answer = answer_of(VERDICT_EXACT, trial->tally.base + result_of_run(trial, world));
-    else
-        tally_add(&trial->tally, result_of_run(trial, world));
+// The answer that needs no runs, or else that there is none yet.
+static Answer answer_without_runs(const Trial *trial) {
+    if (!(trial->time >= 0 && isfinite(trial->time)))
+        return answer_of(VERDICT_UNDEFINED, NAN);
+    if (trial->rewards.least == trial->rewards.greatest)
+        return answer_of(VERDICT_EXACT, trial->rewards.least * reward_factor(trial));
+    return answer_of(VERDICT_CUT_SHORT, NAN);
 }
 
-bool trial_advance(Trial *trial, World *world, uint64_t allowance, Error *error) {
-    for (uint64_t stop = world->events + allowance; !answer_is_final(&trial->answer);) {
-        uint64_t before = world->events;
-        if (before >= stop) {
-            trial->answer = answer_from_runs(trial, world);
-            break;
-        }
-        Move move;
-        if (!trial->run_events) {
-            trial->integral = 0;
-            path_start(&trial->path, world);
-        } else if (!path_move(&trial->path, world, &move, error)) {
+bool trial_round(Trial *trial, World *world, double time, uint64_t allowance, Error *error) {
+    if (time == trial->time && answer_is_final(&trial->answer))
+        return true;
+    trial->time = time;
+    trial->answer = answer_without_runs(trial);
+    tally_restart(&trial->tally,
+                  trial->kind == QUERY_TOTAL ? time * world_reward(world, trial->query, 0) : 0);
+    uint64_t stop = world->events + allowance;
+    uint64_t ended_at = world->events; // the last run that did
+    while (!answer_is_final(&trial->answer) && world->events < stop) {
+        Run run;
+        if (!make_run(trial, world, stop, &run, error))
             return false;
-        }
-        trial->run_events += world->events - before;
-        trial->events += world->events - before;
-        double end;
-        RunStatus status = observe(trial, world, &end);
-        if (status != RUN_GOES_ON)
-            end_run(trial, world, status, end);
+        if (run.status == RUN_GOES_ON)
+            break;
+        end_run(trial, world, &run);
+        ended_at = world->events;
     }
+    if (!answer_is_final(&trial->answer))
+        trial->answer =
+            answer_from_runs(trial, world, may_leave_out(world->events - ended_at, allowance));
     return true;
 }

@@ -1,28 +1,23 @@
 // Answers a query that ends, at a time or when a condition holds, by independent runs.
 #pragma once
 
-#include "sim/path.h"
 #include "sim/survey.h"
 #include "sim/tally.h"
 
 typedef struct {
     size_t query;
     QueryKind kind;
-    double time;
+    double time; // of the last round, if the query has one
     Answer answer;
     Tally tally;
-    bool *traps; // the states from which a run cannot end; NULL if unknown
+    bool any_ended; // a run, in any round
+    bool *traps;    // the states from which a run cannot end; NULL if unknown
     bool may_be_trapped;
-    uint64_t events; // of all runs
-    // The run under way, which goes on at the next call.
-    Path path;
-    double integral;
-    uint64_t run_events; // 0 if there is none
+    Span rewards; // that a run may meet; empty if unknown
 } Trial;
 
-// The trial must be zeroed or used before. `time` is for a query that has one.
-bool trial_begin(Trial *trial, const Survey *survey, size_t query, double time, Error *error);
-void trial_free(Trial *trial);
+bool trial_begin(Trial *trial, const Survey *survey, size_t query, Error *error);
+void trial_free(Trial *trial); // also after trial_begin has failed
 
-// Spends about `allowance` more events, and updates the answer.
-bool trial_advance(Trial *trial, World *world, uint64_t allowance, Error *error);
+// Spends about `allowance` events, and replaces the answer. `time` is 0 if the query has none.
+bool trial_round(Trial *trial, World *world, double time, uint64_t allowance, Error *error);

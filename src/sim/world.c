@@ -1,7 +1,6 @@
 #include "sim/world.h"
 
 #include "base/hash.h"
-#include "model/forget.h"
 
 #include <stdlib.h>
 
@@ -30,7 +29,7 @@ bool world_init(World *world, const System *system, uint64_t seed, Error *error)
     if (!world->generator || !world->rewards)
         return error_memory(error);
     for (size_t query = 0; query < system->queries.count; query++)
-        world->rewards[query] = (Span){INFINITY, -INFINITY};
+        world->rewards[query] = SPAN_EMPTY;
     // GSL keeps 32 bits of a seed and takes 0 for 4357; hashing lets every bit count.
     gsl_rng_set(world->generator, (uint32_t)hash_word(0, seed));
     world->chain = chain_new(system, NULL, error);
@@ -42,7 +41,6 @@ void world_free(World *world) {
     gsl_rng_free(world->generator);
     free(world->rates.items);
     free(world->rewards);
-    free(world->held.items);
 }
 
 static bool make_new_checks(World *world, Error *error) {
@@ -80,9 +78,7 @@ bool world_expand(World *world, uint32_t state, Error *error) {
 }
 
 bool world_make_room(World *world, uint32_t *state, Error *error) {
-    if (!ARRAY_PUSH(&world->held, state))
-        return error_memory(error);
-    if (!chain_forget(world->chain, world->held.items, world->held.count--, error))
+    if (!chain_forget(world->chain, state, error))
         return false;
     for (uint32_t kept = (uint32_t)world->chain->states.count; kept-- > 0;)
         if (!world_expand(world, kept, error))

@@ -16,14 +16,15 @@ typedef struct {
     double least, greatest;
 } Span;
 
+#define SPAN_EMPTY ((Span){INFINITY, -INFINITY})
+
 typedef struct {
     const System *system;
     Chain *chain;
     gsl_rng *generator;
     WorldClock clocks[CLOCK_LIMIT];
-    ARRAY(double) rates;    // the sum of each expanded state's exponential moves
-    Span *rewards;          // each query's X, over all states that have been expanded
-    ARRAY(uint32_t *) held; // the state numbers that outlive a call; the caller may add to them
+    ARRAY(double) rates; // the sum of each expanded state's exponential moves
+    Span *rewards;       // each query's X, over all states that have been expanded
     size_t checks_made;
     uint64_t events;
 } World;
@@ -34,8 +35,8 @@ void world_free(World *world); // also after world_init has failed
 // Generates a state's moves. That counts as the number of events that take as long.
 bool world_expand(World *world, uint32_t state, Error *error);
 
-// Forgets all of the chain but the start, the held states and `state`,
-// and renumbers those. So memory is bounded however many states the runs wander through.
+// Forgets all of the chain but the start and `state`, which gets a new number. So memory is
+// bounded however many states the runs wander through.
 bool world_make_room(World *world, uint32_t *state, Error *error);
 
 static inline bool world_is_full(const World *world) {

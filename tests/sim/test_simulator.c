@@ -205,7 +205,7 @@ static void a_model_past_the_state_limit_is_run(void **state) {
     buffer_add(&text, "model m\nlabel up = x0\nmeasure p = at(x1 + x2, 1)\n");
     for (int i = 0; i < UNITS; i++)
         buffer_format(&text, "var x%d = 1 in 0..1\nwhen 1 rate 1 do x%d = 1 - x%d\n", i, i, i);
-    Outcome outcome = simulated(*state, system_of(*state, parsed(*state, text.text)), 1, 15000000);
+    Outcome outcome = simulated(*state, system_of(*state, parsed(*state, text.text)), 1, 18000000);
     assert_estimate(&outcome, "availability", 0.5, 0.1);
     assert_estimate(&outcome, "mtsf", 1, 0.1);
     assert_estimate(&outcome, "p", 1 + exp(-2), 0.1);
