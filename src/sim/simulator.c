@@ -1,10 +1,9 @@
-// The simulation goes in rounds, each about four times as long as the last. A round passes over
-// the measures' formula in order, makes fresh runs for each query that an unfinished measure
-// needs, and works out every node's spread.
+// The simulation goes in rounds. A round passes over the measures' formula in order, makes fresh
+// runs for each query that an unfinished measure needs, and works out every node's spread.
 //
 // Stopping as soon as an interval is narrow enough would favour those that are too narrow. So a
-// measure is finished only by a round that the one before foretold to be precise with room to
-// spare, and the runs that are reported have next to no say in when to stop.
+// measure's first estimate only sets the length of the next round, with room to spare, and the
+// runs that are reported have next to no say in when to stop (as in Stein, 1945).
 #include "sim/simulator.h"
 
 #include "base/least.h"
@@ -12,15 +11,21 @@
 #include "sim/spread.h"
 #include "sim/trial.h"
 
-enum { FIRST_ALLOWANCE = 1 << 17, GROWTH = 4 };
+enum { FIRST_ALLOWANCE = 1 << 17, LEAST_GROWTH = 3, BLIND_GROWTH = 4 };
 
 // Of the precision. A half-width is foretold to about 13%, so it seldom comes out too wide.
-static const double FORETOLD_SHARE = 0.75;
+static const double AIM = 0.8;
+
+// On the budget of events.
+typedef struct {
+    double growth;      // that the next round needs: 0 for no round, infinite if unknown
+    uint64_t allowance; // of the last round
+} Claim;
 
 typedef struct {
     Spread *spread; // NULL if no measure needs the node
-    bool wanted;    // by a measure that more events may improve
-    Trial *trials;  // for a query that ends: one, or two if its time is an estimate
+    Claim claim;
+    Trial *trials; // for a query that ends: one, or two if its time is an estimate
     size_t trial_count;
 } Step;
 
@@ -30,6 +35,7 @@ typedef struct {
     World world;
     Survey survey;
     LongRun long_run;
+    Claim long_run_claim;
     Scatter *scatter;
     Spread *spare;
     Step *steps; // one for each node up to the last measure's
@@ -37,22 +43,6 @@ typedef struct {
     const Node *measures;
     size_t measure_count;
 } Simulator;
-
-const char *verdict_reason(Verdict verdict) {
-    static const char *const reasons[] = {
-        [VERDICT_ESTIMATED] = "",
-        [VERDICT_EXACT] = "",
-        [VERDICT_NEVER_SEEN] = "waits for an event that never happened in the simulation",
-        [VERDICT_NEVER_VARIED] = "was the same in every run: what could change it never happened",
-        [VERDICT_TOO_RARE] = "depends on an event that was too rare to estimate",
-        [VERDICT_CUT_SHORT] = "needs runs that the budget of events could not finish",
-        [VERDICT_UNSETTLED] = "did not settle to its long-run value within the budget of events",
-        [VERDICT_MAY_NEVER] = "waits for an event that may never happen, though every run met it",
-        [VERDICT_INFINITE] = "is infinite: there are runs in which the event never happens",
-        [VERDICT_UNDEFINED] = "has no finite value",
-    };
-    return reasons[verdict];
-}
 
 static Operation operation_of(const Simulator *simulator, Node node) {
     return simulator->world.chain->formula.nodes.items[node];
@@ -64,11 +54,21 @@ static const Query *query_of(const Simulator *simulator, Node node) {
                                     : NULL;
 }
 
-static void want_operands(Simulator *simulator) {
+static void raise_claim(Claim *claim, double growth) {
+    claim->growth = fmax(claim->growth, growth);
+}
+
+// From the measures to their operands, and from long-run queries to the runs that they share.
+static void pass_claims_down(Simulator *simulator) {
     for (Node node = simulator->step_count; node-- > 0;) {
         Operation operation = operation_of(simulator, node);
-        for (size_t i = 0; simulator->steps[node].wanted && i < op_operand_count(operation.op); i++)
-            simulator->steps[operation.operands[i]].wanted = true;
+        const Query *query = query_of(simulator, node);
+        double growth = simulator->steps[node].claim.growth;
+        for (size_t i = 0; i < op_operand_count(operation.op); i++)
+            raise_claim(&simulator->steps[operation.operands[i]].claim, growth);
+        if (query && query_is_long_run(query) &&
+            !answer_is_final(&simulator->long_run.answers[operation.index]))
+            raise_claim(&simulator->long_run_claim, growth);
     }
 }
 
@@ -108,16 +108,41 @@ static bool prepare_steps(Simulator *simulator, Error *error) {
     simulator->step_count = count;
     scatter_fill(simulator->scatter, simulator->world.generator);
     for (size_t i = 0; i < simulator->measure_count; i++)
-        simulator->steps[simulator->measures[i]].wanted = true;
-    want_operands(simulator);
+        simulator->steps[simulator->measures[i]].claim.growth = INFINITY;
+    pass_claims_down(simulator);
     for (Node node = 0; node < count; node++)
-        if (simulator->steps[node].wanted && !prepare_step(simulator, node, error))
+        if (simulator->steps[node].claim.growth > 0 && !prepare_step(simulator, node, error))
             return false;
     return true;
 }
 
+// The share divided by a power of BLIND_GROWTH. So the last round, which takes all of it, has about
+// three times the events of the one before.
+static uint64_t blind_allowance(uint64_t last, uint64_t share) {
+    uint64_t fewest = last ? 2 * last : least(FIRST_ALLOWANCE, share / BLIND_GROWTH / BLIND_GROWTH);
+    if (!fewest)
+        return share + 1;
+    uint64_t allowance = share;
+    while (allowance / BLIND_GROWTH >= fewest)
+        allowance /= BLIND_GROWTH;
+    return allowance;
+}
+
+// Sets the allowance for a round. False if none is needed, or `share` has no room for a longer one.
+static bool grant(Claim *claim, uint64_t share) {
+    if (claim->growth == 0)
+        return false;
+    double needed = claim->allowance ? claim->growth * (double)claim->allowance : INFINITY;
+    uint64_t allowance =
+        needed <= (double)share ? (uint64_t)needed : blind_allowance(claim->allowance, share);
+    if (allowance <= claim->allowance)
+        return false;
+    claim->allowance = allowance;
+    return true;
+}
+
 // A query whose time is an estimate is tried at both ends of that estimate's interval.
-static bool run_trials(Simulator *simulator, Node node, uint64_t allowance, Error *error) {
+static bool run_trials(Simulator *simulator, Node node, Error *error) {
     Step *step = &simulator->steps[node];
     Operation operation = operation_of(simulator, node);
     const Spread *time = simulator->steps[operation.operands[0]].spread;
@@ -131,7 +156,7 @@ static bool run_trials(Simulator *simulator, Node node, uint64_t allowance, Erro
     size_t count = range.low < range.high && step->trial_count == 2 ? 2 : 1;
     for (size_t i = 0; i < count; i++) {
         Trial *trial = &step->trials[i];
-        if (!trial_round(trial, &simulator->world, times[i], allowance, error))
+        if (!trial_round(trial, &simulator->world, times[i], step->claim.allowance, error))
             return false;
         spread_of_answer(i ? simulator->spare : step->spread, &trial->answer,
                          query_of(simulator, node), simulator->scatter);
@@ -141,101 +166,90 @@ static bool run_trials(Simulator *simulator, Node node, uint64_t allowance, Erro
     return true;
 }
 
-static bool wants_long_run(const Simulator *simulator) {
-    for (Node node = 0; node < simulator->step_count; node++) {
-        const Query *query = query_of(simulator, node);
-        if (simulator->steps[node].wanted && query && query_is_long_run(query) &&
-            !answer_is_final(&simulator->long_run.answers[operation_of(simulator, node).index]))
-            return true;
+static void apply_operation(Simulator *simulator, Node node) {
+    Operation operation = operation_of(simulator, node);
+    const Spread *operands[3];
+    for (size_t i = 0; i < 3; i++) {
+        Node operand = operation.operands[i < op_operand_count(operation.op) ? i : 0];
+        operands[i] = simulator->steps[operand].spread;
     }
-    return false;
+    spread_apply(simulator->steps[node].spread, operation.op, operands);
 }
 
-static bool run_round(Simulator *simulator, uint64_t allowance, Error *error) {
-    if (wants_long_run(simulator) &&
-        !long_run_round(&simulator->long_run, &simulator->world, allowance, error))
+static bool needs_runs(const Step *step) {
+    return step->claim.growth > 0 && step->trials &&
+           (step->trial_count > 1 || !answer_is_final(&step->trials->answer));
+}
+
+// Gives each claim up to `share` events, and says whether any took some.
+static bool run_round(Simulator *simulator, uint64_t share, bool *ran, Error *error) {
+    *ran = grant(&simulator->long_run_claim, share);
+    if (*ran && !long_run_round(&simulator->long_run, &simulator->world,
+                                simulator->long_run_claim.allowance, error))
         return false;
     for (Node node = 0; node < simulator->step_count; node++) {
         Step *step = &simulator->steps[node];
         Operation operation = operation_of(simulator, node);
         if (!step->spread || operation.op == OP_CONSTANT)
             continue;
-        if (step->trials) {
-            if (step->wanted && !run_trials(simulator, node, allowance, error))
-                return false;
-        } else if (operation.op == OP_QUERY) {
+        if (operation.op != OP_QUERY) {
+            apply_operation(simulator, node);
+        } else if (!step->trials) {
             spread_of_answer(step->spread, &simulator->long_run.answers[operation.index],
                              query_of(simulator, node), simulator->scatter);
-        } else {
-            const Spread *operands[3];
-            for (size_t i = 0; i < 3; i++)
-                operands[i] =
-                    simulator->steps[operation.operands[i < op_operand_count(operation.op) ? i : 0]]
-                        .spread;
-            spread_apply(step->spread, operation.op, operands);
+        } else if (needs_runs(step) && grant(&step->claim, share)) {
+            *ran = true;
+            if (!run_trials(simulator, node, error))
+                return false;
         }
     }
     return true;
 }
 
-// Whether the half-width, times `factor`, is at most that share of the value.
-static bool is_within(const Estimate *estimate, double factor, double share) {
-    return estimate->low == estimate->high ||
-           factor * (estimate->high - estimate->low) / 2 <= share * fabs(estimate->value);
+// Replaces a measure's estimate, and returns the growth that it needs.
+static double judge_measure(const Spread *spread, double precision, Estimate *estimate) {
+    bool foretold = verdict_has_value(estimate->verdict);
+    *estimate = spread_estimate(spread);
+    if (!verdict_has_value(estimate->verdict))
+        return estimate->verdict < VERDICT_INFINITE ? INFINITY : 0;
+    double excess = estimate->low == estimate->high ? 0
+                                                    : (estimate->high - estimate->low) / 2 /
+                                                          (precision * fabs(estimate->value));
+    estimate->precise = excess <= 1;
+    return foretold && estimate->precise ? 0 : fmax(pow(excess / AIM, 2), LEAST_GROWTH);
 }
 
-// Replaces the estimates of the round before, which had `ratio` times the events; 0 if none.
-static void judge_measures(Simulator *simulator, double ratio, Estimate *estimates) {
-    double precision = simulator->options->precision;
+static void judge_measures(Simulator *simulator, Estimate *estimates) {
+    simulator->long_run_claim.growth = 0;
     for (Node node = 0; node < simulator->step_count; node++)
-        simulator->steps[node].wanted = false;
+        simulator->steps[node].claim.growth = 0;
     for (size_t i = 0; i < simulator->measure_count; i++) {
         Step *step = &simulator->steps[simulator->measures[i]];
-        Estimate *estimate = &estimates[i];
-        bool foretold = estimate->precise ||
-                        (ratio > 0 && is_within(estimate, sqrt(ratio), FORETOLD_SHARE * precision));
-        *estimate = spread_estimate(step->spread);
-        estimate->precise = is_within(estimate, 1, precision);
-        step->wanted = !(foretold && estimate->precise) && estimate->verdict < VERDICT_INFINITE;
+        raise_claim(&step->claim,
+                    judge_measure(step->spread, simulator->options->precision, &estimates[i]));
     }
-    want_operands(simulator);
+    pass_claims_down(simulator);
 }
 
 // How many allowances the next round will spend.
 static uint64_t count_claims(const Simulator *simulator) {
-    uint64_t count = wants_long_run(simulator);
-    for (Node node = 0; node < simulator->step_count; node++) {
-        const Step *step = &simulator->steps[node];
-        if (step->wanted && step->trials &&
-            (step->trial_count > 1 || !answer_is_final(&step->trials->answer)))
-            count += step->trial_count;
-    }
+    uint64_t count = simulator->long_run_claim.growth > 0;
+    for (Node node = 0; node < simulator->step_count; node++)
+        if (needs_runs(&simulator->steps[node]))
+            count += simulator->steps[node].trial_count;
     return count;
-}
-
-// The share that is left, divided by a power of GROWTH. So the last round, which takes it all, has
-// about three times the events of the one before. 0 if the share is too small for a longer round.
-static uint64_t next_allowance(uint64_t last, uint64_t share) {
-    uint64_t fewest = last ? 2 * last : least(FIRST_ALLOWANCE, share / GROWTH / GROWTH);
-    if (!last && !fewest)
-        return share + 1;
-    uint64_t allowance = share;
-    while (allowance / GROWTH >= fewest)
-        allowance /= GROWTH;
-    return allowance > last ? allowance : 0;
 }
 
 static bool run_rounds(Simulator *simulator, Estimate *estimates, Error *error) {
     uint64_t budget = simulator->options->events;
-    for (uint64_t last = 0, claims; (claims = count_claims(simulator)) > 0;) {
+    for (size_t i = 0; i < simulator->measure_count; i++)
+        estimates[i].verdict = VERDICT_CUT_SHORT;
+    bool ran = true;
+    for (uint64_t claims; ran && (claims = count_claims(simulator)) > 0;) {
         uint64_t left = budget - least(simulator->world.events, budget);
-        uint64_t allowance = next_allowance(last, left / claims);
-        if (!allowance)
-            break;
-        if (!run_round(simulator, allowance, error))
+        if (!run_round(simulator, left / claims, &ran, error))
             return false;
-        judge_measures(simulator, (double)last / (double)allowance, estimates);
-        last = allowance;
+        judge_measures(simulator, estimates);
     }
     return true;
 }

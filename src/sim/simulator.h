@@ -3,6 +3,7 @@
 #pragma once
 
 #include "model/system.h"
+#include "sim/verdict.h"
 
 #define SIMULATION_PRECISION 0.01
 enum { SIMULATION_EVENTS = 30000000 };
@@ -12,19 +13,6 @@ typedef struct {
     double precision; // the half-width to reach, as a share of each estimate
     uint64_t events;  // the budget; it is not in seconds, so that a run can be repeated
 } SimulationOptions;
-
-typedef enum {
-    VERDICT_ESTIMATED,
-    VERDICT_EXACT,      // chance plays no part
-    VERDICT_NEVER_SEEN, // from here on there is no estimate
-    VERDICT_NEVER_VARIED,
-    VERDICT_TOO_RARE,
-    VERDICT_CUT_SHORT,
-    VERDICT_UNSETTLED,
-    VERDICT_MAY_NEVER,
-    VERDICT_INFINITE,
-    VERDICT_UNDEFINED,
-} Verdict;
 
 typedef struct {
     Verdict verdict;
@@ -42,10 +30,3 @@ typedef struct {
 // The system must have no inputs. Turn GSL's error handler off first.
 bool simulate(Arena *arena, const System *system, const SimulationOptions *options,
               Simulation *simulation, Error *error);
-
-static inline bool verdict_has_value(Verdict verdict) {
-    return verdict <= VERDICT_EXACT;
-}
-
-// Why there is no estimate, as a phrase to follow the query or the measure that it is about.
-const char *verdict_reason(Verdict verdict);

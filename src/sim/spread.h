@@ -6,6 +6,7 @@
 // be linear or smooth.
 #pragma once
 
+#include "sim/simulator.h"
 #include "sim/tally.h"
 
 enum { DRAWS = 4000 };

@@ -2,6 +2,7 @@
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
+#include <math.h>
 
 // Whether an event is too rare is left to the round before. If a round's own count decided, then
 // near the limit only counts that are too high would pass, and their intervals would miss. A

@@ -1,7 +1,10 @@
 // The results of independent runs, and the answer that they give to a query.
 #pragma once
 
-#include "sim/simulator.h"
+#include "sim/verdict.h"
+
+#include <stddef.h>
+#include <stdint.h>
 
 // Runs are dealt into groups in turn. The groups' means are independent and nearer to normal
 // than single runs, and they carry the correlation between queries that share their runs.
