@@ -6,24 +6,31 @@
 // what it returns is pushed inside if need be.
 #include "study/optimum/search.h"
 
+#include <float.h>
 #include <gsl/gsl_cblas.h>
 #include <nlopt.h>
-#include <stdlib.h>
 
 static const double INSET = 1e-10; // of the constraints, in z
 static const double BARRIER = 1e4; // the scaled score of a point that cannot be used
 
+enum { STALL_LIMIT = 2 };
+
 typedef struct {
     Search *search;
+    Arena arena;
+    nlopt_opt method;
     size_t size, width;
     double step;
     double *at;      // the last point, whose figures and slopes follow
     double *figures; // less `base`, if it is the score
     double *slopes;  // by figure, then span
     double *scales, *low, *high, *z;
+    double *basis; // orthonormal, for the equalities' slopes
     double base;
     size_t *equalities, equality_count; // the figures of those that the spans can move
     bool known, usable;
+    double last_score;
+    int stalls; // points in a row with the same score but for rounding
 } Descent;
 
 static double norm(const double *values, size_t count) {
@@ -68,9 +75,26 @@ static void visit(Descent *descent, const double *z) {
     }
 }
 
+static bool is_same_score(double a, double b) {
+    return fabs(a - b) <= 4 * DBL_EPSILON * fabs(b);
+}
+
+// At an optimum SLSQP would spend dozens of points on looking for a gain in the rounding.
+static void stop_if_stalled(Descent *descent) {
+    Standing best = descent->search->best->standing;
+    double score = descent->figures[0];
+    bool stalled = best.grade == GRADE_FEASIBLE && is_same_score(score, best.value) &&
+                   is_same_score(score, descent->last_score);
+    descent->last_score = score;
+    descent->stalls = stalled ? descent->stalls + 1 : 0;
+    if (descent->stalls == STALL_LIMIT)
+        nlopt_force_stop(descent->method);
+}
+
 static double scaled_score(unsigned size, const double *z, double *gradient, void *context) {
     Descent *descent = context;
     visit(descent, z);
+    stop_if_stalled(descent);
     double score = (descent->figures[0] - descent->base) / descent->scales[0];
     bool usable = descent->usable && isfinite(score);
     for (size_t i = 0; gradient && i < size; i++)
@@ -110,8 +134,8 @@ static void scaled_gaps(unsigned count, double *gaps, unsigned size, const doubl
 // SLSQP needs equalities whose slopes are independent, so Gram and Schmidt's method sifts them.
 static void choose_equalities(Descent *descent) {
     size_t size = descent->size;
-    double *basis = search_numbers(descent->search, size * size);
-    for (size_t k = 1; basis && k < descent->width && descent->equality_count < size; k++) {
+    double *basis = descent->basis;
+    for (size_t k = 1; k < descent->width && descent->equality_count < size; k++) {
         if (!search_is_equality(descent->search, k))
             continue;
         double *rest = basis + descent->equality_count * size;
@@ -213,7 +237,7 @@ static void push_inside(Descent *descent, double *z) {
 static bool run_slsqp(Descent *descent) {
     unsigned requirements = (unsigned)descent->width - 1;
     unsigned equalities = (unsigned)descent->equality_count;
-    nlopt_opt slsqp = nlopt_create(NLOPT_LD_SLSQP, (unsigned)descent->size);
+    nlopt_opt slsqp = descent->method = nlopt_create(NLOPT_LD_SLSQP, (unsigned)descent->size);
     double score;
     bool ok = slsqp && nlopt_set_lower_bounds(slsqp, descent->low) > 0 &&
               nlopt_set_upper_bounds(slsqp, descent->high) > 0 &&
@@ -229,44 +253,45 @@ static bool run_slsqp(Descent *descent) {
     return ok;
 }
 
-void search_descend(Search *search) {
-    size_t size = search->spans.count;
-    size_t width = search->width;
-    double *numbers = calloc(4 * size + 2 * width + size * width, sizeof *numbers);
-    size_t *equalities = calloc(size, sizeof *equalities);
-    if (!numbers || !equalities) {
-        free(numbers);
-        free(equalities);
-        search->broken = !error_memory(search->error);
-        return;
-    }
-    Descent descent = {.search = search,
-                       .size = size,
-                       .width = width,
-                       .equalities = equalities,
-                       .at = numbers,
-                       .low = numbers + size,
-                       .high = numbers + 2 * size,
-                       .z = numbers + 3 * size,
-                       .figures = numbers + 4 * size,
-                       .scales = numbers + 4 * size + width,
-                       .slopes = numbers + 4 * size + 2 * width};
+static bool allocate(Descent *descent) {
+    Arena *arena = &descent->arena;
+    size_t size = descent->size;
+    double **vectors[] = {&descent->at, &descent->low,     &descent->high,
+                          &descent->z,  &descent->figures, &descent->scales};
+    for (size_t i = 0; i < COUNT_OF(vectors); i++)
+        if (!(*vectors[i] = ARENA_NEW(arena, double, size + descent->width)))
+            return false;
+    descent->slopes = ARENA_NEW(arena, double, descent->width *size);
+    descent->basis = ARENA_NEW(arena, double, descent->width *size);
+    descent->equalities = ARENA_NEW(arena, size_t, size);
+    return descent->slopes && descent->basis && descent->equalities;
+}
+
+// False when memory runs out.
+static bool descend(Descent *descent) {
+    Search *search = descent->search;
     search_centre(search);
-    for (size_t i = 0; i < size; i++) {
-        descent.low[i] = search->frame[i].low;
-        descent.high[i] = search->frame[i].high;
+    for (size_t i = 0; i < descent->size; i++) {
+        descent->low[i] = search->frame[i].low;
+        descent->high[i] = search->frame[i].high;
     }
-    if (choose_scales(&descent)) {
-        if (search->space->signed_systems)
-            choose_equalities(&descent);
-        if (!run_slsqp(&descent))
-            search->broken = !error_memory(search->error);
-        memcpy(descent.z, descent.at, size * sizeof *descent.z);
-        if (descent.equality_count)
-            search_land(search, descent.z, descent.slopes);
-        else
-            push_inside(&descent, descent.z);
-    }
-    free(equalities);
-    free(numbers);
+    if (!choose_scales(descent))
+        return true;
+    choose_equalities(descent);
+    if (!run_slsqp(descent))
+        return false;
+    memcpy(descent->z, descent->at, descent->size * sizeof *descent->z);
+    if (descent->equality_count)
+        search_land(search, descent->z, descent->slopes);
+    else
+        push_inside(descent, descent->z);
+    return true;
+}
+
+void search_descend(Search *search) {
+    Descent descent = {
+        .search = search, .size = search->spans.count, .width = search->width, .last_score = NAN};
+    if (!allocate(&descent) || !descend(&descent))
+        search->broken = !error_memory(search->error);
+    arena_free(&descent.arena);
 }
