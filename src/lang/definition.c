@@ -1,30 +1,7 @@
 // What models, studies and settings share: distributions, ranges and definitions.
 #include "lang/parser.h"
 
-#include "base/buffer.h"
-
 #include <string.h>
-
-// The tokens from `start` on, as written. Between two of them plain spaces stay as they are, and
-// anything else (a line end, a comment, a no-break space) becomes one space.
-static const char *text_on_one_line(Parser *parser, const Token *start) {
-    const char *source = start->place.source->text;
-    Buffer buffer = {0};
-    size_t end = start->place.offset;
-    for (const Token *token = start; token < parser->token; token++) {
-        size_t gap = token->place.offset - end;
-        if (strspn(source + end, " ") == gap)
-            buffer_add_bytes(&buffer, source + end, gap);
-        else if (token[-1].kind != TOKEN_OPEN && token->kind != TOKEN_CLOSE)
-            buffer_add(&buffer, " ");
-        buffer_add_bytes(&buffer, source + token->place.offset, token->place.length);
-        end = token->place.offset + token->place.length;
-    }
-    const char *text =
-        buffer.failed ? NULL : arena_string(parser->arena, buffer.text, buffer.length);
-    buffer_free(&buffer);
-    return text;
-}
 
 static const char *example_arguments(const char *family) {
     static const char *const examples[][2] = {
@@ -80,7 +57,7 @@ bool read_distribution(Parser *parser, const DistributionSyntax **distribution) 
     if (!parser_expect(parser, TOKEN_CLOSE, "',' or ')'"))
         return false;
     syntax->place = parser_span(parser, start);
-    syntax->text = text_on_one_line(parser, start);
+    syntax->text = parser_text(parser, start);
     *distribution = syntax;
     return syntax->text || error_memory(parser->error);
 }

@@ -1,7 +1,10 @@
 // Expressions, by precedence climbing. The precedence is Python's, with ^ for the power.
 #include "lang/parser.h"
 
+#include "lang/query.h"
+
 #include <math.h>
+#include <string.h>
 
 typedef enum {
     LEVEL_NONE,
@@ -92,7 +95,41 @@ static Tree *read_call(Parser *parser, Tree *call, const Token *start) {
     return call;
 }
 
-// primary = NUMBER | "inf" | "pi" | NAME | call | "(" expression ")"
+static bool imply_measure(Parser *parser, Name name, const Expr *value) {
+    for (size_t i = 0; i < parser->implied_measures.count; i++)
+        if (strcmp(parser->implied_measures.items[i].name.text, name.text) == 0)
+            return true;
+    Definition measure = {.name = name, .value = value};
+    return APPEND(parser, parser->implied_measures, measure);
+}
+
+// Requirements are judged on columns, which may be means. So a call of a function such as
+// `average` in one becomes a measure, whose name is the call as written.
+static Tree *read_call_as_name(Parser *parser, Tree *call, const Token *start) {
+    parser->names_queries = false;
+    call = read_call(parser, call, start);
+    parser->names_queries = true;
+    Tree *tree = call ? new_tree(parser, EXPR_NAME, start) : NULL;
+    if (!tree)
+        return NULL;
+    tree->expr.name = (Name){parser_text(parser, start), tree->expr.place};
+    bool ok = (tree->expr.name.text || error_memory(parser->error)) &&
+              imply_measure(parser, tree->expr.name, &call->expr);
+    return ok ? tree : NULL;
+}
+
+// named = NAME | call
+static Tree *read_named(Parser *parser, Tree *tree, const Token *start) {
+    tree->expr.name = (Name){start->text, start->place};
+    if (!parser_accept(parser, TOKEN_OPEN))
+        return tree;
+    QueryKind kind;
+    if (parser->names_queries && query_function_find(start->text, &kind))
+        return read_call_as_name(parser, tree, start);
+    return read_call(parser, tree, start);
+}
+
+// primary = NUMBER | "inf" | "pi" | named | "(" expression ")"
 static Tree *read_primary(Parser *parser) {
     const Token *start = parser->token;
     if (parser_accept(parser, TOKEN_OPEN)) {
@@ -111,10 +148,8 @@ static Tree *read_primary(Parser *parser) {
     Tree *tree = new_tree(parser, start->kind == TOKEN_NAME ? EXPR_NAME : EXPR_NUMBER, start);
     if (!tree)
         return NULL;
-    if (start->kind == TOKEN_NAME) {
-        tree->expr.name = (Name){start->text, start->place};
-        return parser_accept(parser, TOKEN_OPEN) ? read_call(parser, tree, start) : tree;
-    }
+    if (start->kind == TOKEN_NAME)
+        return read_named(parser, tree, start);
     if (start->kind == TOKEN_NUMBER)
         tree->expr.number = start->number;
     else

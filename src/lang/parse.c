@@ -94,13 +94,21 @@ static bool read_heading(Parser *parser) {
     return true;
 }
 
+// They come last, so that they may use every measure that is written out.
+static bool add_implied_measures(Parser *parser) {
+    for (size_t i = 0; i < parser->implied_measures.count; i++)
+        if (!APPEND(parser, parser->syntax->measures, parser->implied_measures.items[i]))
+            return false;
+    return true;
+}
+
 // file = heading {statement}
 static bool read_file(Parser *parser) {
     if (!parser_next_statement(parser) || !read_heading(parser))
         return false;
     while (parser_expect_end(parser) && parser_next_statement(parser)) {
         if (parser->token->kind == TOKEN_END)
-            return true;
+            return add_implied_measures(parser);
         if (!read_statement(parser))
             break;
     }

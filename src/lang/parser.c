@@ -1,5 +1,6 @@
 #include "lang/parser.h"
 
+#include "base/buffer.h"
 #include "base/suggest.h"
 
 #include <stdio.h>
@@ -91,6 +92,27 @@ Place parser_span(const Parser *parser, const Token *start) {
 
 Place parser_statement_span(const Parser *parser) {
     return parser_span(parser, parser->lexer.tokens.items);
+}
+
+// Between two tokens plain spaces stay as they are, and anything else (a line end, a comment, a
+// no-break space) becomes one space.
+const char *parser_text(const Parser *parser, const Token *start) {
+    const char *source = start->place.source->text;
+    Buffer buffer = {0};
+    size_t end = start->place.offset;
+    for (const Token *token = start; token < parser->token; token++) {
+        size_t gap = token->place.offset - end;
+        if (strspn(source + end, " ") == gap)
+            buffer_add_bytes(&buffer, source + end, gap);
+        else if (token[-1].kind != TOKEN_OPEN && token->kind != TOKEN_CLOSE)
+            buffer_add(&buffer, " ");
+        buffer_add_bytes(&buffer, source + token->place.offset, token->place.length);
+        end = token->place.offset + token->place.length;
+    }
+    const char *text =
+        buffer.failed ? NULL : arena_string(parser->arena, buffer.text, buffer.length);
+    buffer_free(&buffer);
+    return text;
 }
 
 // A list's room is its count rounded up to a power of two.

@@ -17,6 +17,9 @@ typedef struct {
     // The keywords that would have fitted at the next token, for a suggestion.
     const char *tried[MOST_KEYWORDS_TRIED];
     size_t tried_count;
+    // In a requirement, a call such as `average(busy)` is read as the name of a measure.
+    bool names_queries;
+    Definitions implied_measures;
 } Parser;
 
 // A statement that starts with a keyword. `read` starts after it.
@@ -43,6 +46,9 @@ bool parser_expect_end(Parser *parser);
 // From `start` to the last token passed; and the same from the start of the statement.
 Place parser_span(const Parser *parser, const Token *start);
 Place parser_statement_span(const Parser *parser);
+
+// The same span as written, but on one line. NULL when memory runs out.
+const char *parser_text(const Parser *parser, const Token *start);
 
 // Adds the variable `item` to a LIST in the arena. False when memory runs out.
 #define APPEND(parser, list, item)                                                                 \

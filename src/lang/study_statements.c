@@ -158,8 +158,10 @@ static bool read_uncertain(Parser *parser) {
 // "require" expression
 static bool read_require(Parser *parser) {
     const Expr *condition;
-    return read_expression(parser, &condition) &&
-           APPEND(parser, parser->syntax->requirements, condition);
+    parser->names_queries = true;
+    bool ok = read_expression(parser, &condition);
+    parser->names_queries = false;
+    return ok && APPEND(parser, parser->syntax->requirements, condition);
 }
 
 // objective = NAME

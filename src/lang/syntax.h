@@ -175,7 +175,8 @@ typedef struct {
     bool is_study;
     Name name;
     const char *title;
-    Definitions parameters, lets, measures;
+    Definitions parameters, lets;
+    Definitions measures; // a study's end with one for each call such as `ever` in a requirement
 
     // Models.
     Definitions variables, labels;

@@ -1,6 +1,5 @@
-// Puts the names of a model and its study in a scope, and gives parameters and clocks their
-// settings. States, measures, clocks and tags are never confused where they are used, so they
-// may share names: `measure busy = average(busy)`.
+// Puts the names of a model and its study in a scope. States, measures, clocks and tags are never
+// confused where they are used, so they may share names: `measure busy = average(busy)`.
 #include "model/resolve.h"
 
 #include <string.h>
@@ -60,7 +59,7 @@ static Symbol *state_label(Scope *scope, Name name, size_t state_count, Error *e
     if (!label)
         return NULL;
     label->carriers = ARENA_NEW(scope->arena, bool, state_count);
-    return label->carriers || error_memory(error) ? label : NULL;
+    return (label->carriers || error_memory(error)) ? label : NULL;
 }
 
 static void warn_of_hidden_states(const Scope *scope, const Syntax *model, Notes *notes) {
@@ -186,42 +185,11 @@ static bool list_columns(Scope *scope, Error *error) {
     return true;
 }
 
-static bool apply_settings(Scope *scope, Settings settings, bool lenient, Error *error) {
-    for (size_t i = 0; i < settings.count; i++) {
-        const Setting *setting = &settings.items[i];
-        unsigned kind = setting->value ? KIND(PARAMETER) : KIND(CLOCK);
-        if (lenient && !scope_find(scope, setting->name.text, kind))
-            continue;
-        Symbol *symbol =
-            scope_need(scope, setting->name, kind, setting->value ? "parameter" : "clock", error);
-        if (!symbol)
-            return false;
-        symbol->value = setting->value;
-        symbol->input = -1;
-        if (setting->distribution)
-            scope->clocks[symbol->number].description.syntax = setting->distribution;
-    }
-    return true;
-}
-
-static bool apply_inputs(Scope *scope, const SystemSpec *spec, Error *error) {
-    for (size_t i = 0; i < spec->input_count; i++) {
-        Name name = {.text = spec->inputs[i].name};
-        if (spec->lenient && !scope_find(scope, name.text, KIND(PARAMETER)))
-            continue;
-        Symbol *symbol = scope_need(scope, name, KIND(PARAMETER), "parameter", error);
-        if (!symbol)
-            return false;
-        symbol->input = (int)i;
-        symbol->optional = spec->inputs[i].optional;
-    }
-    return true;
-}
-
 bool scope_declare_all(Scope *scope, const SystemSpec *spec, Notes *notes, Error *error) {
     enum { BUILT_IN_NAMES = 5 };
     const Syntax *model = spec->model;
-    size_t capacity = BUILT_IN_NAMES + count_names(model) + count_names(spec->study);
+    size_t capacity = BUILT_IN_NAMES + count_names(model) + count_names(spec->study) +
+                      spec->settings.count + spec->input_count;
     if (!scope_init(scope, scope->arena, capacity, error) ||
         !declare_model(scope, model, notes, error) ||
         (spec->study && !declare_study(scope, spec->study, error)) || !list_columns(scope, error))
@@ -236,6 +204,5 @@ bool scope_declare_all(Scope *scope, const SystemSpec *spec, Notes *notes, Error
                                                      .description = clock->description,
                                                      .syntax = clock->distribution};
     }
-    return apply_settings(scope, spec->settings, spec->lenient, error) &&
-           apply_inputs(scope, spec, error) && apply_settings(scope, spec->fixed, false, error);
+    return true;
 }

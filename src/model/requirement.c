@@ -60,8 +60,8 @@ static bool build_judge(const System *system, Scope *scope, Formula *formula, Er
         results[i] = term_node(formula, holds);
         if (formula->nodes.items[results[i]].uses_query)
             return error_at(error, system->requirements.items[i].condition->place,
-                            "a requirement is judged on columns; give functions such as `average` "
-                            "a name with `measure`, and require that");
+                            "a requirement is judged on columns, and this one uses a `let` that "
+                            "calls a function such as `average`; make that `let` a `measure`");
         results[count + i] =
             term_node(formula, margin_of(&lowering, system->requirements.items[i].condition, code));
     }
@@ -110,4 +110,28 @@ bool system_judge(const System *system, const double *columns, bool *met, double
     }
     free(results);
     return ok;
+}
+
+const System *system_with_signed_margins(Arena *arena, const System *system, Error *error) {
+    size_t count = system->requirements.count;
+    System *copy = ARENA_NEW(arena, System, 1);
+    Scope *scope = ARENA_NEW(arena, Scope, 1);
+    Expr *conditions = ARENA_NEW(arena, Expr, count);
+    const Expr **list = ARENA_NEW(arena, const Expr *, count);
+    if (!copy || !scope || !conditions || !list) {
+        error_memory(error);
+        return NULL;
+    }
+    for (size_t i = 0; i < count; i++) {
+        conditions[i] = *system->requirements.items[i].condition;
+        if (requirement_is_equality(&system->requirements.items[i]))
+            conditions[i].kind = EXPR_AT_LEAST;
+        list[i] = &conditions[i];
+    }
+    *scope = *system->scope;
+    scope->arena = arena;
+    *copy = *system;
+    copy->scope = scope;
+    Syntax study = {.requirements = {list, count}};
+    return requirements_build(copy, scope, &study, error) ? copy : NULL;
 }

@@ -58,21 +58,22 @@ static const Code *truth(Scope *scope, const Code *code, Error *error) {
 }
 
 static const Code *resolve_parameter(Scope *scope, const Symbol *symbol, Error *error) {
+    Context context = symbol->may_borrow ? CONTEXT_SETTING : CONTEXT_PARAMETERS;
     if (symbol->input < 0)
-        return resolve(scope, symbol->value, CONTEXT_PARAMETERS, error);
+        return resolve(scope, symbol->value, context, error);
     size_t input = (size_t)symbol->input;
     const Code *code = code_new(
         scope,
         (Code){.kind = CODE_INPUT, .index = input, .inputs = input_bit(input), .has_names = true},
         error);
-    if (!code || !symbol->optional)
+    if (!code || !symbol->optional || !symbol->value)
         return code;
-    const Code *fallback = resolve(scope, symbol->value, CONTEXT_PARAMETERS, error);
+    const Code *fallback = resolve(scope, symbol->value, context, error);
     return operation(scope, OP_DEFAULT, code, fallback, NULL, error);
 }
 
 static const Code *resolve_value(Scope *scope, const Symbol *symbol, Error *error) {
-    if (symbol->kind == SYMBOL_PARAMETER)
+    if (symbol->kind == SYMBOL_PARAMETER || symbol->kind == SYMBOL_BORROWED)
         return resolve_parameter(scope, symbol, error);
     Context context = symbol->kind == SYMBOL_LET     ? CONTEXT_ANY
                       : symbol->kind == SYMBOL_LABEL ? CONTEXT_STATE
@@ -89,7 +90,7 @@ static const Code *resolve_value(Scope *scope, const Symbol *symbol, Error *erro
 }
 
 bool resolve_symbol(Scope *scope, Symbol *symbol, Place used_at, Error *error) {
-    if (symbol->code || !symbol->value || symbol->kind == SYMBOL_VARIABLE)
+    if (symbol->code || (!symbol->value && symbol->input < 0) || symbol->kind == SYMBOL_VARIABLE)
         return true;
     if (symbol->resolving)
         return error_at(error, used_at, "'%s' depends on itself: its definition makes a cycle",
@@ -104,8 +105,15 @@ static Symbol *look_up(const Scope *scope, Name name, Context context, Error *er
     unsigned state = context & CONTEXT_STATE ? STATE_KINDS : 0;
     unsigned measures = context & CONTEXT_MEASURES ? KIND(MEASURE) : 0;
     Symbol *symbol = scope_find(scope, name.text, VALUE_KINDS | state | measures);
-    if (!symbol) // then out of place, which the caller explains
-        symbol = scope_find(scope, name.text, STATE_KINDS | KIND(MEASURE));
+    if (!symbol) // then borrowed, or else out of place, which the caller explains
+        symbol = scope_find(scope, name.text, STATE_KINDS | KIND(MEASURE) | KIND(BORROWED));
+    if (symbol && symbol->kind == SYMBOL_BORROWED && context != CONTEXT_SETTING) {
+        error_write_at(error, name.place,
+                       "'%s' is a parameter of another model; only a study's `set` and `vary` can "
+                       "use it for this one",
+                       name.text);
+        return NULL;
+    }
     if (scope->constants_only && symbol && symbol->kind != SYMBOL_LET) {
         error_write_at(error, name.place,
                        "this value must be known before the study runs, so it cannot use the %s "
@@ -180,8 +188,8 @@ static const Code *unknown_function(const Expr *call, Error *error) {
     Suggestion suggestion = {.typed = strcmp(call->name.text, "ln") ? call->name.text : "log"};
     for (size_t i = 0; i < COUNT_OF(functions); i++)
         suggestion_offer(&suggestion, functions[i].name);
-    for (size_t i = 0; query_function_name(i); i++)
-        suggestion_offer(&suggestion, query_function_name(i));
+    for (size_t i = 0; i < QUERY_KINDS; i++)
+        suggestion_offer(&suggestion, query_functions[i].name);
     error_write_at(error, call->name.place, "unknown function '%s'%s", call->name.text,
                    suggestion_phrase(&suggestion));
     return NULL;
@@ -192,19 +200,18 @@ static const Code *resolve_call(Scope *scope, const Expr *call, Context context,
     for (size_t i = 0; i < COUNT_OF(functions); i++)
         if (strcmp(name, functions[i].name) == 0)
             return resolve_function(scope, call, functions[i].op, context, error);
-    if (scope->internal)
+    if (scope->internal && strcmp(name, "log1p") == 0)
         return resolve_function(scope, call, OP_LOG1P, context, error);
-    for (size_t i = 0; query_function_name(i); i++) {
-        if (strcmp(name, query_function_name(i)) != 0)
-            continue;
-        if ((context & CONTEXT_MEASURES) && !scope->constants_only)
-            return resolve_query(scope, call, (QueryKind)i, error);
-        error_write_at(error, call->place,
-                       "%s can be used only in a measure, and not inside another such function",
-                       name);
-        return NULL;
-    }
-    return unknown_function(call, error);
+    QueryKind kind;
+    if (!query_function_find(name, &kind))
+        return unknown_function(call, error);
+    if ((context & CONTEXT_MEASURES) && !scope->constants_only)
+        return resolve_query(scope, call, kind, error);
+    error_write_at(error, call->place,
+                   "%s can be used only in a measure or a requirement, and not inside another "
+                   "such function",
+                   name);
+    return NULL;
 }
 
 static const Code *resolve_operator(Scope *scope, const Expr *expr, Context context, Error *error) {

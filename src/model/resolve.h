@@ -8,6 +8,7 @@ typedef enum {
     CONTEXT_STATE = 1,      // labels, states and variables too
     CONTEXT_MEASURES = 2,   // measures and functions such as `average` too
     CONTEXT_ANY = 3,        // a `let`, which is checked where it is used
+    CONTEXT_SETTING = 4,    // parameters, and those borrowed from a study's other models
 } Context;
 
 const Code *resolve(Scope *scope, const Expr *expr, Context context, Error *error);
@@ -25,7 +26,6 @@ const Rule *resolve_rules(Scope *scope, const Syntax *model, Notes *notes, Error
 
 // A call of `average` or the like.
 const Code *resolve_query(Scope *scope, const Expr *call, QueryKind kind, Error *error);
-const char *query_function_name(size_t kind); // NULL past the last
 
 // A copy in the arena, with what it depends on completed from its operands.
 const Code *code_new(Scope *scope, Code code, Error *error);

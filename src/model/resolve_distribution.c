@@ -148,13 +148,14 @@ bool resolve_distribution(Scope *scope, DistributionCode *distribution, DecimalM
         return false;
     if (description->family->kernel == KERNEL_EMPIRICAL)
         return read_observed(scope->arena, distribution, decimal, error);
+    Context context = distribution->may_borrow ? CONTEXT_SETTING : CONTEXT_PARAMETERS;
     for (size_t i = 0; i < argument_count(description->form); i++) {
         const Argument *argument =
             distribution_argument(description->syntax, description->form->arguments[i]);
         if (!argument->value)
             return error_at(error, argument->string.place, "the %s is a number, without quotes",
                             argument->name.text);
-        distribution->arguments[i] = resolve(scope, argument->value, CONTEXT_PARAMETERS, error);
+        distribution->arguments[i] = resolve(scope, argument->value, context, error);
         if (!distribution->arguments[i])
             return false;
     }

@@ -1,26 +1,7 @@
-// The functions that ask something of the solved model.
+// Calls of the functions that ask something of the solved model.
 #include "model/resolve.h"
 
 #include <string.h>
-
-// X is a reward, C a condition, t a time and T a tag.
-static const struct {
-    const char *name, *arguments, *usage;
-} functions[] = {
-    [QUERY_AVERAGE] = {"average", "X", "average(quantity)"},
-    [QUERY_ENTRIES] = {"entries", "C", "entries(condition)"},
-    [QUERY_FREQUENCY] = {"frequency", "T", "frequency(tag)"},
-    [QUERY_TIME_UNTIL] = {"time_until", "C", "time_until(condition)"},
-    [QUERY_TOTAL_UNTIL] = {"total_until", "XC", "total_until(quantity, condition)"},
-    [QUERY_AT] = {"at", "Xt", "at(quantity, time)"},
-    [QUERY_TOTAL] = {"total", "Xt", "total(quantity, time)"},
-    [QUERY_THROUGHOUT] = {"throughout", "Ct", "throughout(condition, time)"},
-    [QUERY_EVER] = {"ever", "Ct", "ever(condition, time)"},
-};
-
-const char *query_function_name(size_t kind) {
-    return kind < COUNT_OF(functions) ? functions[kind].name : NULL;
-}
 
 static bool same_code(const Code *a, const Code *b) {
     if (!a || !b)
@@ -82,10 +63,10 @@ static bool register_query(Scope *scope, const Query *query, const QueryCode *co
 }
 
 const Code *resolve_query(Scope *scope, const Expr *call, QueryKind kind, Error *error) {
-    const char *roles = functions[kind].arguments;
+    const char *roles = query_functions[kind].arguments;
     if (call->operand_count != strlen(roles)) {
         error_write_at(error, call->place, "%s is written %s", call->name.text,
-                       functions[kind].usage);
+                       query_functions[kind].usage);
         return NULL;
     }
     Query query = {.kind = kind, .call = call, .tag = -1};

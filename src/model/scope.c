@@ -28,15 +28,11 @@ Symbol *scope_find(const Scope *scope, const char *name, unsigned kinds) {
 
 const char *symbol_kind_name(SymbolKind kind) {
     static const char *const names[] = {
-        [SYMBOL_PARAMETER] = "parameter",
-        [SYMBOL_LET] = "`let`",
-        [SYMBOL_VARIABLE] = "variable",
-        [SYMBOL_LABEL] = "label",
-        [SYMBOL_STATE_LABEL] = "label",
-        [SYMBOL_STATE] = "state",
-        [SYMBOL_MEASURE] = "measure",
-        [SYMBOL_CLOCK] = "clock",
-        [SYMBOL_TAG] = "tag",
+        [SYMBOL_PARAMETER] = "parameter", [SYMBOL_LET] = "`let`",
+        [SYMBOL_VARIABLE] = "variable",   [SYMBOL_LABEL] = "label",
+        [SYMBOL_STATE_LABEL] = "label",   [SYMBOL_STATE] = "state",
+        [SYMBOL_MEASURE] = "measure",     [SYMBOL_BORROWED] = "parameter of another model",
+        [SYMBOL_CLOCK] = "clock",         [SYMBOL_TAG] = "tag",
     };
     return names[kind];
 }

@@ -13,6 +13,7 @@ typedef enum {
     SYMBOL_STATE_LABEL, // written after a state's name
     SYMBOL_STATE,
     SYMBOL_MEASURE,
+    SYMBOL_BORROWED, // a parameter that the study sets or varies, but only other models have
     SYMBOL_CLOCK,
     SYMBOL_TAG,
 } SymbolKind;
@@ -52,7 +53,8 @@ struct Symbol {
     const Expr *value; // what gives it its value: the definition's, or a setting's
     int input;         // that supplies a parameter, or -1
     bool optional;
-    bool *carriers; // for a state label, whether each declared state has it
+    bool may_borrow; // its value comes from a study's `set`
+    bool *carriers;  // for a state label, whether each declared state has it
 
     const Code *code;               // NULL for a variable, a state or a state label
     const Code *low, *high, *start; // of a range; of a variable
@@ -66,6 +68,7 @@ typedef struct {
     const Code *arguments[DISTRIBUTION_PARAMETERS];
     const Code *standard[DISTRIBUTION_PARAMETERS];
     bool is_clock;
+    bool may_borrow; // as a symbol may
 } DistributionCode;
 
 typedef struct {
@@ -118,5 +121,8 @@ Symbol *scope_need(const Scope *scope, Name name, unsigned kinds, const char *wh
 
 const char *symbol_kind_name(SymbolKind kind);
 
-// Declares everything in the spec's model and study, and applies its settings and inputs.
+// Declares everything in the spec's model and study, with room for what it may borrow.
 bool scope_declare_all(Scope *scope, const SystemSpec *spec, Notes *notes, Error *error);
+
+// Applies the spec's settings, inputs and fixed values, from the weakest to the strongest.
+bool scope_apply_settings(Scope *scope, const SystemSpec *spec, Error *error);

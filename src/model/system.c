@@ -5,8 +5,6 @@
 #include "model/resolve.h"
 #include "model/written.h"
 
-#include <string.h>
-
 enum { MARK_USED = 1, MARK_SHAPES = 2, VARIABLE_LIMIT = 256 };
 
 static bool resolve_range(Scope *scope, Symbol *symbol, Error *error) {
@@ -139,7 +137,8 @@ static bool describe_columns(System *system, Scope *scope, Error *error) {
 static bool fill(System *system, Scope *scope, const SystemSpec *spec, Notes *notes, Error *error) {
     if (spec->model->is_study)
         return error_at(error, spec->model->name.place, "this is a study, where a model is needed");
-    if (!scope_declare_all(scope, spec, notes, error) || !resolve_definitions(scope, error) ||
+    if (!scope_declare_all(scope, spec, notes, error) ||
+        !scope_apply_settings(scope, spec, error) || !resolve_definitions(scope, error) ||
         !describe_timing(system, scope, spec->decimal, error))
         return false;
     system->parameter_count = scope->kind_counts[SYMBOL_PARAMETER];
@@ -158,8 +157,10 @@ static bool fill(System *system, Scope *scope, const SystemSpec *spec, Notes *no
 const System *system_build(Arena *arena, const SystemSpec *spec, Notes *notes, Error *error) {
     System *system = ARENA_NEW(arena, System, 1);
     Scope *scope = ARENA_NEW(arena, Scope, 1);
-    if (!system || !scope)
-        return error_memory(error) ? system : NULL;
+    if (!system || !scope) {
+        error_memory(error);
+        return NULL;
+    }
     scope->arena = arena;
     *system = (System){.model = spec->model, .input_count = spec->input_count, .scope = scope};
     if (fill(system, scope, spec, notes, error))
@@ -181,6 +182,19 @@ int system_find_column(const System *system, const char *name) {
 int system_find_clock(const System *system, const char *name) {
     const Symbol *symbol = scope_find(system->scope, name, KIND(CLOCK));
     return symbol ? (int)symbol->number : -1;
+}
+
+bool system_parameter_depends(const System *system, size_t parameter, size_t input) {
+    const SystemColumn *column = &system->columns[parameter];
+    if (column->input >= 0 && !column->optional)
+        return (size_t)column->input == input;
+    const FrozenFormula *frozen = &system->scope->parameters;
+    return (frozen->formula.nodes.items[frozen->results[parameter]].inputs & input_bit(input)) != 0;
+}
+
+bool system_borrows(const System *system, const char *name) {
+    const Symbol *symbol = scope_find(system->scope, name, KIND(BORROWED));
+    return symbol && (symbol->marks & MARK_USED);
 }
 
 bool system_check_value(const SystemColumn *parameter, double value, Place place, Error *error) {

@@ -5,6 +5,7 @@
 
 #include "base/arena.h"
 #include "base/notes.h"
+#include "lang/query.h"
 #include "lang/syntax.h"
 #include "model/distribution.h"
 #include "model/formula.h"
@@ -25,7 +26,7 @@ typedef struct {
     Settings fixed;      // from `with`; a name that the model lacks is an error
     const SystemInput *inputs;
     size_t input_count;
-    bool lenient;        // pass over settings and inputs whose names the model lacks
+    bool lenient;        // names that the model lacks are no error; settings may borrow them
     DecimalMark decimal; // for `empirical` files
 } SystemSpec;
 
@@ -68,18 +69,6 @@ typedef struct {
     uint32_t from, to; // in a diagram, the numbers of the declared states
 } Rule;
 
-typedef enum {
-    QUERY_AVERAGE,
-    QUERY_ENTRIES,
-    QUERY_FREQUENCY,
-    QUERY_TIME_UNTIL,
-    QUERY_TOTAL_UNTIL,
-    QUERY_AT, // from here on a query has a time
-    QUERY_TOTAL,
-    QUERY_THROUGHOUT,
-    QUERY_EVER,
-} QueryKind;
-
 // One use of a function such as `average`. Measures are arithmetic on their answers.
 typedef struct {
     QueryKind kind;
@@ -119,6 +108,12 @@ const System *system_build(Arena *arena, const SystemSpec *spec, Notes *notes, E
 int system_find_column(const System *system, const char *name); // -1 if there is none
 int system_find_clock(const System *system, const char *name);
 
+// Whether the parameter's value may change with the input. It errs only towards true.
+bool system_parameter_depends(const System *system, size_t parameter, size_t input);
+
+// Whether something in the model depends on that parameter of another, by way of a setting.
+bool system_borrows(const System *system, const char *name);
+
 // Refuses a written value that breaks the parameter's bounds. With no place, the message is the
 // cause alone, for the caller to place.
 bool system_check_value(const SystemColumn *parameter, double value, Place place, Error *error);
@@ -127,9 +122,17 @@ bool system_check_value(const SystemColumn *parameter, double value, Place place
 bool system_parameters(const System *system, const double *inputs, double *parameters,
                        Error *error);
 
+static inline bool requirement_is_equality(const Requirement *requirement) {
+    return requirement->condition->kind == EXPR_EQUAL;
+}
+
 // Judges a row of column values, which need not come from one point (they may be means).
 // margins[r] is how far requirement r is from failing, negative if it fails: the difference of
 // its two sides, the greater margin for an `or`, and 1 or -1 for a bare number. met[r] says whether
 // it holds.
 bool system_judge(const System *system, const double *columns, bool *met, double *margins,
                   Error *error);
+
+// The margin of `require a == b` is -|a - b|, which does not say which way to go. This gives a
+// system for system_judge alone, in which its margin is a - b. The original must outlive it.
+const System *system_with_signed_margins(Arena *arena, const System *system, Error *error);

@@ -121,6 +121,9 @@ static bool check_input(Loader *loader, size_t number) {
     bool used = is_objective(loader->syntax, input->name);
     for (size_t model = 0; model < loader->study->models.count; model++) {
         const System *const *systems = loader->models[model].systems;
+        for (size_t variant = 0; variant < loader->study->variant_count; variant++)
+            if (system_borrows(systems[variant], input->name))
+                taken = used = true;
         int column = system_find_column(systems[0], input->name);
         if (column < 0 || systems[0]->columns[column].input < 0)
             continue;

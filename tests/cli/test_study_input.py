@@ -1,4 +1,5 @@
 """What a study may say, and what it may not."""
+import math
 import resource
 from decimal import Decimal, getcontext
 
@@ -226,3 +227,85 @@ def test_a_column_named_like_a_let_or_a_clock_draws_a_warning(sojourn):
     text = sojourn.study(HEAD + 'let price = 5\nmeasure cost = price\npoints "p.csv"').stderr
     assert "'Price' does not set the 'let' 'price'" in text
     assert "'repair (h)' does not set the clock 'repair'" in text
+
+
+OTHER = """
+    model other
+    param k = 1 in [0, 50]
+    param j = 1
+    state on up
+    state off down
+    on -> off rate 1
+    off -> on rate 1
+"""
+BOTH = HEAD + 'use "other.model"\n'
+
+
+@pytest.mark.parametrize("lines", [
+    "vary k = 1, 4\nset fail = k/10",
+    "vary j = 0.5, 2\nset k = 2*j\nset fail = k/10",
+    "vary k = 1, 4\nset repair ~ weibull(shape = 2, mean = k)"])
+def test_a_setting_may_use_a_parameter_of_another_model(sojourn, lines):
+    sojourn.write("other.model", OTHER)
+    assert "affects nothing" not in sojourn.study(BOTH + lines).stderr
+    rows = sojourn.sql("SELECT availability FROM s WHERE model = 'toy' ORDER BY point")
+    assert [row["availability"] for row in rows] == pytest.approx([1 / 1.1, 1 / 1.4], rel=1e-12)
+    sojourn("report", "s", "-o", "s.html")
+
+
+@pytest.mark.parametrize("lines, message", [
+    ("vary k = 1, 4\nmeasure m = k", "'k' is a parameter of another model"),
+    ("vary k = 1, 4\nlet m = k", "'k' is a parameter of another model"),
+    ("set fail = k/10", "unknown name 'k'"),
+    ("set k = fail\nset fail = k", "makes a cycle")])
+def test_nothing_else_may_use_a_parameter_of_another_model(sojourn, lines, message):
+    sojourn.write("other.model", OTHER)
+    assert message in sojourn.study(BOTH + lines, status=2).stderr
+
+
+def test_a_borrowed_parameter_is_optimized(sojourn):
+    sojourn.write("other.model", OTHER)
+    sojourn("optimize", sojourn.write("s.study", BOTH + """
+        vary k = 1 to 40 count 5
+        set fail = 0.1 + (k - 17)^2/1000
+        maximize availability"""))
+    assert sojourn.sql("SELECT model, k FROM s_optimum") == [
+        {"model": "toy", "k": pytest.approx(17, rel=1e-6)}]
+
+
+def test_a_function_in_a_requirement_becomes_a_column(sojourn):
+    sojourn.study(HEAD + """
+        vary fail = 0.01 to 0.21 step 0.1
+        require throughout(up,   # no failure at all
+                           late) >= 0.8 and average(broken) < 1
+        require (average(broken)) >= 0
+        measure late = 2
+        maximize fail""")
+    assert list(sojourn.sql("SELECT * FROM s")[0])[-5:] == [
+        "late", "throughout(up, late)", "average(broken)", "feasible", "error"]
+    assert column(sojourn, "throughout(up, late)") == pytest.approx(
+        [math.exp(-2 * fail) for fail in (0.01, 0.11, 0.21)], rel=1e-9)
+    assert column(sojourn, "feasible") == [1, 1, 0]
+    sojourn("optimize", "test.study")
+    assert sojourn.sql("SELECT fail FROM s_optimum") == [
+        {"fail": pytest.approx(-math.log(0.8) / 2, rel=1e-8)}]
+    sojourn("report", "s", "-o", "s.html")
+
+
+def test_a_function_in_a_requirement_is_judged_by_its_mean(sojourn):
+    sojourn.write("p.csv", "y\n1.4\n1.6\n")
+    sojourn.study(HEAD + """
+        points "p.csv"
+        uncertain x ~ uniform(min = 1, max = 2)
+        sample sobol 64
+        require average(x) > y
+        maximize y""")
+    assert sojourn.sql("SELECT y FROM s_best") == [{"y": 1.4}]
+
+
+@pytest.mark.parametrize("lines, message", [
+    ("require average(brokn) < 1", "3:17: unknown name 'brokn'"),
+    ("require average(average(up)) < 1", "not inside another such function"),
+    ("let a = average(up)\nrequire a > 0", "make that `let` a `measure`")])
+def test_a_bad_function_in_a_requirement_is_refused(sojourn, lines, message):
+    assert message in sojourn.study(HEAD + lines, status=2).stderr

@@ -1,6 +1,5 @@
 #include "study/optimum/space.h"
 
-#include "model/depends.h"
 #include "study/grid.h"
 #include "study/sampler.h"
 
@@ -60,8 +59,9 @@ static bool written_span(const Study *study, size_t number, Span *span) {
     return span->low < span->high && isfinite(span->spacing) && !is_scenario(study, number);
 }
 
-// An end that the parameter excludes is approached to 12 digits of the span.
-static void keep_within(Span *span, const Bounds *bounds) {
+// An end that the parameter excludes is approached to 12 digits of the span. False if no range of
+// values is left.
+static bool keep_within(Span *span, const Bounds *bounds) {
     span->low = fmax(span->low, bounds->low);
     span->high = fmin(span->high, bounds->high);
     double gap = 1e-12 * (span->logarithmic ? span->low : span->high - span->low);
@@ -69,6 +69,25 @@ static void keep_within(Span *span, const Bounds *bounds) {
         span->low = nextafter(span->low + gap, INFINITY);
     if (bounds->high_open && span->high == bounds->high)
         span->high = nextafter(span->high - gap, -INFINITY);
+    return !bounds->whole && span->low < span->high;
+}
+
+// False if the model cannot move the input. One that it borrows keeps to its owners' ranges.
+static bool narrow_span(const Study *study, size_t model, Span *span) {
+    const SystemColumn *own = study_model_input(study, model, span->input);
+    if (own)
+        return keep_within(span, &own->bounds);
+    bool borrows = false;
+    for (size_t variant = 0; variant < study->variant_count; variant++)
+        borrows |= system_borrows(study->models.items[model].systems[variant],
+                                  study->inputs.items[span->input].name);
+    for (size_t other = 0; borrows && other < study->models.count; other++) {
+        const SystemColumn *owner =
+            study_model_column(study, other, study->inputs.items[span->input].column);
+        if (owner && !keep_within(span, &owner->bounds))
+            return false;
+    }
+    return borrows;
 }
 
 // Marks each input that some model moves.
@@ -81,12 +100,8 @@ static bool find_spans(Space *space, Arena *arena, bool *moved) {
         if (!(space->spans[model].items = spans))
             return false;
         for (size_t input = 0; input < study->inputs.count; input++) {
-            const SystemColumn *parameter = study_model_input(study, model, input);
             Span span;
-            if (!parameter || parameter->bounds.whole || !written_span(study, input, &span))
-                continue;
-            keep_within(&span, &parameter->bounds);
-            if (span.low >= span.high)
+            if (!written_span(study, input, &span) || !narrow_span(study, model, &span))
                 continue;
             spans[space->spans[model].count++] = span;
             space->any_span = moved[input] = true;

@@ -5,7 +5,6 @@
 // box stands for it when starting points are picked.
 #pragma once
 
-#include "model/equality.h"
 #include "study/inquiry/arrangement.h"
 #include "study/inquiry/gauge.h"
 
