@@ -36,7 +36,7 @@ double distribution_mean(const Distribution *distribution) {
     const double *times;
     size_t count = distribution_atoms(distribution, &times);
     if (!count)
-        return distribution->family->mean(distribution->parameters);
+        return distribution->family->law->mean(distribution->parameters);
     long double sum = 0;
     for (size_t i = 0; i < count; i++)
         sum += times[i];
@@ -47,7 +47,7 @@ double distribution_sd(const Distribution *distribution) {
     const double *times;
     size_t count = distribution_atoms(distribution, &times);
     if (!count)
-        return distribution->family->sd(distribution->parameters);
+        return distribution->family->law->sd(distribution->parameters);
     double mean = distribution_mean(distribution);
     double sum = 0;
     for (size_t i = 0; i < count; i++)
@@ -77,9 +77,9 @@ double distribution_density(const Distribution *distribution, double t) {
     double least;
     double greatest;
     distribution_bounds(distribution, &least, &greatest);
-    if (!distribution->family->density || t < least || t > greatest || isinf(t))
+    if (!distribution->family->law || t < least || t > greatest || isinf(t))
         return 0;
-    return distribution->family->density(distribution->parameters, t);
+    return distribution->family->law->density(distribution->parameters, t);
 }
 
 static double tail(const Distribution *distribution, double t, bool upper) {
@@ -101,7 +101,7 @@ static double tail(const Distribution *distribution, double t, bool upper) {
     distribution_bounds(distribution, &least, &greatest);
     if (t <= least || t >= greatest)
         return upper == (t <= least);
-    return distribution->family->tail(distribution->parameters, t, upper);
+    return distribution->family->law->tail(distribution->parameters, t, upper);
 }
 
 double distribution_cdf(const Distribution *distribution, double t) {
@@ -141,16 +141,17 @@ double distribution_quantile(const Distribution *distribution, double share) {
     size_t count = distribution_atoms(distribution, &times);
     if (count)
         return times[(size_t)fmin(fmax(ceil(share * (double)count), 1), (double)count) - 1];
-    if (distribution->family->quantile)
-        return distribution->family->quantile(distribution->parameters, share);
+    if (distribution->family->law->quantile)
+        return distribution->family->law->quantile(distribution->parameters, share);
     return invert_tail(distribution, share);
 }
 
 double distribution_sample(const Distribution *distribution, gsl_rng *generator) {
     if (distribution->family->kernel == KERNEL_DETERMINISTIC)
         return distribution->parameters[0];
-    if (distribution->family->sample)
-        return distribution->family->sample(distribution->parameters, generator);
+    const Law *law = distribution->family->law;
+    if (law && law->sample)
+        return law->sample(distribution->parameters, generator);
     return distribution_quantile(distribution, gsl_rng_uniform_pos(generator));
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "model/distribution.h"
+#include "model/laws/laws.h"
 
 // One way to write the arguments.
 typedef struct FamilyForm {
@@ -30,8 +31,6 @@ typedef enum {
 
 enum { FAMILY_FORMS = 3 };
 
-typedef const double *Parameters;
-
 struct Family {
     const char *name;
     FamilyKernel kernel;
@@ -43,14 +42,7 @@ struct Family {
     size_t bounded;   // this many parameters are ascending times that bound the density
     size_t scale;     // one more than the number of a parameter that only stretches time; or 0
     bool inputs_only; // no clock may have it
-
-    // The families that are all atoms leave these out.
-    double (*mean)(Parameters p);
-    double (*sd)(Parameters p);
-    double (*density)(Parameters p, double t);
-    double (*tail)(Parameters p, double t, bool upper); // P(T > t), or else P(T <= t)
-    double (*quantile)(Parameters p, double share);     // NULL: found from the tails
-    double (*sample)(Parameters p, gsl_rng *generator); // NULL: by the quantile
+    const Law *law;   // NULL for the families that are all atoms
 };
 
 // The table ends with a NULL name.

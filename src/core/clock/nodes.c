@@ -175,7 +175,7 @@ static bool build(const Kernels *kernels, NodeRule *rule) {
 static double reach_for(const Distribution *clock, double rate, int refinement) {
     const Family *family = clock->family;
     const double *p = clock->parameters;
-    if (!family->density)
+    if (!family->law)
         return 0;
     if (family->bounded)
         return 1 + floor(rate * (p[family->bounded - 1] - p[0]) / GAUSS_WIDTH);
