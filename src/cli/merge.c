@@ -2,7 +2,6 @@
 #include "cli/options.h"
 #include "cli/print.h"
 #include "cli/summary.h"
-#include "study/finish.h"
 #include "study/tally.h"
 
 #include <inttypes.h>
@@ -26,63 +25,27 @@ static bool warn_of_gaps(Invocation *call, Store *store, const Revision *revisio
     return true;
 }
 
-static bool conclude(Invocation *call, Store *store, const Revision *source, uint64_t added,
-                     size_t files, Error *error) {
-    Revision revision;
-    const Outline *outline = NULL;
-    if (!merge_match(store, &call->arena, source, &revision, error) ||
-        !(outline = catalogue_outline(store, &call->arena, &revision, error)) ||
-        !finish_revision(store, &revision, outline, NULL, error) ||
-        (added && !tally_origins(store, &call->arena, &revision, NULL, &call->notes, error)))
-        return false;
+static bool print_outcome(Invocation *call, Store *store, const MergeOutcome *outcome,
+                          Error *error) {
+    const Revision *revision = &outcome->revision;
     print_notes(&call->notes);
     if (!call->quiet) {
-        summary_heading(&revision);
-        if (added)
-            print_text("  merged %s from %s\n", phrase_plural(added, "evaluation").text,
-                       phrase_plural(files, "file").text);
+        summary_heading(revision);
+        if (outcome->added)
+            print_text("  merged %s from %s\n", phrase_plural(outcome->added, "evaluation").text,
+                       phrase_plural(outcome->files, "file").text);
         else
             print_text("  nothing new to merge\n");
-        if (revision.current && !summary_print(call, store, &revision, error))
+        if (revision->current && !summary_print(call, store, revision, error))
             return false;
     }
-    if (!revision.current && source->current)
+    if (!revision->current && outcome->was_current)
         print_warning("these rows are of revision %" PRIu64
                       " of '%s', and the views show a later one",
-                      revision.number, revision.name);
-    if (revision.current)
-        summary_flag_failures(call, &revision);
-    return warn_of_gaps(call, store, &revision, error);
-}
-
-// Merges part `first` and the later ones of the same revision, and marks them as skipped.
-static bool merge_revision(Invocation *call, Store *store, MergeParts parts, size_t first,
-                           Error *error) {
-    const Revision *revision = &parts.items[first].revision;
-    MergePart **like = ARENA_NEW(&call->arena, MergePart *, parts.count);
-    if (!like)
-        return error_memory(error);
-    size_t count = 0;
-    for (size_t i = first; i < parts.count; i++)
-        if (!parts.items[i].skipped && parts.items[i].revision.fingerprint == revision->fingerprint)
-            like[count++] = &parts.items[i];
-    for (size_t done = 0, batch; done < count; done += batch) {
-        for (batch = 1; done + batch < count && like[done + batch]->revision.shard_count ==
-                                                    like[done]->revision.shard_count;)
-            batch++;
-        batch = merge_batch_size(batch);
-        if (!merge_parts(store, like + done, batch, error))
-            return false;
-    }
-    uint64_t total = 0;
-    size_t files = 0;
-    for (size_t i = 0; i < count; i++) {
-        like[i]->skipped = true;
-        revision = like[i]->revision.current ? &like[i]->revision : revision;
-        total += like[i]->added;
-        files += like[i]->added > 0;
-    }
-    return conclude(call, store, revision, total, files, error);
+                      revision->number, revision->name);
+    if (revision->current)
+        summary_flag_failures(call, revision);
+    return warn_of_gaps(call, store, revision, error);
 }
 
 static bool run(Invocation *call, Error *error) {
@@ -99,8 +62,12 @@ static bool run(Invocation *call, Error *error) {
     for (size_t done = 0; ok && (next = merge_next(parts)); done++) {
         if (done > 0 && !call->quiet)
             print_text("\n");
-        ok = merge_revision(call, store, parts, (size_t)(next - parts.items), error);
+        MergeOutcome outcome;
+        ok = merge_text(store, &call->arena, parts, &next->revision, &outcome, &call->notes,
+                        error) &&
+             print_outcome(call, store, &outcome, error);
     }
+    merge_close(parts);
     store_close(store);
     return ok;
 }

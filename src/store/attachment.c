@@ -1,7 +1,7 @@
 #include "store/attachment.h"
 
+#include "store/appender.h"
 #include "store/sql.h"
-#include "store/tables.h"
 #include "store/views.h"
 
 #include <stdlib.h>

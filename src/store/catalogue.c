@@ -55,6 +55,27 @@ bool catalogue_current(Store *store, Arena *arena, const char *name, Revision *r
     return true;
 }
 
+bool revisions_share_text(const Revision *a, const Revision *b) {
+    return a->fingerprint == b->fingerprint && strcmp(a->name, b->name) == 0;
+}
+
+const Revision *revisions_find(Revisions revisions, const Revision *text) {
+    for (size_t i = revisions.count; i-- > 0;)
+        if (revisions_share_text(&revisions.items[i], text))
+            return &revisions.items[i];
+    return NULL;
+}
+
+bool catalogue_match(Store *store, Arena *arena, const Revision *text, Revision *revision,
+                     Error *error) {
+    Revisions all;
+    if (!catalogue_list(store, arena, &all, error))
+        return false;
+    const Revision *match = revisions_find(all, text);
+    *revision = match ? *match : (Revision){0};
+    return true;
+}
+
 // The number is 0 if there is no @REV.
 static bool split_name(Arena *arena, const char *name, const char **bare, uint64_t *number,
                        Error *error) {
@@ -118,6 +139,16 @@ bool catalogue_views(Store *store, Arena *arena, const Revision *revision, Views
     return views->items != NULL;
 }
 
+bool catalogue_attachments(Store *store, Arena *arena, const Revision *revision, Views *views,
+                           Error *error) {
+    views->items =
+        sql_list(store, arena,
+                 "SELECT suffix, NULL, detail FROM sojourn_view"
+                 " WHERE revision_id = ? AND attached ORDER BY number",
+                 CELLS(cell_integer(revision->id)), read_view, sizeof(View), &views->count, error);
+    return views->items != NULL;
+}
+
 const View *views_find(Views views, const char *suffix) {
     for (size_t i = 0; i < views.count; i++)
         if (strcmp(views.items[i].suffix, suffix) == 0)
@@ -170,6 +201,11 @@ bool catalogue_shares(Store *store, Arena *arena, const Revision *revision, Shar
                              " WHERE revision_id = ? ORDER BY shard",
                              CELLS(cell_integer(revision->id)), read_share, sizeof(Share),
                              &shares->count, error);
+    for (size_t i = 0; shares->items && i < shares->count; i++) {
+        Share share = shares->items[i];
+        if (share.shard < 1 || share.shard > revision->shard_count || share.done > share.size)
+            return sql_damaged(store, revision->name, error);
+    }
     return shares->items != NULL;
 }
 

@@ -36,6 +36,14 @@ bool catalogue_find(Store *store, Arena *arena, const char *name, Revision *revi
 bool catalogue_current(Store *store, Arena *arena, const char *name, Revision *revision,
                        Error *error);
 
+// Whether they are of one study and one fingerprint.
+bool revisions_share_text(const Revision *a, const Revision *b);
+
+// The latest revision of that text: NULL, or one whose id is 0, if there is none.
+const Revision *revisions_find(Revisions revisions, const Revision *text);
+bool catalogue_match(Store *store, Arena *arena, const Revision *text, Revision *revision,
+                     Error *error);
+
 const Outline *catalogue_outline(Store *store, Arena *arena, const Revision *revision,
                                  Error *error);
 
@@ -50,6 +58,10 @@ typedef LIST(View) Views;
 bool catalogue_views(Store *store, Arena *arena, const Revision *revision, Views *views,
                      Error *error);
 const View *views_find(Views views, const char *suffix); // NULL if the revision has none
+
+// Only those of store/attachment.h, and without their names.
+bool catalogue_attachments(Store *store, Arena *arena, const Revision *revision, Views *views,
+                           Error *error);
 
 // The revision and the view that VIEW or VIEW@REV means, in any letter case. If it is no study's
 // view, as with a user's own, the revision's id is 0 and the view's name is `name`.

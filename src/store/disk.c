@@ -2,6 +2,7 @@
 
 #include "base/array.h"
 #include "base/buffer.h"
+#include "base/least.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -38,7 +39,9 @@ static bool take_lock(const char *database, const char *path, int *descriptor, E
         if (*descriptor < 0 && errno == EACCES && access(path, F_OK) == 0)
             *descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOFOLLOW); // another user's
         if (*descriptor < 0)
-            return error_set(error, ERROR_SYSTEM, "cannot write %s: %s", database, strerror(errno));
+            return error_set(error,
+                             errno == ENOENT || errno == ENOTDIR ? ERROR_INPUT : ERROR_SYSTEM,
+                             "cannot write %s: %s", database, strerror(errno));
         // Where locks are not supported, the tables' keys still refuse a row that is stored twice.
         bool refused =
             flock(*descriptor, LOCK_EX | LOCK_NB) != 0 && (errno == EWOULDBLOCK || errno == EINTR);
@@ -120,9 +123,11 @@ bool disk_allows_log(const char *database, bool *allowed, Error *error) {
                      choice);
 }
 
+// SQLite keeps a database's companions beside the file itself, and not beside a link to it.
 static bool has_companion(const char *database, const char *ending) {
+    char real[PATH_MAX];
     char path[PATH_MAX + 16];
-    snprintf(path, sizeof path, "%s%s", database, ending);
+    snprintf(path, sizeof path, "%s%s", realpath(database, real) ? real : database, ending);
     return access(path, F_OK) == 0;
 }
 
@@ -131,10 +136,20 @@ bool disk_has_log(const char *database) {
 }
 
 bool disk_is_frozen(const char *database) {
-    char copy[PATH_MAX];
-    snprintf(copy, sizeof copy, "%s", database);
-    return access(dirname(copy), W_OK) != 0 && !disk_has_log(database) &&
-           !has_companion(database, "-journal");
+    char real[PATH_MAX];
+    return realpath(database, real) && access(dirname(real), W_OK) != 0 &&
+           !disk_has_log(database) && !has_companion(database, "-journal");
+}
+
+uint64_t disk_allow_databases(void) {
+    enum { FILES_A_DATABASE = 3, FILES_SPARED = 32, FILES_WANTED = 10000 };
+    struct rlimit files;
+    if (getrlimit(RLIMIT_NOFILE, &files) != 0)
+        return 1;
+    struct rlimit raised = {least(files.rlim_max, FILES_WANTED), files.rlim_max};
+    if (raised.rlim_cur > files.rlim_cur && setrlimit(RLIMIT_NOFILE, &raised) == 0)
+        files = raised;
+    return files.rlim_cur > FILES_SPARED ? (files.rlim_cur - FILES_SPARED) / FILES_A_DATABASE : 1;
 }
 
 uint64_t disk_room(const char *database) {
@@ -148,7 +163,7 @@ uint64_t disk_room(const char *database) {
         stat(database, &file) == 0) {
         uint64_t size = (uint64_t)file.st_size;
         uint64_t allowed = limit.rlim_cur > size ? limit.rlim_cur - size : 0;
-        room = allowed < room ? allowed : room;
+        room = least(allowed, room);
     }
     return room;
 }

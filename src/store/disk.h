@@ -24,4 +24,7 @@ bool disk_has_log(const char *database);
 // Whether it has no log or journal, and none can be made beside it.
 bool disk_is_frozen(const char *database);
 
+// Lets the process open as many files as the system allows. Returns how many databases that is.
+uint64_t disk_allow_databases(void);
+
 uint64_t disk_room(const char *database); // UINT64_MAX if it is not known

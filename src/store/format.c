@@ -29,8 +29,7 @@ bool format_read(Store *store, const Migrations *migrations, size_t *format, Err
         return false;
     bool empty = application == 0 && version == 0 && objects == 0;
     if (!empty && (application != APPLICATION_ID || version < 1))
-        return error_set(error, ERROR_INPUT,
-                         "%s is another program's database, not Sojourn's; name another with --db",
+        return error_set(error, ERROR_INPUT, "%s is another program's database, not Sojourn's",
                          store->path);
     if (version > (int64_t)migrations->count)
         return error_set(error, ERROR_INPUT,

@@ -5,6 +5,8 @@
 #include "lang/syntax.h"
 #include "table/cell.h"
 
+enum { AXIS_LIMIT = 200 };
+
 typedef enum {
     ROLE_PARAMETER,
     ROLE_MEASURE,
@@ -75,6 +77,16 @@ uint64_t outline_layout(const Outline *outline);
 
 // "all", "feasible", "pareto" or "best".
 const char *outline_keep_name(Keep keep);
+
+// Whether rows are stored as they come, and not by their rank.
+static inline bool outline_keeps_rows(const Outline *outline) {
+    return outline->keep == KEEP_ALL || outline->keep == KEEP_FEASIBLE;
+}
+
+// Whether rows compete as they come, and not by their means at the end.
+static inline bool outline_ranks_rows(const Outline *outline) {
+    return outline->objectives.count && !outline->uncertain;
+}
 
 static inline bool column_is_label(const OutlineColumn *column) {
     return column->role == ROLE_DISTRIBUTION || column->role == ROLE_CARRIED;

@@ -85,11 +85,12 @@ static bool says(const Cell *cell, const char *word) {
     return cell->kind == CELL_TEXT && strcmp(cell->bytes, word) == 0;
 }
 
+// `count` if it is none of them.
 static unsigned find_word(const Cell *cell, const char *const *words, size_t count) {
-    for (unsigned i = 0; i < count; i++)
-        if (says(cell, words[i]))
-            return i;
-    return 0;
+    unsigned i = 0;
+    while (i < count && !says(cell, words[i]))
+        i++;
+    return i;
 }
 
 static bool read_head(Arena *arena, const Cell *row, void *item) {
@@ -112,10 +113,6 @@ static bool read_model(Arena *arena, const Cell *row, void *item) {
     return sql_copy_text(arena, &row[0], &model->name) &&
            sql_copy_text(arena, &row[1], &model->path) &&
            sql_copy_text(arena, &row[2], &model->text);
-}
-
-static bool read_file(Arena *arena, const Cell *row, void *item) {
-    return sql_copy_text(arena, row, item);
 }
 
 static bool read_axis(Arena *arena, const Cell *row, void *item) {
@@ -177,8 +174,36 @@ static bool read_constants(Store *store, Arena *arena, int64_t id, Outline *outl
         buffer_free(&sql);
         if (!columns[i].constants)
             return false;
+        if (count != outline->models.count)
+            return sql_damaged(store, outline->name, error);
     }
     return true;
+}
+
+static bool is_sound_column(const Outline *outline, const OutlineColumn *column) {
+    return column->role < COUNT_OF(roles) && column->axis < (int)outline->axes.count &&
+           column->slot < (int)outline->slot_count && column->axis_model < outline->models.count &&
+           (column->axis >= 0 || !column_is_label(column));
+}
+
+static bool is_stored(const Outline *outline, size_t column) {
+    return column < outline->columns.count && outline->columns.items[column].slot >= 0;
+}
+
+// The numbers that index arrays or divide are in range.
+static bool is_sound(const Outline *outline) {
+    bool sound = outline->slot_count > 0 && outline->axes.count <= AXIS_LIMIT;
+    for (size_t i = 0; i < outline->axes.count; i++) {
+        const OutlineAxis *axis = &outline->axes.items[i];
+        sound &= axis->kind < COUNT_OF(axis_kinds) && axis->count > 0 && axis->stride > 0;
+    }
+    for (size_t i = 0; i < outline->columns.count; i++)
+        sound &= is_sound_column(outline, &outline->columns.items[i]);
+    for (size_t i = 0; i < outline->objectives.count; i++)
+        sound &= is_stored(outline, outline->objectives.items[i].column);
+    for (size_t i = 0; i < outline->per.count; i++)
+        sound &= is_stored(outline, outline->per.items[i]);
+    return sound;
 }
 
 #define READ_LIST(list, read, columns, table, rest)                                                \
@@ -201,7 +226,7 @@ const Outline *catalogue_outline(Store *store, Arena *arena, const Revision *rev
         outline && count &&
         READ_LIST(outline->models, read_model, "name, path, text", "sojourn_model",
                   "ORDER BY number") &&
-        READ_LIST(outline->files, read_file, "path", "sojourn_file", "ORDER BY number") &&
+        READ_LIST(outline->files, sql_read_text, "path", "sojourn_file", "ORDER BY number") &&
         READ_LIST(outline->axes, read_axis, "kind, name, count, stride, logarithmic",
                   "sojourn_axis", "ORDER BY number") &&
         READ_LIST(outline->columns, read_column,
@@ -211,6 +236,7 @@ const Outline *catalogue_outline(Store *store, Arena *arena, const Revision *rev
                   "AND objective ORDER BY objective") &&
         READ_LIST(outline->per, read_per, "number", "sojourn_column", "AND per ORDER BY per") &&
         read_constants(store, arena, revision->id, outline, (OutlineColumn *)outline->columns.items,
-                       error);
+                       error) &&
+        (is_sound(outline) || sql_damaged(store, outline->name, error));
     return ok ? outline : NULL;
 }

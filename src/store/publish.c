@@ -4,8 +4,9 @@
 #include <string.h>
 
 // Each published view carries this comment, which tells it from a user's own of the same name.
-#define MARK(view, study) "'/* ' || " view " || ' belongs to the study ' || " study " || ' */'"
-#define IS_OWN "type = 'view' AND instr(sql, " MARK("name", "?1") ")"
+// In a query, ?1 is the study.
+#define MARK "'/* ' || name || ' belongs to the study ' || ?1 || ' */'"
+#define IS_OWN "type = 'view' AND instr(sql, " MARK ")"
 
 bool views_check_name(Store *store, const char *study, const char *name, Error *error) {
     Cursor *cursor = cursor_open(store,
@@ -16,7 +17,7 @@ bool views_check_name(Store *store, const char *study, const char *name, Error *
     if (row)
         error_write(error, ERROR_INPUT,
                     "the study '%s' needs a view '%s', but %s already has the %s '%s'; "
-                    "rename the study, or name another database with --db",
+                    "rename one of them, or name another database with --db",
                     study, name, store->path, row[0].bytes, row[1].bytes);
     return cursor_close(cursor) && !row;
 }
@@ -63,10 +64,9 @@ static bool publish(Store *store, const char *study, const Publication *view, bo
 // Each change of the schema costs a pass over all of it, so views that are right are left alone.
 bool views_publish(Store *store, const char *study, bool strict, Error *error) {
     static const char wanted_query[] =
-        "SELECT name, printf('CREATE VIEW \"%w\" AS %s%s%s', name, " MARK(
-            "name", "study") ","
-                             " char(10), rtrim(definition, char(10, 32)))"
-                             " FROM " PUBLISHED_VIEWS " WHERE study = ? ORDER BY revision, number";
+        "SELECT name, printf('CREATE VIEW \"%w\" AS %s%s%s', name, " MARK ","
+        " char(10), rtrim(definition, char(10, 32)))"
+        " FROM " PUBLISHED_VIEWS " WHERE study = ?1 ORDER BY revision, number";
     Arena arena = {0};
     Publications wanted = {0};
     Publications present = {0};

@@ -19,7 +19,6 @@ typedef struct {
 struct Results {
     Store *store;
     TableName name;
-    size_t slot_count;
     const Outline *outline;
     Insert append, many, one;
     sqlite3_stmt *erase, *scan, *last;
@@ -39,7 +38,6 @@ Results *results_open(Store *store, int64_t revision, const Outline *outline, Ro
     size_t count = fitting < ROWS_A_STATEMENT && fitting ? fitting : ROWS_A_STATEMENT;
     *results = (Results){.store = store,
                          .name = table_of_rows(revision, table),
-                         .slot_count = outline->slot_count,
                          .outline = outline,
                          .append = {.bound = empty, .row_count = count, .appends = true},
                          .many = {.bound = empty, .row_count = count},
@@ -75,7 +73,7 @@ static bool prepare_once(Results *results, sqlite3_stmt **statement, const char 
 }
 
 static size_t width_of(const Results *results, const Insert *insert) {
-    return (insert->appends ? 1 : KEY_COLUMNS) + results->slot_count;
+    return (insert->appends ? 1 : KEY_COLUMNS) + results->outline->slot_count;
 }
 
 // OR FAIL spares SQLite a journal for each statement; the caller rolls back on any failure.
@@ -182,35 +180,52 @@ bool results_trim(Results *results, uint64_t count, Error *error) {
     return sql_script_built(results->store, &sql, error);
 }
 
-static void read_row(sqlite3_stmt *scan, size_t slot_count, Row *row) {
-    row->point = (uint64_t)sqlite3_column_int64(scan, 0);
-    row->model = (uint16_t)(sqlite3_column_int(scan, 1) - 1);
-    row->feasible = sqlite3_column_int(scan, 2) != 0;
-    row->failure = 0;
-    for (size_t i = 0; i < slot_count; i++) {
+static bool advance(Results *results, uint64_t *point, Error *error) {
+    int status = sqlite3_step(results->scan);
+    *point =
+        status == SQLITE_ROW ? (uint64_t)sqlite3_column_int64(results->scan, 0) : NO_MORE_POINTS;
+    return status == SQLITE_ROW || status == SQLITE_DONE || sql_fail(results->store, error);
+}
+
+bool results_seek(Results *results, uint64_t first, uint64_t last, uint64_t *point, Error *error) {
+    sqlite3_reset(results->scan);
+    return prepare_once(results, &results->scan, "SELECT * FROM",
+                        "WHERE point BETWEEN ? AND ? ORDER BY point, model",
+                        CELLS(cell_count(first), cell_count(last)), error) &&
+           advance(results, point, error);
+}
+
+bool results_take(Results *results, Rows *rows, uint64_t *point, Error *error) {
+    sqlite3_stmt *scan = results->scan;
+    Row *row = rows_add(rows, 1);
+    if (!row)
+        return error_memory(error);
+    *row = (Row){.point = *point,
+                 .model = (uint16_t)(sqlite3_column_int(scan, 1) - 1),
+                 .feasible = sqlite3_column_int(scan, 2) != 0};
+    for (size_t i = 0; i < results->outline->slot_count; i++) {
         sqlite3_value *value = sqlite3_column_value(scan, KEY_COLUMNS + (int)i);
-        row->values[i] =
-            sqlite3_value_type(value) == SQLITE_NULL ? NAN : sqlite3_value_double(value);
+        double number = sqlite3_value_double(value); // 0 for NULL
+        row->values[i] = number == 0 && sqlite3_value_type(value) == SQLITE_NULL ? NAN : number;
     }
+    if (!row->feasible && sqlite3_column_type(scan, 3) != SQLITE_NULL) {
+        const char *reason = (const char *)sqlite3_column_text(scan, 3);
+        if (!reason || !rows_set_reason(rows, row, reason))
+            return error_memory(error);
+    }
+    return advance(results, point, error);
 }
 
 bool results_scan(Results *results, uint64_t first, uint64_t last, RowVisitor *visitor,
                   void *context, Error *error) {
-    rows_clear(&results->scanned);
-    Row *row = rows_add(&results->scanned, 1);
-    if (!row)
-        return error_memory(error);
-    if (!prepare_once(results, &results->scan, "SELECT * FROM",
-                      "WHERE point BETWEEN ? AND ? ORDER BY point, model",
-                      CELLS(cell_count(first), cell_count(last)), error))
-        return false;
-    bool ok = true;
-    int status = SQLITE_DONE;
-    while (ok && (status = sqlite3_step(results->scan)) == SQLITE_ROW) {
-        read_row(results->scan, results->slot_count, row);
-        ok = visitor(context, row, (const char *)sqlite3_column_text(results->scan, 3), error);
+    Rows *one = &results->scanned;
+    uint64_t point;
+    bool ok = results_seek(results, first, last, &point, error);
+    while (ok && point != NO_MORE_POINTS) {
+        rows_clear(one);
+        ok = results_take(results, one, &point, error) &&
+             visitor(context, rows_at(one, 0), rows_reason(one, rows_at(one, 0)), error);
     }
-    ok = ok && (status == SQLITE_DONE || sql_fail(results->store, error));
     sqlite3_reset(results->scan);
     return ok;
 }

@@ -24,5 +24,12 @@ typedef bool RowVisitor(void *context, const Row *row, const char *reason, Error
 bool results_scan(Results *results, uint64_t first, uint64_t last, RowVisitor *visitor,
                   void *context, Error *error);
 
+#define NO_MORE_POINTS UINT64_MAX
+
+// The same scan a row at a time. Each sets `point` to that of the next row, or to NO_MORE_POINTS;
+// results_take is given that point back, and first adds its row to `rows`.
+bool results_seek(Results *results, uint64_t first, uint64_t last, uint64_t *point, Error *error);
+bool results_take(Results *results, Rows *rows, uint64_t *point, Error *error);
+
 // About what a row takes on disk.
 uint64_t results_row_bytes(const Outline *outline);

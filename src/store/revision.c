@@ -13,6 +13,10 @@ bool revision_create(Store *store, const Outline *outline, int64_t *id, Error *e
            views_publish(store, outline->name, true, error);
 }
 
+bool revision_restore_views(Store *store, const Revision *revision, Error *error) {
+    return views_publish(store, revision->name, true, error);
+}
+
 bool revision_drop(Store *store, const Revision *revision, Error *error) {
     static const char *const parts[] = {"model", "file", "axis", "column", "share", "run", "view"};
     if (!tables_drop(store, revision->id, error))

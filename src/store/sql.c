@@ -16,8 +16,7 @@ bool sql_fail(Store *store, Error *error) {
     if (code == SQLITE_NOMEM)
         return error_memory(error);
     if (code == SQLITE_NOTADB)
-        return error_set(error, ERROR_INPUT, "%s is not a database; name another with --db",
-                         store->path);
+        return error_set(error, ERROR_INPUT, "%s is not a database", store->path);
     if (code == SQLITE_BUSY)
         return error_set(error, ERROR_SYSTEM, "%s is locked by another program", store->path);
     if (code == SQLITE_FULL || (of_file && system == ENOSPC))
@@ -25,6 +24,11 @@ bool sql_fail(Store *store, Error *error) {
     return error_set(error, ERROR_SYSTEM, "cannot %s %s: %s",
                      store->mode == STORE_READ ? "read" : "write", store->path,
                      of_file && system ? strerror(system) : sqlite3_errmsg(store->db));
+}
+
+bool sql_damaged(const Store *store, const char *study, Error *error) {
+    return error_set(error, ERROR_INPUT, "the catalogue of '%s' in %s is damaged; was it edited?",
+                     study, store->path);
 }
 
 bool sql_script(Store *store, const char *sql, Error *error) {
@@ -120,6 +124,10 @@ void *sql_list(Store *store, Arena *arena, const char *sql, Cells values, RowRea
 bool sql_copy_text(Arena *arena, const Cell *cell, const char **text) {
     *text = cell->kind == CELL_TEXT ? arena_string(arena, cell->bytes, cell->size) : NULL;
     return *text || cell->kind != CELL_TEXT;
+}
+
+bool sql_read_text(Arena *arena, const Cell *row, void *item) {
+    return sql_copy_text(arena, row, item);
 }
 
 const char *sql_type_name(CellKind type) {

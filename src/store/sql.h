@@ -21,6 +21,9 @@ struct Store {
 // Reports the connection's last failure. Returns false.
 bool sql_fail(Store *store, Error *error);
 
+// Refuses a catalogue that this program cannot have written. Returns false.
+bool sql_damaged(const Store *store, const char *study, Error *error);
+
 bool sql_script(Store *store, const char *sql, Error *error);
 bool sql_script_built(Store *store, Buffer *sql, Error *error); // frees the buffer
 bool sql_run(Store *store, const char *sql, Cells values, Error *error);
@@ -37,6 +40,8 @@ bool sql_step(Store *store, sqlite3_stmt *statement, Error *error); // to its en
 typedef bool RowReader(Arena *arena, const Cell *row, void *item);
 void *sql_list(Store *store, Arena *arena, const char *sql, Cells values, RowReader *read,
                size_t size, size_t *count, Error *error);
+
+bool sql_read_text(Arena *arena, const Cell *row, void *item); // a RowReader of one text
 
 // A copy in the arena; NULL if the cell is no text. False: out of memory.
 bool sql_copy_text(Arena *arena, const Cell *cell, const char **text);

@@ -84,8 +84,7 @@ static bool check_path(const Store *store, Error *error) {
                                          : strerror(errno));
     // SQLite would take a file of one byte for an empty database.
     if (!S_ISREG(about.st_mode) || about.st_size == 1)
-        return error_set(error, ERROR_INPUT, "%s is not a database; name another with --db",
-                         store->path);
+        return error_set(error, ERROR_INPUT, "%s is not a database", store->path);
     return true;
 }
 

@@ -26,17 +26,11 @@ typedef struct {
 
 TableName table_name(int64_t revision, const char *part);
 TableName table_of_rows(int64_t revision, RowTable table);
+
+// Its columns are the level, from 1, and then the axis's own in the outline's order.
 TableName table_of_sets(int64_t revision, size_t axis);
 
 bool tables_create(Store *store, int64_t revision, const Outline *outline, Error *error);
 bool tables_drop(Store *store, int64_t revision, Error *error);
 
 bool table_create(Store *store, TableName name, TableColumns columns, Error *error);
-
-// Appends rows of cells to a table. An axis's table of sets takes the level, from 1, and then the
-// axis's columns in the outline's order.
-typedef struct Appender Appender;
-
-Appender *appender_new(Store *store, TableName name, size_t width, Error *error);
-bool appender_add(Appender *appender, const Cell *cells, Error *error);
-void appender_free(Appender *appender); // accepts NULL

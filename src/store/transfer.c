@@ -1,7 +1,7 @@
 #include "store/transfer.h"
 
+#include "store/appender.h"
 #include "store/sql.h"
-#include "store/tables.h"
 
 bool transfer_connect(Store *to, const Store *from, Error *error) {
     Buffer uri = {0};
@@ -19,18 +19,18 @@ void transfer_disconnect(Store *to) {
 }
 
 // In exactly this form, SQLite copies records as they are.
-bool transfer_results(const Transfer *transfer, uint64_t count, Error *error) {
+bool transfer_results(const Transfer *transfer, Error *error) {
     Buffer sql = {0};
     buffer_format(&sql, "INSERT OR ROLLBACK INTO main.%s SELECT * FROM source.%s",
                   table_of_rows(transfer->target->id, TABLE_RESULTS).text,
                   table_of_rows(transfer->source->id, TABLE_RESULTS).text);
     return sql_script_built(transfer->to, &sql, error) &&
-           transfer_check_count(transfer, (uint64_t)sqlite3_changes64(transfer->to->db), count,
-                                error);
+           transfer_check_count(transfer, (uint64_t)sqlite3_changes64(transfer->to->db), error);
 }
 
-bool transfer_check_count(const Transfer *transfer, uint64_t copied, uint64_t count, Error *error) {
-    return copied == count ||
+bool transfer_check_count(const Transfer *transfer, uint64_t copied, Error *error) {
+    Counts counts = transfer->source->counts;
+    return copied == (transfer->outline->keep == KEEP_ALL ? counts.evaluated : counts.feasible) ||
            error_set(error, ERROR_SYSTEM,
                      "%s does not hold the rows that its catalogue counts; was it changed?",
                      transfer->from->path);
@@ -89,9 +89,9 @@ static bool copy_attachment(const Transfer *transfer, Arena *arena, const View *
 
 bool transfer_attachments(const Transfer *transfer, Arena *arena, Error *error) {
     Views offered;
-    Views present;
-    if (!catalogue_views(transfer->from, arena, transfer->source, &offered, error) ||
-        !catalogue_views(transfer->to, arena, transfer->target, &present, error))
+    Views present = {0};
+    if (!catalogue_attachments(transfer->from, arena, transfer->source, &offered, error) ||
+        (offered.count && !catalogue_views(transfer->to, arena, transfer->target, &present, error)))
         return false;
     for (size_t i = 0; i < offered.count; i++)
         if (!views_find(present, offered.items[i].suffix) &&

@@ -13,11 +13,11 @@ typedef struct {
 bool transfer_connect(Store *to, const Store *from, Error *error);
 void transfer_disconnect(Store *to);
 
-// The whole table of results, without decoding it. None of its `count` rows may be in the target.
-bool transfer_results(const Transfer *transfer, uint64_t count, Error *error);
+// The whole table of results, without decoding it. None of its rows may be in the target.
+bool transfer_results(const Transfer *transfer, Error *error);
 
 // Fails if a copy of the results came to another number of rows than the catalogue has.
-bool transfer_check_count(const Transfer *transfer, uint64_t copied, uint64_t count, Error *error);
+bool transfer_check_count(const Transfer *transfer, uint64_t copied, Error *error);
 
 bool transfer_sets(const Transfer *transfer, Error *error);
 

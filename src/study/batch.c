@@ -40,7 +40,7 @@ void batch_free(Batch *batch) {
 }
 
 size_t batch_leader_lists(const Outline *outline) {
-    if (!outline->objectives.count || outline->uncertain)
+    if (!outline_ranks_rows(outline))
         return 0;
     return outline->keep == KEEP_BEST ? 1 : LEADER_LISTS;
 }
@@ -141,10 +141,6 @@ static uint64_t count_ones(const double *flags, size_t count) {
     return (uint64_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
-static bool stores_rows(const Outline *outline) {
-    return outline->keep == KEEP_ALL || outline->keep == KEEP_FEASIBLE;
-}
-
 static bool take_block(void *context, const Evaluation *evaluation, Error *error) {
     Filler *filler = context;
     const Outline *outline = filler->outline;
@@ -159,7 +155,7 @@ static bool take_block(void *context, const Evaluation *evaluation, Error *error
     for (size_t list = 0; feasible && list < batch_leader_lists(outline); list++)
         selection_offer(filler->selections[list], &candidates);
     bool sampled = filler->wants_failures && evaluation->block.failed_count;
-    return ((!stores_rows(outline) || keep_rows(filler, evaluation)) &&
+    return ((!outline_keeps_rows(outline) || keep_rows(filler, evaluation)) &&
             (!sampled || keep_failures(filler, evaluation))) ||
            error_memory(error);
 }
@@ -182,7 +178,7 @@ bool filler_add(Filler *filler, Batch *batch, uint64_t first_point, size_t count
     filler->first_row = batch->rows.count;
     filler->wants_failures =
         batch->wants_failures && outline->keep != KEEP_ALL && batch->failed < FAILURES_KEPT;
-    bool set_aside = stores_rows(outline) && !filler->in_order;
+    bool set_aside = outline_keeps_rows(outline) && !filler->in_order;
     if (set_aside && !rows_add(&batch->rows, count * outline->models.count))
         return error_memory(error);
     if (!evaluator_visit(filler->evaluator, first_point, count, take_block, filler, error))

@@ -1,7 +1,7 @@
 #include "study/enrol.h"
 
+#include "store/appender.h"
 #include "store/revision.h"
-#include "store/tables.h"
 #include "study/sets.h"
 
 static bool add_set(const Study *study, size_t number, const size_t *fields, size_t width,
@@ -59,11 +59,13 @@ static bool create_if_needed(Store *store, Arena *arena, const Outline *outline,
                              int64_t *id, Error *error) {
     Revision current;
     *id = 0;
-    if (!catalogue_current(store, arena, outline->name, &current, error))
+    if (!store_begin(store, error) ||
+        !catalogue_current(store, arena, outline->name, &current, error))
         return false;
     if (current.id && current.fingerprint == outline->fingerprint && !again)
-        return check_resumable(store, arena, &current, outline, error);
-    return store_begin(store, error) && revision_create(store, outline, id, error);
+        return check_resumable(store, arena, &current, outline, error) &&
+               revision_restore_views(store, &current, error);
+    return revision_create(store, outline, id, error);
 }
 
 bool enrol_study(Store *store, Arena *arena, const Study *study, bool again, const atomic_int *stop,

@@ -1,5 +1,7 @@
 #include "study/evaluator.h"
 
+#include "base/least.h"
+
 #include <stdlib.h>
 
 enum { LIVE_SOLVER_LIMIT = 128, SPAN_LIMIT = 16 * SOLVER_BLOCK, SPAN_VALUES = 1 << 18 };
@@ -29,7 +31,7 @@ size_t evaluator_span(const Study *study) {
         if (axis->kind == AXIS_DISTRIBUTIONS && axis->stride < SOLVER_BLOCK)
             span *= (size_t)axis->count;
     }
-    span = span < SPAN_LIMIT ? span : SPAN_LIMIT;
+    span = least(span, SPAN_LIMIT);
     while (span > SOLVER_BLOCK && span * study->inputs.count > SPAN_VALUES)
         span -= SOLVER_BLOCK;
     return span;
@@ -159,10 +161,6 @@ static bool visit_block(Evaluator *evaluator, size_t variant, Evaluation block, 
     return true;
 }
 
-static size_t block_size(size_t left) {
-    return left < SOLVER_BLOCK ? left : SOLVER_BLOCK;
-}
-
 // A counting sort. Afterwards starts[v] is where variant v's points end in `order`.
 static bool sort_by_variant(Evaluator *evaluator, uint64_t first, size_t count, Error *error) {
     const Study *study = evaluator->study;
@@ -194,7 +192,7 @@ static bool visit_mixed(Evaluator *evaluator, uint64_t first, size_t count, Visi
     for (size_t at = 0, size; at < count; at += size) {
         const uint32_t *order = evaluator->order + at;
         size_t variant = evaluator->variants[order[0]];
-        size = block_size(evaluator->starts[variant] - at);
+        size = least(evaluator->starts[variant] - at, SOLVER_BLOCK);
         for (size_t f = 0; f < evaluator->field_count; f++) {
             for (size_t i = 0; i < size; i++)
                 evaluator->gathered[f][i] = evaluator->fields[f][order[i]];
@@ -234,9 +232,10 @@ static bool visit_span(Evaluator *evaluator, uint64_t first, size_t count, Visit
     for (size_t at = 0; at < count; at += SOLVER_BLOCK) {
         for (size_t f = 0; f < evaluator->field_count; f++)
             evaluator->window[f] = evaluator->fields[f] + at;
-        if (!visit_block(evaluator, study_variant(study, first),
-                         (Evaluation){.count = block_size(count - at), .first = first + at}, visit,
-                         error))
+        if (!visit_block(
+                evaluator, study_variant(study, first),
+                (Evaluation){.count = least(count - at, SOLVER_BLOCK), .first = first + at}, visit,
+                error))
             return false;
     }
     return true;
@@ -245,8 +244,7 @@ static bool visit_span(Evaluator *evaluator, uint64_t first, size_t count, Visit
 bool evaluator_visit(Evaluator *evaluator, uint64_t first, uint64_t count,
                      EvaluationVisitor *visitor, void *context, Error *error) {
     for (uint64_t at = 0; at < count; at += evaluator->span)
-        if (!visit_span(evaluator, first + at,
-                        count - at < evaluator->span ? (size_t)(count - at) : evaluator->span,
+        if (!visit_span(evaluator, first + at, least(count - at, evaluator->span),
                         (Visit){visitor, context}, error))
             return false;
     return true;

@@ -9,8 +9,8 @@ typedef struct Evaluator Evaluator;
 typedef struct {
     size_t model, count;
     // For each of the outline's columns. NaN where the model lacks it (unless it is an input),
-    // and for a failed point's
-    // measures. Distribution and carried columns are NULL, or codes as their slot calls for.
+    // and for a failed point's measures. Distribution and carried columns are NULL, or codes as
+    // their slot calls for.
     const double *const *columns;
     SolverBlock block;      // `feasible`, `failed`, and the columns as the system has them
     Solver *solver;         // for solver_failure

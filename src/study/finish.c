@@ -4,6 +4,7 @@
 // very large sample goes to a temporary file a block of draws at a time.
 #include "study/finish.h"
 
+#include "store/appender.h"
 #include "store/results.h"
 #include "store/revision.h"
 #include "study/judge.h"

@@ -12,8 +12,8 @@ typedef ARRAY(const char *) NameList;
 
 typedef struct {
     NameList parameters, taken;
-    const SystemColumn *
-        *columns; // for each parameter and model; NULL if the model does not take it
+    // For each parameter and model; NULL if the model does not take it.
+    const SystemColumn **columns;
     size_t model_count;
 } Headers;
 
@@ -65,8 +65,8 @@ static bool gather_headers(Loader *loader, size_t number, Headers *headers) {
                           probe->columns[i].name))
                 return error_memory(loader->error);
     }
-    headers->columns =
-        ARENA_NEW(loader->arena, const SystemColumn *, headers->parameters.count *models);
+    size_t count = headers->parameters.count * models;
+    headers->columns = ARENA_NEW(loader->arena, const SystemColumn *, count);
     if (!headers->columns)
         return error_memory(loader->error);
     for (size_t model = 0; model < models; model++)

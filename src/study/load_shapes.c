@@ -1,6 +1,7 @@
 // Builds the chain of each shape that the study reaches, so that a faulty model is refused before
 // anything is stored. The work is bounded; a fault in a shape that is passed over fails its points.
 #include "base/buffer.h"
+#include "base/least.h"
 #include "study/loader.h"
 
 #include <stdlib.h>
@@ -92,7 +93,7 @@ static bool check_system(Walk *walk) {
     for (size_t i = 0; i < study->axes.count; i++)
         if (shapes_chain(walk->system, &study->axes.items[i]))
             combinations *= study->outline.axes.items[i].count;
-    uint64_t count = combinations < POINT_BUDGET ? combinations : POINT_BUDGET;
+    uint64_t count = least(combinations, POINT_BUDGET);
     walk->seen_count = 0;
     // The last comes first, since it tends to be the largest; then the rest, evenly spaced.
     for (uint64_t i = 0; i < count && (i < 2 || walk->states < STATE_BUDGET); i++) {

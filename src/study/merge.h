@@ -1,4 +1,5 @@
 // Adds shards, or whole databases, to a database. Revisions are matched by study and fingerprint.
+// The steps are merge_survey, merge_check, and then merge_text for each merge_next.
 #pragma once
 
 #include "base/notes.h"
@@ -7,10 +8,12 @@
 // A revision in one of the files.
 typedef struct {
     const char *path;
+    Store *store; // the file, if it is open
     Revision revision;
     Shares shares;
     const Outline *outline;
-    bool skipped;
+    bool repeats;   // an earlier part is of the same text, split and layout
+    bool settled;   // merged, or left out
     uint64_t added; // evaluations
 } MergePart;
 
@@ -19,23 +22,26 @@ typedef struct {
     size_t count;
 } MergeParts;
 
-// Reads what the files hold, and refuses shards that do not belong together.
+// Reads what the files hold, and refuses shards that do not belong together. Close the parts
+// whether or not this works.
 bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t count,
                   MergeParts *parts, Notes *notes, Error *error);
+void merge_close(MergeParts parts);
 
 // Refuses what does not fit the database. Changes nothing.
 bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Error *error);
 
-// The first part of the text to merge next, or NULL when all are skipped. Revisions are numbered as
-// they arrive, so a text comes after those that it has superseded in any file.
+// A part of the text to merge next, or NULL when all are settled. Revisions are numbered as they
+// arrive, so a text comes after those that it has superseded in any file.
 const MergePart *merge_next(MergeParts parts);
 
-// How many of the `count` parts to merge at once, if they are of one text and one split.
-size_t merge_batch_size(size_t count);
+typedef struct {
+    Revision revision; // in the database, as the merge leaves it
+    bool was_current;  // in one of the files
+    uint64_t added;    // evaluations
+    size_t files;      // that added any
+} MergeOutcome;
 
-// In one transaction, adds the rows that the database lacks, and sets each part's `added`.
-bool merge_parts(Store *store, MergePart *const *parts, size_t count, Error *error);
-
-// The latest revision of the same study and fingerprint; its id is 0 if there is none.
-bool merge_match(Store *store, Arena *arena, const Revision *source, Revision *target,
-                 Error *error);
+// Merges and settles all the parts of that text, and finishes its revision if it is complete.
+bool merge_text(Store *store, Arena *arena, MergeParts parts, const Revision *text,
+                MergeOutcome *outcome, Notes *notes, Error *error);

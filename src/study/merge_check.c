@@ -1,6 +1,7 @@
+// What a merge settles before it changes anything.
 #include "base/output.h"
 #include "store/revision.h"
-#include "study/merge.h"
+#include "study/merge_rows.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -13,28 +14,61 @@ static bool same_study(const Revision *a, const Revision *b) {
     return strcmp(a->name, b->name) == 0;
 }
 
-static bool same_text(const Revision *a, const Revision *b) {
-    return same_study(a, b) && a->fingerprint == b->fingerprint;
+// Whether the checks could tell two parts apart, but for their layouts.
+static bool is_like(const Revision *a, const Revision *b) {
+    return a->current && b->current && revisions_share_text(a, b) &&
+           a->shard_count == b->shard_count && a->finished == b->finished &&
+           !a->counts.evaluated == !b->counts.evaluated;
 }
 
+// The shards of a study are many and alike. They share an outline, and only the first is checked.
+static bool read_outline(Store *store, Arena *arena, const PartList *earlier, MergePart *part,
+                         Error *error) {
+    Arena scratch = {0};
+    const Outline *outline = catalogue_outline(store, &scratch, &part->revision, error);
+    for (size_t i = 0; outline && !part->repeats && i < earlier->count; i++) {
+        const MergePart *other = &earlier->items[i];
+        part->outline = other->outline;
+        part->repeats = !other->repeats && is_like(&other->revision, &part->revision) &&
+                        outline_layout(other->outline) == outline_layout(outline);
+    }
+    arena_free(&scratch);
+    return outline && (part->repeats ||
+                       (part->outline = catalogue_outline(store, arena, &part->revision, error)));
+}
+
+// Opening a file is most of what a small shard costs, so one that holds one revision is left open.
 static bool survey_file(Arena *arena, const char *path, PartList *list, Notes *notes,
                         Error *error) {
     if (access(path, F_OK) != 0 && errno == ENOENT)
         return error_set(error, ERROR_INPUT, "cannot merge %s: there is no such file", path);
     Store *store = store_open(path, STORE_READ, error);
     Revisions revisions = {0};
-    bool ok = store && store_begin(store, error) && catalogue_list(store, arena, &revisions, error);
+    bool ok = store && store_shrink_cache(store, error) && store_begin(store, error) &&
+              catalogue_list(store, arena, &revisions, error);
     if (ok && revisions.count == 0)
         notes_add(notes, NOTE_WARNING, (Place){0}, "%s holds no studies", path);
     for (size_t i = 0; ok && i < revisions.count; i++) {
         MergePart part = {.path = path, .revision = revisions.items[i]};
         if (part.revision.current || part.revision.finished)
             ok = catalogue_shares(store, arena, &part.revision, &part.shares, error) &&
-                 (part.outline = catalogue_outline(store, arena, &part.revision, error)) &&
+                 read_outline(store, arena, list, &part, error) &&
                  (ARRAY_PUSH(list, part) || error_memory(error));
     }
-    store_close(store);
+    if (ok && revisions.count == 1) {
+        store_rollback(store);
+        list->items[list->count - 1].store = store;
+    } else {
+        store_close(store);
+    }
     return ok;
+}
+
+void merge_close(MergeParts parts) {
+    for (size_t i = 0; i < parts.count; i++) {
+        store_close(parts.items[i].store);
+        parts.items[i].store = NULL;
+    }
 }
 
 // Whether the files hold all the rows of that part's revision, or it is not split at all.
@@ -46,7 +80,7 @@ static bool is_whole(MergeParts parts, const Revision *revision, bool *whole, Er
     *whole = revision->shard_count == 1;
     for (size_t i = 0; i < parts.count; i++) {
         const MergePart *part = &parts.items[i];
-        if (!same_text(&part->revision, revision))
+        if (!revisions_share_text(&part->revision, revision))
             continue;
         *whole |= part->revision.finished;
         for (size_t k = 0; k < part->shares.count; k++) {
@@ -70,7 +104,7 @@ static bool check_pair(MergeParts parts, const MergePart *part, const Revision *
     const Revision *revision = &part->revision;
     if (!same_study(revision, other))
         return true;
-    if (same_text(revision, other))
+    if (revisions_share_text(revision, other))
         return revision->shard_count == other->shard_count || revision->finished ||
                other->finished || !revision->counts.evaluated || !other->counts.evaluated ||
                error_set(error, ERROR_INPUT,
@@ -87,43 +121,41 @@ static bool check_pair(MergeParts parts, const MergePart *part, const Revision *
                       part->path, revision->name, other_path));
 }
 
-bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t count,
-                  MergeParts *parts, Notes *notes, Error *error) {
-    PartList list = {0};
-    bool ok = true;
-    for (size_t i = 0; ok && i < count; i++) {
+static bool survey_files(Arena *arena, const char *database, char *const *paths, size_t count,
+                         PartList *list, Notes *notes, Error *error) {
+    size_t most_open = merge_batch_size(SIZE_MAX);
+    for (size_t i = 0, closed = 0; i < count; i++) {
         if (output_same_file(paths[i], database))
             notes_add(notes, NOTE_REMARK, (Place){0}, "%s is the database itself; passed over",
                       paths[i]);
-        else
-            ok = survey_file(arena, paths[i], &list, notes, error);
+        else if (!survey_file(arena, paths[i], list, notes, error))
+            return false;
+        // Files stay open only while there is room for all the parts at once.
+        if (list->count > most_open) {
+            merge_close((MergeParts){list->items + closed, list->count - closed});
+            closed = list->count;
+        }
     }
-    *parts = (MergeParts){arena_copy(arena, list.items, list.count, sizeof(MergePart)), list.count};
-    free(list.items);
-    if (!ok || !parts->items)
-        return ok && error_memory(error);
-    for (size_t i = 0; i < parts->count; i++)
-        for (size_t k = 0; k < parts->count; k++)
-            if (parts->items[k].revision.current &&
-                !check_pair(*parts, &parts->items[i], &parts->items[k].revision,
-                            parts->items[k].path, error))
-                return false;
     return true;
 }
 
-static const Revision *find_match(Revisions revisions, const Revision *source) {
-    for (size_t i = revisions.count; i-- > 0;)
-        if (same_text(&revisions.items[i], source))
-            return &revisions.items[i];
-    return NULL;
-}
-
-bool merge_match(Store *store, Arena *arena, const Revision *source, Revision *target,
-                 Error *error) {
-    Revisions all;
-    if (!catalogue_list(store, arena, &all, error))
-        return false;
-    *target = find_match(all, source) ? *find_match(all, source) : (Revision){0};
+bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t count,
+                  MergeParts *parts, Notes *notes, Error *error) {
+    PartList list = {0};
+    bool ok = survey_files(arena, database, paths, count, &list, notes, error);
+    MergePart *items = arena_copy(arena, list.items, list.count, sizeof *items);
+    if (!items)
+        merge_close((MergeParts){list.items, list.count});
+    *parts = (MergeParts){items, items ? list.count : 0};
+    free(list.items);
+    if (!ok || !items)
+        return ok && error_memory(error);
+    for (size_t i = 0; i < parts->count; i++)
+        for (size_t k = 0; !parts->items[i].repeats && k < parts->count; k++)
+            if (parts->items[k].revision.current && !parts->items[k].repeats &&
+                !check_pair(*parts, &parts->items[i], &parts->items[k].revision,
+                            parts->items[k].path, error))
+                return false;
     return true;
 }
 
@@ -136,8 +168,11 @@ static bool check_layout(const MergePart *part, const Outline *target, const cha
                      part->path, path, part->revision.name);
 }
 
+// Missing views are restored in the open transaction, so that a clash of names shows.
 static bool check_present(Store *store, Arena *arena, const MergePart *part, const Revision *match,
                           Error *error) {
+    if (!store_begin(store, error) || !revision_restore_views(store, match, error))
+        return false;
     if (match->finished)
         return true;
     const Outline *outline = catalogue_outline(store, arena, match, error);
@@ -148,7 +183,7 @@ static bool check_present(Store *store, Arena *arena, const MergePart *part, con
 // transaction, so that a clash of names shows.
 static bool check_absent(Store *store, MergeParts parts, const MergePart *part, Error *error) {
     const MergePart *first = parts.items;
-    while (first->skipped || !same_text(&first->revision, &part->revision))
+    while (first->settled || !revisions_share_text(&first->revision, &part->revision))
         first++;
     if (first != part)
         return first->revision.finished || check_layout(part, first->outline, first->path, error);
@@ -159,7 +194,7 @@ static bool check_absent(Store *store, MergeParts parts, const MergePart *part, 
 static bool check_part(Store *store, Arena *arena, Revisions present, MergeParts parts, size_t i,
                        Notes *notes, Error *error) {
     MergePart *part = &parts.items[i];
-    const Revision *match = find_match(present, &part->revision);
+    const Revision *match = revisions_find(present, &part->revision);
     if (match)
         return check_pair(parts, part, match, store_path(store), error) &&
                check_present(store, arena, part, match, error);
@@ -167,8 +202,8 @@ static bool check_part(Store *store, Arena *arena, Revisions present, MergeParts
     size_t latest = i;
     while (!parts.items[latest].revision.current)
         latest++;
-    if (find_match(present, &parts.items[latest].revision)) {
-        part->skipped = true;
+    if (revisions_find(present, &parts.items[latest].revision)) {
+        part->settled = true;
         notes_add(notes, NOTE_REMARK, (Place){0},
                   "%s@%" PRIu64 " in %s is left out: it would displace its own successor",
                   part->revision.name, part->revision.number, part->path);
@@ -185,41 +220,7 @@ bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Err
     Revisions present;
     bool ok = catalogue_list(store, arena, &present, error);
     for (size_t i = 0; ok && i < parts.count; i++)
-        ok = check_part(store, arena, present, parts, i, notes, error);
+        ok = parts.items[i].repeats || check_part(store, arena, present, parts, i, notes, error);
     store_rollback(store);
     return ok;
-}
-
-static bool same_history(const MergePart *a, const MergePart *b) {
-    return a->path == b->path && same_study(&a->revision, &b->revision);
-}
-
-// Whether its file has an earlier text that is still to be merged, and did not go back to that.
-static bool supersedes_pending(MergeParts parts, const MergePart *part) {
-    const MergePart *end = parts.items + parts.count;
-    for (const MergePart *old = part; old > parts.items && same_history(--old, part);) {
-        bool pending = !old->skipped;
-        for (const MergePart *later = part; later < end && same_history(later, part); later++)
-            pending &= !same_text(&later->revision, &old->revision);
-        if (pending)
-            return true;
-    }
-    return false;
-}
-
-const MergePart *merge_next(MergeParts parts) {
-    const MergePart *first = NULL; // will do where the files disagree about the order
-    for (size_t i = 0; i < parts.count; i++) {
-        const MergePart *part = &parts.items[i];
-        if (part->skipped)
-            continue;
-        first = first ? first : part;
-        bool waits = false;
-        for (size_t k = 0; !waits && k < parts.count; k++)
-            waits = same_text(&parts.items[k].revision, &part->revision) &&
-                    supersedes_pending(parts, &parts.items[k]);
-        if (!waits)
-            return part;
-    }
-    return first;
 }

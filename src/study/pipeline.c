@@ -110,10 +110,9 @@ static bool fill(Pipeline *pipeline, Filler *filler, Batch *batch, uint64_t end,
     double start = pipeline_clock();
     double seconds = 0;
     do {
-        uint64_t run;
-        uint64_t point = shard_point(&pipeline->shard, batch->end, &run);
-        size_t count = (size_t)least(least(run, end - batch->end), pipeline->longest_step);
-        if (!filler_add(filler, batch, point, count, error))
+        Piece piece = shard_piece_from(&pipeline->shard, batch->end);
+        size_t count = (size_t)least(least(piece.count, end - batch->end), pipeline->longest_step);
+        if (!filler_add(filler, batch, piece.point, count, error))
             return false;
         seconds = pipeline_clock() - start;
     } while (batch->end < end && seconds < overrun_seconds && !pipeline->halted &&
@@ -168,10 +167,9 @@ static void choose_sizes(Pipeline *pipeline, size_t slot_count) {
     }
     size_t point_bytes = rows_empty(study->outline.slot_count).row_size * study->models.count;
     uint64_t fitting = at_least_one(pipeline->batch_bytes / at_least_one(point_bytes));
-    Keep keep = study->outline.keep;
     pipeline->longest_step =
-        at_least_one(keep == KEEP_ALL || keep == KEEP_FEASIBLE ? least(step, fitting) : step);
-    pipeline->longest_claim = keep == KEEP_ALL ? fitting : (uint64_t)1 << 24;
+        at_least_one(outline_keeps_rows(&study->outline) ? least(step, fitting) : step);
+    pipeline->longest_claim = study->outline.keep == KEEP_ALL ? fitting : (uint64_t)1 << 24;
 }
 
 // Signals are left to the caller's thread.

@@ -6,7 +6,8 @@
 
 typedef struct Pipeline Pipeline;
 
-// Starts at a position in the shard. `failed` is how many rows failed before it.
+// Starts at a position in the shard. `failed` is how many rows failed before it. The shard's pieces
+// must last as long as the workers.
 Pipeline *pipeline_start(const Study *study, Shard shard, uint64_t position, uint64_t failed,
                          size_t jobs, Error *error);
 

@@ -55,7 +55,7 @@ static bool record_all(Runner *runner, Pipeline *pipeline, Recorder *recorder, E
     return recorder_commit(recorder, true, error);
 }
 
-static bool run_shard(Runner *runner, Shard shard, Share share, Error *error) {
+static bool record_shard(Runner *runner, Shard shard, Share share, Error *error) {
     size_t jobs = runner->options->jobs ? runner->options->jobs : pipeline_default_jobs();
     Recorder recorder;
     Pipeline *pipeline = NULL;
@@ -72,9 +72,27 @@ static bool run_shard(Runner *runner, Shard shard, Share share, Error *error) {
     return ok;
 }
 
-static Shard shard_numbered(const Runner *runner, uint32_t number) {
-    return shard_of(runner->study->outline.point_count, number,
-                    runner->outcome->revision.shard_count);
+static bool deal(const Runner *runner, uint32_t number, Shard *shard, Error *error) {
+    return shard_deal(shard, &runner->study->outline, number, runner->outcome->revision.shard_count,
+                      error);
+}
+
+static bool run_shard(Runner *runner, uint32_t number, Error *error) {
+    const Share *begun = shares_find(runner->shares, number);
+    if (begun && begun->done == begun->size)
+        return true;
+    Shard shard;
+    if (!deal(runner, number, &shard, error))
+        return false;
+    Share share = begun ? *begun : (Share){.shard = number, .size = shard.size};
+    bool ok = share.size == shard.size
+                  ? record_shard(runner, shard, share, error)
+                  : error_set(error, ERROR_INPUT,
+                              "%s is damaged: shard %" PRIu32 " of '%s' has the wrong size",
+                              store_path(runner->store), number, runner->study->outline.name);
+    if (!runner->outcome->abandoned)
+        shard_free(&shard);
+    return ok;
 }
 
 // A revision is split in one way only. Without --shard, a run does all that is missing of it.
@@ -107,11 +125,17 @@ static bool count_progress(Runner *runner, Error *error) {
     if (!catalogue_shares(runner->store, runner->arena, &runner->outcome->revision, &runner->shares,
                           error))
         return false;
-    for (uint32_t number = runner->first_shard; number <= runner->last_shard; number++) {
-        const Share *share = shares_find(runner->shares, number);
-        progress->total += shard_numbered(runner, number).size;
-        progress->done_before = progress->done += share ? share->done : 0;
+    for (size_t i = 0; i < runner->shares.count; i++) {
+        Share share = runner->shares.items[i];
+        if (share.shard >= runner->first_shard && share.shard <= runner->last_shard)
+            progress->done_before = progress->done += share.done;
     }
+    Shard shard = {.size = runner->study->outline.point_count};
+    if (runner->first_shard == runner->last_shard &&
+        !deal(runner, runner->first_shard, &shard, error))
+        return false;
+    progress->total = shard.size;
+    shard_free(&shard);
     return true;
 }
 
@@ -146,14 +170,9 @@ static bool run_missing(Runner *runner, Notes *notes, Error *error) {
     }
     report(runner);
     for (uint32_t number = runner->first_shard; number <= runner->last_shard && !is_stopped(runner);
-         number++) {
-        Shard shard = shard_numbered(runner, number);
-        const Share *share = shares_find(runner->shares, number);
-        if ((!share || share->done < share->size) &&
-            !run_shard(runner, shard, share ? *share : (Share){.shard = number, .size = shard.size},
-                       error))
+         number++)
+        if (!run_shard(runner, number, error))
             return false;
-    }
     return true;
 }
 

@@ -3,6 +3,7 @@
 #include "study/sets.h"
 
 #include "base/hash.h"
+#include "base/least.h"
 #include "study/study.h"
 
 #include <stdlib.h>
@@ -47,7 +48,7 @@ static bool read_rows(Sets *sets, const PointsRequest *request, Error *error) {
     if (sets->field_count > STUDY_COLUMN_LIMIT)
         return error_at(error, request->named_at, "%s has %zu columns, and the limit is %d",
                         request->path, sets->field_count, STUDY_COLUMN_LIMIT);
-    if (!(sets->extremes = calloc(sets->layout->parameter_count, sizeof *sets->extremes)))
+    if (!(sets->extremes = calloc(sets->layout->parameter_count + 1, sizeof *sets->extremes)))
         return error_memory(error);
     double record[STUDY_COLUMN_LIMIT + 2];
     PointsRow row;
@@ -90,8 +91,7 @@ bool sets_fields(const Sets *sets, uint64_t row, size_t row_count, size_t field,
     double records[SCRATCH_VALUES];
     size_t width = record_width(sets);
     for (size_t done = 0, count; done < row_count; done += count) {
-        count =
-            row_count - done < SCRATCH_VALUES / width ? row_count - done : SCRATCH_VALUES / width;
+        count = least(row_count - done, SCRATCH_VALUES / width);
         if (!read_records(sets, row + done, count, records, error))
             return false;
         for (size_t f = 0; f < field_count; f++)

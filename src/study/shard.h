@@ -1,24 +1,28 @@
-// Splits a study's points among shards. They are cut into pieces and dealt out in rounds, a piece
-// to each shard, with the order turned by the golden ratio from round to round. So an axis rarely
-// keeps step with the dealing, and shards cost alike. Shards' files depend on this staying as it
-// is.
+// Splits a study's points among shards, so that each gets its share of every level of every axis.
+// Databases record only how many of its points a shard has done, so the split must never change.
 #pragma once
 
-#include <stdint.h>
+#include "base/error.h"
+#include "store/outline.h"
 
 enum { SHARD_LIMIT = 1000000 };
 
+// A run of consecutive points.
 typedef struct {
-    uint64_t piece;         // points
-    uint64_t size;          // the points of this shard
-    uint32_t number, count; // from 1
+    uint64_t point, count;
+    uint64_t position; // of its first point in the shard, from 0
+} Piece;
+
+typedef struct {
+    Piece *pieces; // in the order of their points
+    size_t piece_count;
+    uint64_t size; // points
 } Shard;
 
-Shard shard_of(uint64_t point_count, uint32_t number, uint32_t count);
+// Shard `number` of `count`, from 1. It depends on the lengths of the axes alone.
+bool shard_deal(Shard *shard, const Outline *outline, uint32_t number, uint32_t count,
+                Error *error);
+void shard_free(Shard *shard);
 
-// The point at a position in the shard, from 0. Points ascend with positions. `run` is set to how
-// many consecutive points start there, as far as the piece goes.
-uint64_t shard_point(const Shard *shard, uint64_t position, uint64_t *run);
-
-// The reverse, for any shard of the same split: the number of the shard that has the point.
-uint32_t shard_locate(const Shard *shard, uint64_t point, uint64_t *position);
+// What is left of a piece from a position on, which is less than the shard's size.
+Piece shard_piece_from(const Shard *shard, uint64_t position);

@@ -1,6 +1,7 @@
 #include "study/statistics.h"
 
 #include "base/hash.h"
+#include "base/least.h"
 
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
@@ -17,8 +18,7 @@ static bool visit(const Series *series, BlockVisitor *visitor, void *context, Er
         if (series->count > series->block_size &&
             !series->load(series->context, at / series->block_size, error))
             return false;
-        uint64_t left = series->count - at;
-        visitor(context, series->block, left < series->block_size ? left : series->block_size);
+        visitor(context, series->block, least(series->count - at, series->block_size));
     }
     return true;
 }

@@ -6,7 +6,7 @@
 #include "core/solver.h"
 #include "store/outline.h"
 
-enum { AXIS_LIMIT = 200, MODEL_LIMIT = 200, SYSTEM_LIMIT = 10000, STUDY_COLUMN_LIMIT = 1500 };
+enum { MODEL_LIMIT = 200, SYSTEM_LIMIT = 10000, STUDY_COLUMN_LIMIT = 1500 };
 #define POINT_LIMIT UINT64_C(1000000000000000)
 
 // A parameter whose value each point supplies. Every system takes the same inputs, in one order.

@@ -1,7 +1,6 @@
 #include "study/tally.h"
 
 #include "base/buffer.h"
-#include "study/shard.h"
 
 #include <inttypes.h>
 #include <unistd.h>
@@ -50,9 +49,8 @@ bool tally_shards(Store *store, Arena *arena, const Revision *revision, Tally *t
 }
 
 bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32_t shard_count,
-                Share *share, Error *error) {
-    *share =
-        (Share){.shard = shard, .size = shard_of(outline->point_count, shard, shard_count).size};
+                bool *done, Error *error) {
+    *done = false;
     if (access(path, F_OK) != 0)
         return true;
     Arena arena = {0};
@@ -62,12 +60,9 @@ bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32
     bool ok = store && store_begin(store, error) &&
               catalogue_current(store, &arena, outline->name, &revision, error) &&
               catalogue_shares(store, &arena, &revision, &shares, error);
-    if (ok && revision.id && revision.fingerprint == outline->fingerprint) {
-        if (revision.shard_count == shard_count && shares_find(shares, shard))
-            *share = *shares_find(shares, shard);
-        else if (revision.finished)
-            share->done = share->size;
-    }
+    if (ok && revision.id && revision.fingerprint == outline->fingerprint)
+        *done = revision.finished ||
+                (revision.shard_count == shard_count && state_of(shares, shard) == SHARD_DONE);
     store_close(store);
     arena_free(&arena);
     return ok;

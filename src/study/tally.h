@@ -16,7 +16,6 @@ bool tally_shards(Store *store, Arena *arena, const Revision *revision, Tally *t
 bool tally_origins(Store *store, Arena *arena, const Revision *revision, const Run *next,
                    Notes *notes, Error *error);
 
-// One shard of this very study in the database at `path`, which need not exist. The shard is done
-// when `done` equals `size`, as it does for all of them in a finished revision.
+// Whether the database at `path`, which need not exist, has all of that shard of this very study.
 bool tally_file(const char *path, const Outline *outline, uint32_t shard, uint32_t shard_count,
-                Share *share, Error *error);
+                bool *done, Error *error);

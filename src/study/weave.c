@@ -1,17 +1,20 @@
 #include "study/weave.h"
 
 #include <pthread.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { STRETCH_BYTES = 1 << 20, STRETCHES = 8 };
 
+typedef struct {
+    uint64_t point; // of the strand's next row
+    Strand *strand;
+} Head;
+
 // The reader fills a ring of stretches, and ends with an empty one.
 typedef struct {
-    Results *const *sources;
-    uint64_t *counts;
-    Shard split;
-    uint64_t next, last; // points
-    uint64_t step;       // the most points to read at once
+    Head *heads; // a heap, with the lowest point on top
+    size_t head_count;
     Error failure;
     Rows ring[STRETCHES];
 
@@ -21,23 +24,35 @@ typedef struct {
     bool abandoned;
 } Loom;
 
-static bool keep_row(void *rows, const Row *row, const char *reason, Error *error) {
-    return rows_add_copy(rows, row, reason) || error_memory(error);
+static void sift_down(Head *heads, size_t count, size_t at) {
+    Head head = heads[at];
+    for (size_t child; (child = 2 * at + 1) < count; at = child) {
+        child += child + 1 < count && heads[child + 1].point < heads[child].point;
+        if (head.point <= heads[child].point)
+            break;
+        heads[at] = heads[child];
+    }
+    heads[at] = head;
+}
+
+static bool find_heads(Loom *loom, Strand *const *strands, const Outline *outline, Error *error) {
+    for (size_t i = loom->head_count; i-- > 0;) {
+        Head *head = &loom->heads[i];
+        head->strand = strands[i];
+        if (!results_seek(strands[i]->rows, 1, outline->point_count, &head->point, error))
+            return false;
+        sift_down(loom->heads, loom->head_count, i);
+    }
+    return true;
 }
 
 static bool read_stretch(Loom *loom, Rows *rows) {
-    while (loom->next <= loom->last && rows->count * rows->row_size < STRETCH_BYTES) {
-        uint64_t position;
-        uint32_t shard = shard_locate(&loom->split, loom->next, &position) - 1;
-        Results *source = loom->sources[shard];
-        uint64_t run = loom->split.piece - position % loom->split.piece;
-        run = source && run > loom->step ? loom->step : run;
-        size_t before = rows->count;
-        if (source &&
-            !results_scan(source, loom->next, loom->next + run - 1, keep_row, rows, &loom->failure))
+    Head *top = loom->heads;
+    while (top->point != NO_MORE_POINTS && rows->count * rows->row_size < STRETCH_BYTES) {
+        if (!results_take(top->strand->rows, rows, &top->point, &loom->failure))
             return false;
-        loom->counts[shard] += rows->count - before;
-        loom->next += run;
+        top->strand->copied++;
+        sift_down(loom->heads, loom->head_count, 0);
     }
     return true;
 }
@@ -81,28 +96,31 @@ static bool write_all(Loom *loom, Results *into, Error *error) {
     }
 }
 
-bool weave_rows(Results *into, Results *const *sources, Shard split, const Outline *outline,
-                uint64_t *counts, Error *error) {
-    Rows empty = rows_empty(outline->slot_count);
-    Loom loom = {.sources = sources,
-                 .counts = counts,
-                 .split = split,
-                 .next = 1,
-                 .last = outline->point_count,
-                 .step = 1 + STRETCH_BYTES / (empty.row_size * outline->models.count),
-                 .lock = PTHREAD_MUTEX_INITIALIZER,
-                 .changed = PTHREAD_COND_INITIALIZER};
-    for (size_t i = 0; i < STRETCHES; i++)
-        loom.ring[i] = empty;
+static bool weave(Loom *loom, Results *into, Error *error) {
     pthread_t reader;
-    int status = pthread_create(&reader, NULL, read_all, &loom);
+    int status = pthread_create(&reader, NULL, read_all, loom);
     if (status)
         return error_set(error, ERROR_SYSTEM, "cannot start a thread: %s", strerror(status));
-    bool ok = write_all(&loom, into, error);
+    bool ok = write_all(loom, into, error);
     pthread_join(reader, NULL);
+    if (ok && loom->failure.kind != ERROR_NONE)
+        *error = loom->failure;
+    return ok && loom->failure.kind == ERROR_NONE;
+}
+
+bool weave_rows(Results *into, Strand *const *strands, size_t count, const Outline *outline,
+                Error *error) {
+    Loom loom = {.heads = calloc(count, sizeof(Head)),
+                 .head_count = count,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .changed = PTHREAD_COND_INITIALIZER};
+    if (!loom.heads)
+        return error_memory(error);
+    for (size_t i = 0; i < STRETCHES; i++)
+        loom.ring[i] = rows_empty(outline->slot_count);
+    bool ok = find_heads(&loom, strands, outline, error) && weave(&loom, into, error);
     for (size_t i = 0; i < STRETCHES; i++)
         rows_free(&loom.ring[i]);
-    if (ok && loom.failure.kind != ERROR_NONE)
-        *error = loom.failure;
-    return ok && loom.failure.kind == ERROR_NONE;
+    free(loom.heads);
+    return ok;
 }

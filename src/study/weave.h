@@ -3,9 +3,12 @@
 #pragma once
 
 #include "store/results.h"
-#include "study/shard.h"
 
-// `sources` has an entry for each shard of the split, which is NULL if it is not to be copied.
-// One thread reads them while the caller's writes. Adds each shard's rows to its count.
-bool weave_rows(Results *into, Results *const *sources, Shard split, const Outline *outline,
-                uint64_t *counts, Error *error);
+typedef struct {
+    Results *rows;
+    uint64_t copied; // weave_rows adds to it
+} Strand;
+
+// One thread reads the strands while the caller's writes.
+bool weave_rows(Results *into, Strand *const *strands, size_t count, const Outline *outline,
+                Error *error);

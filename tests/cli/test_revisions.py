@@ -94,6 +94,37 @@ def test_users_tables_and_views_are_left_alone(sojourn):
     assert sojourn.sql("SELECT * FROM s_notes, sojourn_1_mine") == [{"note": "mine", "one": 1}]
 
 
+@pytest.mark.parametrize("command", [["run", "test.study"], ["merge", "copy.db"]])
+def test_a_view_that_was_dropped_by_hand_comes_back(sojourn, command):
+    for db in "sojourn.db", "copy.db":
+        sojourn.study(STUDY, "--db", db)
+    sojourn.sql("DROP VIEW s")
+    sojourn.sql("DROP VIEW s_best")
+    assert "Best by" in sojourn(*command).stdout
+    assert contents(sojourn) == contents(sojourn, "copy.db")
+    sojourn.sql("DROP VIEW s_best")
+    sojourn.sql("CREATE VIEW s_best AS SELECT 42 AS sum")
+    assert "needs a view 's_best'" in sojourn(*command, status=2).stderr
+    assert sums(sojourn, "s_best") == [42]
+
+
+def test_a_database_in_no_folder_is_bad_input(sojourn):
+    assert "none/x.db" in sojourn.study(STUDY, "--db", "none/x.db", status=2).stderr
+
+
+@pytest.mark.parametrize("change", [
+    "UPDATE sojourn_share SET shard = 9", "UPDATE sojourn_share SET done = 9",
+    "UPDATE sojourn_axis SET count = 0", "UPDATE sojourn_axis SET kind = 'other'",
+    "UPDATE sojourn_column SET slot = 99 WHERE slot = 1", "UPDATE sojourn_column SET axis = 2",
+    "UPDATE sojourn_column SET per = 1 WHERE name = 'y'", "DELETE FROM sojourn_model",
+    "DELETE FROM sojourn_1_fixed"])
+def test_a_damaged_catalogue_is_refused(sojourn, change):
+    sojourn.study(STUDY, "--db", "edited.db")
+    sojourn.sql(change, db="edited.db")
+    assert "edited.db" in sojourn("merge", "edited.db", status=None).stderr
+    assert not (sojourn.folder / "sojourn.db").exists()
+
+
 @pytest.mark.parametrize("name", ["s_best", "S", "mine", "Other_errors", "sojourn_run", "sqlite_x",
                                   "sojourn_9"])
 def test_a_name_that_clashes_is_refused_unchanged(sojourn, name):
@@ -142,7 +173,7 @@ def test_every_released_format_opens_whole(sojourn):
         with contextlib.closing(sqlite3.connect(sojourn.folder / db)) as connection:
             connection.executescript(fixture.read_text())
         stored = contents(sojourn, db)
-        assert stored[1] == [["kept", "unfinished", "3", "2", "1"],
+        assert stored[1] == [["kept", "unfinished", "3", "1", "1"],
                              ["pair", "finished", "1", "1", "0"],
                              ["pair", "finished", "8", "8", "0"]]
         assert sojourn.sql("SELECT model, site, x FROM pair_best", db=db) == [
@@ -160,4 +191,11 @@ def test_every_released_format_opens_whole(sojourn):
         sojourn.write("unit.model", kept["model"].encode())
         assert "resumed" in sojourn.study(kept["text"], "--db", db, status=3).stdout
         assert [row["x"] for row in sojourn.sql("SELECT x FROM kept", db=db)] == [3, 4]
+        # So must a study with a CSV, and its sample must still have the same draws.
+        [pair] = sojourn.sql("SELECT text FROM sojourn_revision WHERE title = 'Every view'", db=db)
+        sojourn.write("p.csv", "site,x\neast,2\nwest,1\n")
+        assert "already done" in sojourn.study(pair["text"], "--db", db).stdout
+        sojourn.study(pair["text"], "--again", "--db", db)
+        assert contents(sojourn, db)[0]["pair"] == [
+            pytest.approx(row, rel=1e-15, abs=0) for row in stored[0]["pair"]]
         sojourn("drop", "pair", "--db", db)

@@ -72,6 +72,25 @@ def test_a_plain_run_does_the_missing_shards(sojourn):
     assert contents(sojourn) == contents(sojourn, "whole.db")
 
 
+@pytest.mark.parametrize("place", range(3))
+def test_each_shard_gets_its_share_of_a_costly_level(sojourn, place):
+    axes = ["vary x = 1 to 21 step 1", "vary y = 1 to 13 step 1"]
+    axes.insert(place, "vary n = 1, 2, 3, 100")
+    for part in run_shards(sojourn, "\n".join(['study s\nuse "toy.model"', *axes]), 8):
+        [row] = sojourn.sql("SELECT count(*) AS costly FROM s WHERE n = 100", db=part)
+        assert abs(row["costly"] - 21 * 13 / 8) < 2
+
+
+@pytest.mark.parametrize("ending", ["keep all", "keep pareto", "keep best 4"])
+def test_files_that_share_some_of_their_shards_fit_together(sojourn, ending):
+    sojourn.study(STUDY + ending, "--db", "whole.db", status=3)
+    parts = run_shards(sojourn, STUDY + ending, 7)
+    for first in range(6):
+        sojourn("merge", *parts[first:first + 2], "--db", f"pair{first}.db", status=3)
+    sojourn("merge", *(f"pair{first}.db" for first in (4, 0, 1, 3, 5, 2)), status=3)
+    assert contents(sojourn) == contents(sojourn, "whole.db")
+
+
 def test_more_shards_than_points(sojourn):
     parts = run_shards(sojourn, 'study s\nuse "toy.model"\nvary x = 1, 2\nmaximize sum', 5)
     assert sojourn("merge", *parts).stderr == ""

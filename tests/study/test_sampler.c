@@ -1,3 +1,4 @@
+#include "base/hash.h"
 #include "study/sampler.h"
 #include "support/test.h"
 
@@ -70,11 +71,31 @@ static void integrals_converge(void **state) {
         }
 }
 
+// Samples of one release are resumed and merged by the next, so these figures must never change.
+// Sobol's also depend on GSL's direction numbers.
+static void the_streams_are_those_of_format_1(void **state) {
+    (void)state;
+    static const uint64_t pins[] = {[SAMPLING_SOBOL] = 0x95AA29486747553DU,
+                                    [SAMPLING_LHS] = 0xD195B7CB1C7BA438U,
+                                    [SAMPLING_RANDOM] = 0xD1D309D0A5F30000U};
+    for (Sampling sampling = SAMPLING_SOBOL; sampling <= SAMPLING_RANDOM; sampling++) {
+        uint64_t hash = 0;
+        for (uint64_t count = 1; count <= 1U << SOBOL_BITS; count = 3 * count + 1) {
+            Sampler sampler = sampler_of(sampling, count, count);
+            for (uint64_t number = 0; number < count; number += 1 + number / 2)
+                for (size_t d = 0; d < SOBOL_DIMENSION_LIMIT; d++)
+                    hash = hash_word(hash, double_bits(sampler_share(&sampler, number, d)));
+        }
+        assert_int_equal(hash, pins[sampling]);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(sobol_points_share_cells_as_gsls_do),
         cmocka_unit_test(every_dimension_is_stratified),
         cmocka_unit_test(integrals_converge),
+        cmocka_unit_test(the_streams_are_those_of_format_1),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,6 @@
 
 #include "base/buffer.h"
 #include "study/enrol.h"
-#include "study/merge.h"
 #include "study/tally.h"
 
 #include <inttypes.h>
@@ -24,7 +23,7 @@ static bool read_database(Submission *submission, bool current, Shares *merged, 
     Revision wanted = {.name = outline->name, .fingerprint = outline->fingerprint};
     Store *store = store_open(submission->database, STORE_READ, error);
     bool ok = store && store_begin(store, error) &&
-              merge_match(store, submission->arena, &wanted, revision, error);
+              catalogue_match(store, submission->arena, &wanted, revision, error);
     if (current && !revision->current)
         *revision = (Revision){0};
     if (ok && revision->counts.evaluated)
@@ -88,16 +87,12 @@ static bool is_done(const Submission *submission, Shares merged, uint32_t shard,
     const Share *known = shares_find(merged, shard);
     if ((*done = known && known->done == known->size))
         return true;
-    Share share;
     const char *path =
         arena_format(submission->arena, "%s/%" PRIu32 ".db", submission->place.shown, shard);
     if (!path)
         return error_memory(error);
-    if (!tally_file(path, submission->spec.outline, shard, submission->spec.shard_count, &share,
-                    error))
-        return false;
-    *done = share.done == share.size;
-    return true;
+    return tally_file(path, submission->spec.outline, shard, submission->spec.shard_count, done,
+                      error);
 }
 
 // Counts the shards, and lists those to do as sbatch --array takes them. The files of tasks in the

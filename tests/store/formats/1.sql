@@ -97,7 +97,7 @@ CREATE TABLE sojourn_share (
 ) WITHOUT ROWID;
 INSERT INTO sojourn_share VALUES(1,1,1,1,1,0);
 INSERT INTO sojourn_share VALUES(2,1,4,4,8,0);
-INSERT INTO sojourn_share VALUES(3,1,3,3,2,1);
+INSERT INTO sojourn_share VALUES(3,2,3,3,1,1);
 CREATE TABLE sojourn_run (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     shard       INTEGER NOT NULL,
@@ -116,7 +116,7 @@ CREATE TABLE sojourn_run (
 ) WITHOUT ROWID;
 INSERT INTO sojourn_run VALUES(1,1,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.0090751500001715612597,1,1,0);
 INSERT INTO sojourn_run VALUES(2,1,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.006743536999692878453,8,8,0);
-INSERT INTO sojourn_run VALUES(3,1,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.0063115469997683248948,3,2,1);
+INSERT INTO sojourn_run VALUES(3,2,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.0063115469997683248948,3,1,1);
 CREATE TABLE sojourn_view (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     suffix      TEXT NOT NULL,
@@ -241,7 +241,6 @@ CREATE TABLE sojourn_3_results (
     "availability" REAL,
     "unavailability" REAL);
 INSERT INTO sojourn_3_results VALUES(4,1,1,NULL,2.0,2.0,1.0,0.66666666666666662965,0.33333333333333331482);
-INSERT INTO sojourn_3_results VALUES(5,1,1,NULL,3.0,3.0,1.0,0.75,0.25);
 CREATE TABLE sojourn_3_best (
     point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
     "x" REAL,
@@ -249,7 +248,7 @@ CREATE TABLE sojourn_3_best (
     "mtsf" REAL,
     "availability" REAL,
     "unavailability" REAL);
-INSERT INTO sojourn_3_best VALUES(5,1,1,NULL,3.0,3.0,1.0,0.75,0.25);
+INSERT INTO sojourn_3_best VALUES(4,1,1,NULL,2.0,2.0,1.0,0.66666666666666662965,0.33333333333333331482);
 CREATE TABLE sojourn_3_failures (
     point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
     "x" REAL,
