@@ -42,6 +42,25 @@ void tally_restart(Tally *tally, double base) {
     *tally = (Tally){.base = base, .eventful_before = count_eventful_groups(tally)};
 }
 
+// The sum of the deviations to a power, in standard errors.
+static double moment(const Answer *answer, int power) {
+    double error = answer_standard_error(answer);
+    double sum = 0;
+    for (size_t group = 0; error > 0 && group < GROUPS; group++)
+        sum += pow(answer->deviations[group] / error, power);
+    return sum;
+}
+
+// A spread takes Student's t for GROUPS normal groups. If there are fewer, or a few of them make up
+// most of the variance, that is less well known: Satterthwaite's degrees of freedom are then
+// 2/(fourth moment - 1/G). The deviations are widened to give the 95% interval for those.
+static void widen(Answer *answer, double groups) {
+    double freedom = 2 / fmax(moment(answer, 4) - 1 / groups, 2 / (groups - 1));
+    double factor = gsl_cdf_tdist_Pinv(0.975, freedom) / gsl_cdf_tdist_Pinv(0.975, GROUPS - 1);
+    for (size_t group = 0; group < GROUPS; group++)
+        answer->deviations[group] *= factor;
+}
+
 // With n runs in all, and n_g of them with the sum s_g in group g, the mean m has the variance
 // G/(G - 1) * sum over g of ((s_g - m*n_g)/n)^2.
 Answer tally_answer(const Tally *tally, double least, double greatest) {
@@ -59,11 +78,10 @@ Answer tally_answer(const Tally *tally, double least, double greatest) {
         return answer_of(VERDICT_TOO_RARE, NAN);
     Answer answer = {VERDICT_ESTIMATED, tally->base + mean, least, greatest, {0}};
     double scale = sqrt((double)groups / (double)(groups - 1)) / (double)tally->runs;
-    // A spread takes Student's t for GROUPS, and fewer groups call for a wider one.
-    scale *= gsl_cdf_tdist_Pinv(0.975, (double)groups - 1) / gsl_cdf_tdist_Pinv(0.975, GROUPS - 1);
     for (size_t group = 0; group < groups; group++)
         answer.deviations[group] =
             scale * (tally->sums[group] - mean * runs_in_group(tally, group));
+    widen(&answer, (double)groups);
     return answer;
 }
 
@@ -75,9 +93,5 @@ double answer_standard_error(const Answer *answer) {
 }
 
 double answer_skewness(const Answer *answer) {
-    double error = answer_standard_error(answer);
-    double skewness = 0;
-    for (size_t group = 0; error > 0 && group < GROUPS; group++)
-        skewness += pow(answer->deviations[group] / error, 3);
-    return skewness;
+    return moment(answer, 3);
 }

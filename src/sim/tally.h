@@ -22,7 +22,7 @@ typedef struct {
     Verdict verdict;
     double value;
     double least, greatest;    // that the true value can be; either may be infinite
-    double deviations[GROUPS]; // their squares sum to the variance of the value
+    double deviations[GROUPS]; // their squares sum to the value's variance, or a little more
 } Answer;
 
 static inline void tally_add(Tally *tally, double result) {
