@@ -117,8 +117,10 @@ static bool fill(Chain *chain, const double *inputs, Error *error) {
 
 Chain *chain_new(const System *system, const double *inputs, Error *error) {
     Chain *chain = calloc(1, sizeof *chain);
-    if (!chain)
-        return error_memory(error) ? chain : NULL;
+    if (!chain) {
+        error_memory(error);
+        return NULL;
+    }
     chain->system = system;
     if (fill(chain, inputs, error))
         return chain;

@@ -1,7 +1,8 @@
 // Generates a chain's states and moves.
 #include "model/chain_builder.h"
 
-#include <stdio.h>
+#include "base/phrase.h"
+
 #include <string.h>
 
 #define SUM_TOLERANCE 1e-9
@@ -20,6 +21,24 @@ static bool decide(Chain *chain, Term condition, Place place, uint32_t state, bo
     return check_fail_at(place, error->message, error);
 }
 
+static bool describe_for_query(Chain *chain, uint32_t state, size_t number, Error *error) {
+    const QueryCode *code = &chain->system->scope->query_codes[number];
+    ChainQuery *query = &chain->queries[number];
+    Lowering *lowering = &chain->builder->lowering;
+    if (code->condition) {
+        Place place = chain->system->queries.items[number].condition->place;
+        bool holds;
+        if (!decide(chain, lower(lowering, code->condition), place, state, &holds, error))
+            return false;
+        if (!ARRAY_PUSH(&query->holds, holds))
+            return error_memory(error);
+    }
+    if (!code->reward)
+        return true;
+    Node reward = term_node(&chain->formula, lower(lowering, code->reward));
+    return ARRAY_PUSH(&query->reward, reward) || error_memory(error);
+}
+
 static bool describe_state(Chain *chain, uint32_t state, Error *error) {
     const Scope *scope = chain->system->scope;
     Lowering *lowering = &chain->builder->lowering;
@@ -27,19 +46,17 @@ static bool describe_state(Chain *chain, uint32_t state, Error *error) {
     if (!decide(chain, lower_symbol(lowering, scope->up), scope->up->name.place, state, &added.up,
                 error))
         return false;
-    for (size_t i = 0; i < scope->query_count; i++) {
-        const QueryCode *code = &scope->query_codes[i];
-        ChainQuery *query = &chain->queries[i];
-        bool holds;
-        if (code->condition && !decide(chain, lower(lowering, code->condition),
-                                       scope->queries[i].condition->place, state, &holds, error))
+    for (size_t i = 0; i < scope->query_count; i++)
+        if (!describe_for_query(chain, state, i, error))
             return false;
-        if ((code->condition && !ARRAY_PUSH(&query->holds, holds)) ||
-            (code->reward && !ARRAY_PUSH(&query->reward, term_node(&chain->formula,
-                                                                   lower(lowering, code->reward)))))
-            return error_memory(error);
-    }
     return ARRAY_PUSH(&chain->states, added) || error_memory(error);
+}
+
+static bool refuse_size(const Chain *chain, uint64_t limit, const char *noun, Error *error) {
+    return error_at(error, chain->system->model->name.place,
+                    "the model has more than %s, which is the limit; `sojourn simulate` can still "
+                    "run it",
+                    phrase_plural(limit, noun).text);
 }
 
 bool chain_reach(Chain *chain, uint32_t *state, Error *error) {
@@ -48,11 +65,8 @@ bool chain_reach(Chain *chain, uint32_t *state, Error *error) {
         return error_memory(error);
     if (*state < chain->states.count)
         return true;
-    if (*state == CHAIN_STATE_LIMIT || chain->moves.count > CHAIN_MOVE_LIMIT)
-        return error_at(error, chain->system->model->name.place,
-                        "the model has more than %s, which is the limit; `sojourn simulate` can "
-                        "still run it",
-                        *state == CHAIN_STATE_LIMIT ? "2,000,000 states" : "50,000,000 moves");
+    if (*state == CHAIN_STATE_LIMIT)
+        return refuse_size(chain, CHAIN_STATE_LIMIT, "state", error);
     lowering_enter(&builder->lowering, builder->next);
     bool ok = describe_state(chain, *state, error);
     lowering_enter(&builder->lowering, builder->current);
@@ -143,6 +157,8 @@ static bool add_move(Chain *chain, uint32_t state, uint32_t rule, Term weight, E
     if ((term_is_number(weight) && !(weight.number > 0)) ||
         formula_is_zero_product(formula, term_node(formula, weight)))
         return true;
+    if (chain->moves.count == CHAIN_MOVE_LIMIT)
+        return refuse_size(chain, CHAIN_MOVE_LIMIT, "move", error);
     return assign(chain, state, rule, error) && chain_reach(chain, &move.to, error) &&
            (ARRAY_PUSH(&chain->moves, move) || error_memory(error));
 }

@@ -19,7 +19,7 @@ static inline bool check_holds(const Check *check, double value) {
     return value >= check->low && value <= check->high;
 }
 
-// An ERROR_POINT of one line. Returns false.
+// An ERROR_POINT of one line. These return false.
 bool check_fail(const Check *check, double shown, Error *error);
 bool check_fail_at(Place place, const char *cause, Error *error);
 

@@ -67,11 +67,11 @@ static bool evaluate(const Scope *scope, const DistributionCode *code, Formula *
 }
 
 bool constant_distribution(Arena *arena, const DistributionSyntax *syntax, const Syntax *study,
-                           Distribution *distribution, Error *error) {
+                           DecimalMark decimal, Distribution *distribution, Error *error) {
     Scope scope;
     DistributionCode code = {.description = {.syntax = syntax}};
     if (!open_scope(&scope, arena, study, error) ||
-        !resolve_distribution(&scope, &code, DECIMAL_DETECT, error))
+        !resolve_distribution(&scope, &code, decimal, error))
         return false;
     Formula formula;
     bool ok = (formula_init(&formula) || error_memory(error)) &&

@@ -11,4 +11,4 @@ bool constant_number(const Expr *expr, const Syntax *study, double *value, Error
 
 // Takes `normal` and `loguniform` too, and negative bounds. Observed values go in the arena.
 bool constant_distribution(Arena *arena, const DistributionSyntax *syntax, const Syntax *study,
-                           Distribution *distribution, Error *error);
+                           DecimalMark decimal, Distribution *distribution, Error *error);

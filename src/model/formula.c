@@ -105,11 +105,6 @@ Node formula_binary(Formula *formula, Op op, Node a, Node b) {
     return formula_add(formula, (Operation){.op = op, .operands = {a, b}});
 }
 
-Node formula_select(Formula *formula, Node condition, Node then, Node otherwise) {
-    return formula_add(formula,
-                       (Operation){.op = OP_SELECT, .operands = {condition, then, otherwise}});
-}
-
 static bool has_zero_factor(const Formula *formula, Node node, int depth) {
     const Operation *operation = &formula->nodes.items[node];
     if (operation->op == OP_CONSTANT)

@@ -73,7 +73,6 @@ void formula_free(Formula *formula);
 Node formula_constant(Formula *formula, double value);
 Node formula_input(Formula *formula, size_t input);
 Node formula_binary(Formula *formula, Op op, Node a, Node b);
-Node formula_select(Formula *formula, Node condition, Node then, Node otherwise);
 // Any operation; `inputs` and `uses_query` are completed from its operands.
 Node formula_add(Formula *formula, Operation operation);
 

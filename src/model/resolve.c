@@ -242,19 +242,22 @@ static const Code *resolve_operator(Scope *scope, const Expr *expr, Context cont
     }
 }
 
+static const Code *resolve_by_kind(Scope *scope, const Expr *expr, Context context, Error *error) {
+    switch (expr->kind) {
+    case EXPR_NUMBER:
+        return code_new(scope, (Code){.kind = CODE_NUMBER, .number = expr->number}, error);
+    case EXPR_NAME:
+        return resolve_name(scope, expr, context, error);
+    case EXPR_CALL:
+        return resolve_call(scope, expr, context, error);
+    default:
+        return resolve_operator(scope, expr, context, error);
+    }
+}
+
 const Code *resolve(Scope *scope, const Expr *expr, Context context, Error *error) {
-    const Code *code = NULL;
     bool too_deep = ++scope->depth > DEPTH_LIMIT;
-    if (too_deep)
-        code = NULL;
-    else if (expr->kind == EXPR_NUMBER)
-        code = code_new(scope, (Code){.kind = CODE_NUMBER, .number = expr->number}, error);
-    else if (expr->kind == EXPR_NAME)
-        code = resolve_name(scope, expr, context, error);
-    else if (expr->kind == EXPR_CALL)
-        code = resolve_call(scope, expr, context, error);
-    else
-        code = resolve_operator(scope, expr, context, error);
+    const Code *code = too_deep ? NULL : resolve_by_kind(scope, expr, context, error);
     scope->depth--;
     if (too_deep || (code && code->depth > DEPTH_LIMIT)) {
         error_write_at(error, expr->place,

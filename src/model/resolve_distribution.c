@@ -41,31 +41,39 @@ static bool find_family(DistributionCode *distribution, Error *error) {
                     suggestion_phrase(&suggestion));
 }
 
-static bool refuse_arguments(const DistributionSyntax *syntax, const Family *family, Error *error) {
-    Buffer usage = {0};
-    for (const FamilyForm *form = family->forms;
-         form < family->forms + FAMILY_FORMS && form->arguments[0]; form++)
-        for (size_t i = 0; i < argument_count(form); i++)
-            buffer_format(&usage, "%s%s%s",
-                          i                       ? ", "
-                          : form == family->forms ? "("
-                                                  : " or (",
-                          form->arguments[i], i + 1 == argument_count(form) ? ")" : "");
-    error_write_at(error, syntax->place, "%s takes the arguments %s", family->name,
-                   buffer_text(&usage));
-    for (size_t i = syntax->arguments.count; i-- > 0;) {
+// As in "(shape, scale) or (shape, mean)".
+static void list_forms(const Family *family, Buffer *usage) {
+    for (size_t f = 0; f < FAMILY_FORMS && family->forms[f].arguments[0]; f++) {
+        buffer_add(usage, f ? " or (" : "(");
+        for (size_t i = 0; i < argument_count(&family->forms[f]); i++)
+            buffer_format(usage, "%s%s", i ? ", " : "", family->forms[f].arguments[i]);
+        buffer_add(usage, ")");
+    }
+}
+
+// Whether some form takes the argument. The others are offered to the suggestion.
+static bool is_argument(const Family *family, Suggestion *suggestion) {
+    for (const FamilyForm *form = family->forms; form < family->forms + FAMILY_FORMS; form++)
+        for (size_t i = 0; i < argument_count(form); i++) {
+            if (strcmp(form->arguments[i], suggestion->typed) == 0)
+                return true;
+            suggestion_offer(suggestion, form->arguments[i]);
+        }
+    return false;
+}
+
+static void write_wrong_arguments(const DistributionSyntax *syntax, const char *usage,
+                                  const Family *family, Error *error) {
+    for (size_t i = 0; i < syntax->arguments.count; i++) {
         Name name = syntax->arguments.items[i].name;
         Suggestion suggestion = {.typed = name.text};
-        for (size_t f = 0; f < FAMILY_FORMS; f++)
-            for (size_t k = 0; k < argument_count(&family->forms[f]); k++)
-                suggestion_offer(&suggestion, family->forms[f].arguments[k]);
-        if (!suggestion.best || strcmp(suggestion.best, name.text) != 0)
+        if (!is_argument(family, &suggestion)) {
             error_write_at(error, name.place, "%s has no argument '%s'; it takes %s%s",
-                           family->name, name.text, buffer_text(&usage),
-                           suggestion_phrase(&suggestion));
+                           family->name, name.text, usage, suggestion_phrase(&suggestion));
+            return;
+        }
     }
-    buffer_free(&usage);
-    return false;
+    error_write_at(error, syntax->place, "%s takes the arguments %s", family->name, usage);
 }
 
 static bool find_form(SystemClock *description, Error *error) {
@@ -81,7 +89,11 @@ static bool find_form(SystemClock *description, Error *error) {
             return true;
         }
     }
-    return refuse_arguments(description->syntax, family, error);
+    Buffer usage = {0};
+    list_forms(family, &usage);
+    write_wrong_arguments(description->syntax, buffer_text(&usage), family, error);
+    buffer_free(&usage);
+    return false;
 }
 
 static bool read_observed(Arena *arena, DistributionCode *distribution, DecimalMark decimal,

@@ -1,12 +1,7 @@
 // The moves of a diagram, or the rules of a model with variables.
 #include "model/resolve.h"
 
-#include <stdlib.h>
-
 static bool resolve_ends(const Scope *scope, const MoveSyntax *move, Rule *rule, Error *error) {
-    if (move->condition)
-        return error_at(error, move->place,
-                        "`when` is for models with `var`; between states, write FROM -> TO");
     const Symbol *from = scope_need(scope, move->from, KIND(STATE), "state", error);
     const Symbol *to = from ? scope_need(scope, move->to, KIND(STATE), "state", error) : NULL;
     if (!to)
@@ -17,9 +12,6 @@ static bool resolve_ends(const Scope *scope, const MoveSyntax *move, Rule *rule,
 }
 
 static bool resolve_effect(Scope *scope, const MoveSyntax *move, RuleCode *code, Error *error) {
-    if (!move->condition)
-        return error_at(error, move->place,
-                        "FROM -> TO is for models with `state`; with `var`, write `when`");
     code->condition = resolve(scope, move->condition, CONTEXT_STATE, error);
     if (!code->condition)
         return false;

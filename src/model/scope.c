@@ -37,18 +37,25 @@ const char *symbol_kind_name(SymbolKind kind) {
     return names[kind];
 }
 
-Symbol *scope_declare(Scope *scope, SymbolKind kind, Name name, unsigned clashing, Error *error) {
-    const Symbol *old = scope_find(scope, name.text, clashing);
-    if (old && old->name.place.source) {
-        Position position = place_position(old->name.place);
-        error_write_at(error, name.place, "'%s' is already a %s, at %s:%zu:%zu", name.text,
-                       symbol_kind_name(old->kind), old->name.place.source->name, position.line,
-                       position.column);
-        return NULL;
-    }
-    if (old) {
+// Names are declared a kind at a time, so the old one may stand further down the file.
+static void write_clash(const Symbol *old, SymbolKind kind, Name name, Error *error) {
+    Place other = old->name.place;
+    if (!other.source) {
         error_write_at(error, name.place, "'%s' is already a %s of every model", name.text,
                        symbol_kind_name(old->kind));
+        return;
+    }
+    bool swapped = other.source == name.place.source && other.offset > name.place.offset;
+    Position first = place_position(swapped ? name.place : other);
+    error_write_at(error, swapped ? other : name.place, "'%s' is already a %s, at %s:%zu:%zu",
+                   name.text, symbol_kind_name(swapped ? kind : old->kind), other.source->name,
+                   first.line, first.column);
+}
+
+Symbol *scope_declare(Scope *scope, SymbolKind kind, Name name, unsigned clashing, Error *error) {
+    const Symbol *old = scope_find(scope, name.text, clashing);
+    if (old) {
+        write_clash(old, kind, name, error);
         return NULL;
     }
     if (scope->symbol_count == scope->symbol_capacity) {

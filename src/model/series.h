@@ -1,5 +1,5 @@
 // Power series for differences that would cancel. The macros serve doubles and vectors alike.
-// Each series alternates, so its error is below the first term left out: under 1e-16 of the sum.
+// In each, the terms left out come to under 1e-16 of the sum.
 #pragma once
 
 #define EXP_REST_LIMIT 0.25

@@ -14,5 +14,6 @@ Term term_select(Formula *formula, Term condition, Term then, Term otherwise) {
         return isnan(condition.number) ? condition : condition.number != 0 ? then : otherwise;
     Node first = term_node(formula, then);
     Node second = term_node(formula, otherwise);
-    return term_of(formula, formula_select(formula, condition.node, first, second));
+    Operation select = {.op = OP_SELECT, .operands = {condition.node, first, second}};
+    return term_of(formula, formula_add(formula, select));
 }

@@ -114,8 +114,8 @@ static bool add_draw(Loader *loader, const DrawSyntax *draw, size_t axis) {
         !loader_add_input(loader, draw->name, axis))
         return false;
     Distribution *distribution = &loader->inputs.items[loader->inputs.count - 1].distribution;
-    if (!constant_distribution(loader->arena, draw->distribution, loader->syntax, distribution,
-                               loader->error))
+    if (!constant_distribution(loader->arena, draw->distribution, loader->syntax, loader->decimal,
+                               distribution, loader->error))
         return false;
     if (distribution->observed_count == 0)
         return true;

@@ -309,3 +309,11 @@ def test_a_function_in_a_requirement_is_judged_by_its_mean(sojourn):
     ("let a = average(up)\nrequire a > 0", "make that `let` a `measure`")])
 def test_a_bad_function_in_a_requirement_is_refused(sojourn, lines, message):
     assert message in sojourn.study(HEAD + lines, status=2).stderr
+
+
+@pytest.mark.parametrize("mark, value", [("point", 1250), ("comma", 1.25)])
+def test_the_decimal_option_settles_drawn_observations(sojourn, mark, value):
+    sojourn.write("seen.csv", "id;hours\n1;1,250\n")
+    text = HEAD + 'draw x ~ empirical(file = "seen.csv", column = "hours")\nsample random 2'
+    sojourn.study(text, "--decimal", mark)
+    assert column(sojourn, "x") == [value, value]

@@ -80,6 +80,7 @@ static void bad_models_are_refused_with_place_and_cause(void **state) {
         {PAIR "state c busy\n", "", "7:7: state 'c' is neither up nor down"},
         {PAIR "state c up down\n", "", "both up and down"},
         {PAIR "state a up\n", "", "'a' is already a state, at test.model:3:7"},
+        {PAIR "measure x = 1\n", "", "7:9: 'x' is already a parameter, at test.model:2:7"},
         {PAIR "param X = 1\n", "", "7:7: 'x' and 'X' would be the same SQL column"},
         {PAIR "param Point = 1\n", "", "every study has a column 'point'"},
         {PAIR "measure mtsf = 1\n", "", "already a measure of every model"},

@@ -1,5 +1,6 @@
 #include "study/breakeven/breakeven.h"
 
+#include "base/least.h"
 #include "study/breakeven/line.h"
 #include "study/inquiry/crew.h"
 #include "study/inquiry/ledger.h"
@@ -160,7 +161,7 @@ static void remark_on_uncrossed(Answer *answer, const Stretches *line) {
     if (++answer->uncrossed_count > LINES_DESCRIBED)
         return;
     say_opening(answer, "No crossing", text);
-    for (size_t i = 0; i < next_piece(line->count, 4); i++) {
+    for (size_t i = 0; i < least(line->count, 4); i++) {
         buffer_add(text, i ? "; " : "");
         say_stretch(answer, &line->items[i], text);
     }
@@ -223,7 +224,7 @@ static bool answer_lines(Answer *answer, Crew *crew, Error *error) {
         return error_memory(error);
     bool ok = true;
     for (; ok && answer->first < total; answer->first += WAVE_LINES) {
-        size_t count = next_piece(total - answer->first, WAVE_LINES);
+        size_t count = least(total - answer->first, WAVE_LINES);
         ok = crew_run(crew, count, divide_one, answer, error);
         for (size_t i = 0; ok && i < count; i++)
             ok = write_line(answer, answer->first + i, &answer->lines[i], error);

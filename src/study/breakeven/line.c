@@ -4,6 +4,8 @@
 // two ends meet.
 #include "study/breakeven/line.h"
 
+#include "base/least.h"
+
 #include <float.h>
 #include <gsl/gsl_errno.h>
 #include <gsl/gsl_roots.h>
@@ -105,10 +107,10 @@ static bool is_closed(const Bracket *bracket, double first_width) {
     if (isinf(low) || isinf(high))
         return isinf(high) ? low > DBL_MAX / 32 : high < -DBL_MAX / 32;
     double share = are_opposed(&bracket->low, &bracket->high) ? ROOT_WIDTH : EDGE_WIDTH;
-    double least = bracket->line->question->whole ? 1
-                   : low == 0 || high == 0        ? fmax(share * first_width, DBL_MIN)
-                                                  : DBL_MIN;
-    return high - low <= fmax(least, 2 * DBL_EPSILON * fmax(fabs(low), fabs(high)));
+    double narrowest = bracket->line->question->whole ? 1
+                       : low == 0 || high == 0        ? fmax(share * first_width, DBL_MIN)
+                                                      : DBL_MIN;
+    return high - low <= fmax(narrowest, 2 * DBL_EPSILON * fmax(fabs(low), fabs(high)));
 }
 
 // Such a bracket is first split at zero, or halved in its logarithm.
@@ -261,7 +263,7 @@ bool line_divide(const Question *question, Gauge *gauge, uint64_t number, Stretc
     Trial trials[SOLVER_BLOCK];
     Trial last = {0};
     for (uint64_t first = 0; first < question->level_count && !line.broken; first += SOLVER_BLOCK) {
-        size_t count = next_piece(question->level_count - first, SOLVER_BLOCK);
+        size_t count = least(question->level_count - first, SOLVER_BLOCK);
         for (size_t i = 0; i < count; i++)
             trials[i].x = question_level(question, first + i);
         evaluate(&line, trials, count);

@@ -102,7 +102,8 @@ static bool find_contests(Question *question, const char *const *between, Error 
            error_set(error, ERROR_INPUT, "--between needs two different models");
 }
 
-static const char *word(const Question *question, Arena *arena, const BreakevenRequest *request) {
+static const char *wording_of(const Question *question, Arena *arena,
+                              const BreakevenRequest *request) {
     const char *mean = question->study->outline.uncertain ? "mean " : "";
     const char *measure = question->study->outline.columns.items[question->measure].name;
     if (question->rival >= 0)
@@ -132,7 +133,7 @@ bool question_init(Question *question, Arena *arena, const Study *study,
     placements[question->axis] = PLACED_NOWHERE;
     if (study->outline.uncertain)
         placements[study_uncertain_axis(study)] = PLACED_NOWHERE;
-    return ((question->wording = word(question, arena, request)) || error_memory(error)) &&
+    return ((question->wording = wording_of(question, arena, request)) || error_memory(error)) &&
            arrangement_init(&question->lines, arena, study, placements, error);
 }
 

@@ -1,5 +1,6 @@
 #include "study/indices/indices.h"
 
+#include "base/least.h"
 #include "study/indices/variance.h"
 #include "study/inquiry/crew.h"
 #include "study/inquiry/ledger.h"
@@ -95,7 +96,7 @@ static bool read_rows(const Cases *cases, Gauge *gauge, size_t number, uint64_t 
 
 static bool centre_case(void *context, Gauge *gauge, size_t number, Error *error) {
     Cases *cases = context;
-    size_t rows = next_piece(PILOT_ROWS, rows_in_block(cases));
+    size_t rows = least(PILOT_ROWS, rows_in_block(cases));
     size_t count = rows * pairs_width(&cases->plan->pairs);
     Reading reading;
     if (!read_rows(cases, gauge, number, 0, rows, &reading, error))
@@ -145,7 +146,7 @@ static bool sum_batch(void *context, Gauge *gauge, size_t task, Error *error) {
     size_t width = pairs_width(pairs);
     uint64_t end = pairs->row_count * (task % BATCH_LIMIT + 1) / BATCH_LIMIT;
     for (uint64_t at = pairs->row_count * (task % BATCH_LIMIT) / BATCH_LIMIT; at < end;) {
-        size_t rows = next_piece(end - at, rows_in_block(cases));
+        size_t rows = least(end - at, rows_in_block(cases));
         Reading reading;
         if (!read_rows(cases, gauge, task / BATCH_LIMIT, at, rows, &reading, error))
             return false;
@@ -239,9 +240,8 @@ static bool allocate(Cases *cases) {
             cases->measures[cases->measure_count++] = i;
     cases->sum_count = variance_sum_count(cases->plan->pairs.input_count);
     size_t stride = cases->measure_count * cases->sum_count;
-    cases->capacity =
-        next_piece(cases->plan->case_count,
-                   next_piece(1 + WAVE_SUMS / (1 + stride * BATCH_LIMIT), WAVE_CASES));
+    cases->capacity = least(cases->plan->case_count,
+                            least(1 + WAVE_SUMS / (1 + stride * BATCH_LIMIT), WAVE_CASES));
     size_t count = cases->capacity * BATCH_LIMIT;
     double *sums = ARENA_NEW(arena, double, count *stride);
     Extent *extents = ARENA_NEW(arena, Extent, count * cases->measure_count);
@@ -267,7 +267,7 @@ bool indices_store(const IndicesPlan *plan, size_t jobs, Store *store, const Rev
     bool ok = crew && (allocate(&cases) || error_memory(error)) &&
               ledger_begin(&cases.ledger, store, revision, plan->study, &layout, error);
     for (; ok && cases.first < plan->case_count; cases.first += cases.capacity) {
-        size_t count = next_piece(plan->case_count - cases.first, cases.capacity);
+        size_t count = least(plan->case_count - cases.first, cases.capacity);
         ok = crew_run(crew, count, centre_case, &cases, error) &&
              crew_run(crew, count * BATCH_LIMIT, sum_batch, &cases, error);
         for (size_t i = 0; ok && i < count; i++)

@@ -43,8 +43,3 @@ static inline const SystemColumn *study_model_input(const Study *study, size_t m
         study_model_column(study, model, study->inputs.items[input].column);
     return column && column->input >= 0 ? column : NULL;
 }
-
-// The length of the next piece of something that is taken `most` at a time.
-static inline size_t next_piece(uint64_t left, size_t most) {
-    return left < most ? (size_t)left : most;
-}

@@ -1,5 +1,6 @@
 #include "study/inquiry/crew.h"
 
+#include "base/least.h"
 #include "study/inquiry/arrangement.h"
 #include "study/pipeline.h"
 #include "study/sampler.h"
@@ -92,7 +93,7 @@ bool crew_run(Crew *crew, size_t count, CrewTask *task, void *context, Error *er
     pthread_attr_setstacksize(&attributes, HAND_STACK_BYTES);
     // The caller is the first hand, so a thread that cannot be started only costs time.
     size_t working = 1;
-    while (working < next_piece(count, crew->size) &&
+    while (working < least(count, crew->size) &&
            pthread_create(&crew->hands[working].thread, &attributes, take_tasks,
                           &crew->hands[working]) == 0)
         working++;

@@ -1,5 +1,6 @@
 #include "study/inquiry/gauge.h"
 
+#include "base/least.h"
 #include "study/inquiry/arrangement.h"
 #include "study/sampler.h"
 
@@ -152,7 +153,7 @@ static bool read_means(Gauge *gauge, size_t design, Error *error) {
     const Study *study = gauge->study;
     uint64_t draws = study->outline.axes.items[study_uncertain_axis(study)].count;
     for (size_t input = 0; input < study->inputs.count; input++) {
-        for (size_t i = 0; i < next_piece(draws, SOLVER_BLOCK); i++)
+        for (size_t i = 0; i < least(draws, SOLVER_BLOCK); i++)
             gauge->repeated[input][i] = gauge->inputs[input][design];
         gauge->window[input] = gauge->repeated[input];
     }
@@ -160,7 +161,7 @@ static bool read_means(Gauge *gauge, size_t design, Error *error) {
     gauge->failed[design] = false;
     gauge->feasible[design] = 0;
     for (uint64_t at = 0; at < draws; at += SOLVER_BLOCK)
-        if (!add_draws(gauge, design, at, next_piece(draws - at, SOLVER_BLOCK), error))
+        if (!add_draws(gauge, design, at, least(draws - at, SOLVER_BLOCK), error))
             return false;
     for (size_t i = 0; i < study->outline.columns.count; i++) {
         const Mean *running = &gauge->running[i];

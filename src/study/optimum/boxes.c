@@ -1,6 +1,7 @@
 #include "study/optimum/boxes.h"
 
 #include "base/hash.h"
+#include "base/least.h"
 #include "study/sampler.h"
 
 enum { FEASIBLE_PEAKS = 16, MIXED_PEAKS = 64, INFEASIBLE_PEAKS = 4, LEADING_BOXES = 3 };
@@ -21,8 +22,8 @@ static void add_bins(const Space *space, const Cut *cut, uint64_t first, size_t 
     for (size_t at = 0; at < count; left = axis->stride) {
         double share = sampler ? sampler_share(sampler, level, cut->field)
                                : ((double)(int64_t)level + 0.5) * per_level;
-        size_t bin = next_piece((uint32_t)(share * (double)(int64_t)cut->bins), cut->bins - 1);
-        for (size_t end = at + next_piece(left, count - at); at < end; at++)
+        size_t bin = least((uint32_t)(share * (double)(int64_t)cut->bins), cut->bins - 1);
+        for (size_t end = at + least(left, count - at); at < end; at++)
             numbers[at] += (uint32_t)(bin * cut->stride);
         level = level + 1 < axis->count ? level + 1 : 0;
     }
@@ -61,7 +62,7 @@ bool boxes_fill(const Space *space, Gauge *gauge, uint64_t choice, uint64_t firs
     uint64_t outer = choice / study->models.count;
     size_t variant = study_variant(study, arrangement_point(&space->arrangement, outer, 0));
     for (uint64_t at = first; at < first + count; at += SOLVER_BLOCK) {
-        size_t size = next_piece(first + count - at, SOLVER_BLOCK);
+        size_t size = least(first + count - at, SOLVER_BLOCK);
         Reading reading;
         if (!arrangement_fill(&space->arrangement, outer, at, size, gauge_inputs(gauge), error) ||
             !gauge_read(gauge, (size_t)(choice % study->models.count), variant, size, &reading,

@@ -2,6 +2,7 @@
 // region of failed points, and requirements that are no comparison.
 #include "study/optimum/search.h"
 
+#include "base/least.h"
 #include "study/sampler.h"
 
 #include <float.h>
@@ -141,7 +142,7 @@ void search_scatter(Search *search, size_t count) {
     }
     search_centre(search);
     for (size_t first = 0; first < count; first += STAR_LIMIT) {
-        size_t trials = next_piece(count - first, STAR_LIMIT);
+        size_t trials = least(count - first, STAR_LIMIT);
         for (size_t at = 0; at < trials * size; at++) {
             const Coordinate *frame = &search->frame[at % size];
             double share = sampler_share(&sampler, first + at / size, at % size);

@@ -3,6 +3,7 @@
 #include "study/optimum/optimum.h"
 
 #include "base/hash.h"
+#include "base/least.h"
 #include "study/inquiry/ledger.h"
 
 #include <pthread.h>
@@ -36,8 +37,8 @@ static bool scan_slice(void *context, Gauge *gauge, size_t number, Error *error)
     if (!boxes)
         return error_memory(error);
     bool ok = boxes_fill(space, gauge, wave->first + choice, first,
-                         next_piece(space->arrangement.inner_count - first, (size_t)wave->slice),
-                         boxes, error);
+                         least(space->arrangement.inner_count - first, (size_t)wave->slice), boxes,
+                         error);
     pthread_mutex_lock(&wave->lock);
     boxes_merge(space, wave->boxes + choice * space->box_count, boxes);
     pthread_mutex_unlock(&wave->lock);
@@ -138,10 +139,10 @@ static bool run_wave(Wave *wave, size_t count, Error *error) {
 static bool plan_waves(Wave *wave, uint64_t choices) {
     const Space *space = wave->space;
     uint64_t grid = space->arrangement.inner_count;
-    wave->capacity = next_piece(choices, next_piece(WAVE_BOXES / space->box_count, WAVE_LIMIT));
+    wave->capacity = least(choices, least(WAVE_BOXES / space->box_count, WAVE_LIMIT));
     // A slice has boxes of its own, and must be long enough to pay for them.
     wave->slice =
-        next_piece(wave->capacity * grid / SLICES_WANTED, SLICE_LIMIT) + space->box_count / 8 + 8;
+        least(wave->capacity * grid / SLICES_WANTED, SLICE_LIMIT) + space->box_count / 8 + 8;
     wave->slice_count = (grid + wave->slice - 1) / wave->slice;
     wave->key_width = 1 + space->study->outline.per.count;
     wave->boxes = ARENA_NEW(&wave->arena, Box, wave->capacity * space->box_count);
@@ -168,7 +169,7 @@ bool optimum_find(Optimum *optimum, const Study *study, size_t jobs, Notes *note
     Wave wave = {.optimum = optimum, .space = &optimum->space, .lock = PTHREAD_MUTEX_INITIALIZER};
     bool ok = plan_waves(&wave, choices) || error_memory(error);
     for (; ok && wave.first < choices; wave.first += wave.capacity)
-        ok = run_wave(&wave, next_piece(choices - wave.first, wave.capacity), error);
+        ok = run_wave(&wave, least(choices - wave.first, wave.capacity), error);
     arena_free(&wave.arena);
     free(wave.group_keys.items);
     index_free(&wave.groups);

@@ -1,5 +1,6 @@
 #include "study/optimum/refine.h"
 
+#include "base/least.h"
 #include "study/optimum/search.h"
 
 enum { ROUNDS = 16, QUIET_ROUNDS = 4, SCATTER_PER_POINT = 32, SCATTER_LIMIT = 4096 };
@@ -10,7 +11,7 @@ bool winner_init(Winner *winner, Arena *arena, const Space *space) {
     size_t count = space->study->inputs.count;
     *winner = (Winner){.grid.inputs = ARENA_NEW(arena, double, count),
                        .best.inputs = ARENA_NEW(arena, double, count),
-                       .binding = ARENA_NEW(arena, bool, space->scale_count)};
+                       .binding = ARENA_NEW(arena, bool, space->requirement_count)};
     return winner->grid.inputs && winner->best.inputs && winner->binding;
 }
 
@@ -69,7 +70,7 @@ static void look_further(Search *search, Winner *winner, Design *before) {
     bool blind = isnan(figures[0]);
     for (size_t k = 1; k < search->width; k++)
         blind |= figures[k] == -1; // the margin of a condition that is no comparison
-    search_scatter(search, next_piece(blind ? SCATTER_PER_POINT * size : size, SCATTER_LIMIT));
+    search_scatter(search, least(blind ? SCATTER_PER_POINT * size : size, SCATTER_LIMIT));
     if (!standing_beats(search->best->standing, winner->best.standing))
         return;
     climb(search, NULL, before);

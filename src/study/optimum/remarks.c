@@ -109,7 +109,7 @@ static bool describe_closest(Optimum *optimum, const Cell *row, Buffer *text, Er
     buffer_add(text, text->length > length ? ") misses" : " misses");
     const char *joint = " ";
     bool exact = false;
-    for (size_t r = 0; r < optimum->space.scale_count; r++) {
+    for (size_t r = 0; r < optimum->space.requirement_count; r++) {
         if (margins[r] >= 0)
             continue;
         bool said[STUDY_COLUMN_LIMIT] = {0};
@@ -152,7 +152,7 @@ bool optimum_remarks(Optimum *optimum, Buffer *remarks, Error *error) {
         remark_on_bound(optimum, input, -1, remarks);
         remark_on_bound(optimum, input, 1, remarks);
     }
-    for (size_t r = 0; r < space->scale_count; r++)
+    for (size_t r = 0; r < space->requirement_count; r++)
         remark_on_requirement(optimum, r, remarks);
     size_t infeasible = 0;
     for (size_t i = 0; i < optimum->groups.count; i++) {

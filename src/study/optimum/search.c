@@ -1,5 +1,7 @@
 #include "study/optimum/search.h"
 
+#include "base/least.h"
+
 #include <float.h>
 
 static const double SNAP = 1e-12; // a z so near to a bound is on it
@@ -17,7 +19,7 @@ bool search_begin(Search *search, const Space *space, Gauge *gauge, Design *best
                        .gauge = gauge,
                        .best = best,
                        .spans = spans,
-                       .width = 1 + space->scale_count,
+                       .width = 1 + space->requirement_count,
                        .error = error};
     search->origin = search_numbers(search, spans.count);
     search->figures = search_numbers(search, (1 + (spans.count + 1) * STAR_LIMIT) * search->width);
@@ -40,8 +42,8 @@ static double unit_at(const Span *span, double x) {
     if (span->logarithmic)
         return fmin(width, 1);
     // Where a span reaches across zero, a small value does not mean a small scale.
-    double least = span->low < 0 && span->high > 0 ? 0.1 * span->spacing : 1e-12 * width;
-    return fmin(width, x == 0 ? span->spacing : fmax(fabs(x), least));
+    double smallest = span->low < 0 && span->high > 0 ? 0.1 * span->spacing : 1e-12 * width;
+    return fmin(width, x == 0 ? span->spacing : fmax(fabs(x), smallest));
 }
 
 void search_centre(Search *search) {
@@ -110,7 +112,7 @@ static void judge(Search *search, const Reading *reading, size_t trial, double *
     if ((search->broken = !margins))
         return;
     figures[0] = space_score(space, reading, trial);
-    memcpy(figures + 1, margins, space->scale_count * sizeof *figures);
+    memcpy(figures + 1, margins, space->requirement_count * sizeof *figures);
     search->standing = reading->feasible[trial] != 0 ? (Standing){GRADE_FEASIBLE, figures[0]}
                                                      : space_infeasible(space, margins);
     if (space->signed_systems)
@@ -150,7 +152,7 @@ const double *search_star(Search *search, const double *z, const double *offsets
                           const double *sizes) {
     size_t total = 1 + search->spans.count * count;
     for (size_t first = 0; first < total; first += SOLVER_BLOCK) {
-        size_t size = next_piece(total - first, SOLVER_BLOCK);
+        size_t size = least(total - first, SOLVER_BLOCK);
         gauge_repeat(search->gauge, search->best->inputs, size);
         for (size_t i = 0; i < search->spans.count; i++) {
             double centre = search_input(search, i, z[i]);

@@ -1,5 +1,6 @@
 #include "study/optimum/space.h"
 
+#include "base/least.h"
 #include "study/grid.h"
 #include "study/sampler.h"
 
@@ -165,7 +166,7 @@ static void size_cuts(Space *space) {
         for (Cut *cut = space->cuts; cut < space->cuts + space->cut_count; cut++) {
             const OutlineAxis *axis = &space->study->outline.axes.items[cut->axis];
             bool sampled = axis->kind == AXIS_SAMPLE;
-            size_t bins = next_piece(axis->count, 2 * cut->bins);
+            size_t bins = least(axis->count, 2 * cut->bins);
             size_t boxes = space->box_count / cut->bins * bins;
             if (bins == cut->bins || boxes > BOX_LIMIT ||
                 (sampled && 2 * sample_boxes * DRAWS_IN_A_BOX > axis->count))
@@ -196,11 +197,11 @@ static void make_cuts(Space *space, const bool *moved, const Placement *placemen
 // Requirements are in any units, so each is measured against its median margin at a few designs.
 static bool find_scales(Space *space, Arena *arena, Gauge *gauge, Error *error) {
     const Study *study = space->study;
-    double *sizes = ARENA_NEW(arena, double, PILOT_SIZE * space->scale_count);
-    size_t *counts = ARENA_NEW(arena, size_t, space->scale_count);
-    if (!sizes || !counts || !(space->scales = ARENA_NEW(arena, double, space->scale_count)))
+    double *sizes = ARENA_NEW(arena, double, PILOT_SIZE * space->requirement_count);
+    size_t *counts = ARENA_NEW(arena, size_t, space->requirement_count);
+    if (!sizes || !counts || !(space->scales = ARENA_NEW(arena, double, space->requirement_count)))
         return error_memory(error);
-    for (size_t k = 0; space->scale_count > 1 && k < PILOT_SIZE; k++) {
+    for (size_t k = 0; space->requirement_count > 1 && k < PILOT_SIZE; k++) {
         double share = fmod((double)k * 0.6180339887498949, 1);
         uint64_t point = 1 + (uint64_t)(share * (double)study->outline.point_count);
         Reading reading;
@@ -213,11 +214,11 @@ static bool find_scales(Space *space, Arena *arena, Gauge *gauge, Error *error) 
         const double *margins = gauge_margins(gauge, 0, error);
         if (!margins)
             return false;
-        for (size_t r = 0; r < space->scale_count; r++)
+        for (size_t r = 0; r < space->requirement_count; r++)
             if (isfinite(margins[r]) && fabs(margins[r]) > 1e-300)
                 sizes[r * PILOT_SIZE + counts[r]++] = fabs(margins[r]);
     }
-    for (size_t r = 0; r < space->scale_count; r++)
+    for (size_t r = 0; r < space->requirement_count; r++)
         space->scales[r] = counts[r] ? gsl_stats_median(sizes + r * PILOT_SIZE, 1, counts[r]) : 1;
     return true;
 }
@@ -225,7 +226,7 @@ static bool find_scales(Space *space, Arena *arena, Gauge *gauge, Error *error) 
 static bool sign_equalities(Space *space, Arena *arena, Error *error) {
     const Study *study = space->study;
     bool any = false;
-    for (size_t r = 0; r < space->scale_count; r++)
+    for (size_t r = 0; r < space->requirement_count; r++)
         any |= requirement_is_equality(space_requirement(space, r));
     if (!any || !space->any_span)
         return true;
@@ -241,7 +242,8 @@ static bool sign_equalities(Space *space, Arena *arena, Error *error) {
 
 bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, Notes *notes,
                 Error *error) {
-    *space = (Space){.study = study, .box_count = 1, .scale_count = study_requirement_count(study)};
+    *space = (Space){
+        .study = study, .box_count = 1, .requirement_count = study_requirement_count(study)};
     bool *moved = ARENA_NEW(arena, bool, study->inputs.count);
     Placement *placements = ARENA_NEW(arena, Placement, study->axes.count);
     space->cuts = ARENA_NEW(arena, Cut, study->axes.count + study->inputs.count);
@@ -255,7 +257,7 @@ bool space_init(Space *space, Arena *arena, const Study *study, Gauge *gauge, No
 
 Standing space_infeasible(const Space *space, const double *margins) {
     double shortfall = 0;
-    for (size_t r = 0; r < space->scale_count; r++)
+    for (size_t r = 0; r < space->requirement_count; r++)
         shortfall += fmax(-margins[r], 0) / space->scales[r];
     return (Standing){GRADE_INFEASIBLE, shortfall};
 }

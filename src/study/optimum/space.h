@@ -34,7 +34,7 @@ typedef struct {
     bool mixed;     // a choice's grid has axes or inputs that stay as they are at the start
     bool any_span;  // in any model
     double *scales; // for each requirement, the usual size of its margin
-    size_t scale_count;
+    size_t requirement_count;
     const System **signed_systems; // by model, then variant; NULL if no requirement is an equality
 } Space;
 
