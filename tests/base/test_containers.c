@@ -73,12 +73,20 @@ static void an_index_finds_every_item_of_a_hash(void **state) {
     index_free(&index);
 }
 
+// Databases hold fingerprints made with these. The values are the formulas' in exact integers.
+static void hashes_never_change(void **state) {
+    (void)state;
+    assert_int_equal(hash_word(1, 2), 0x8849CF3EB5994017U);
+    assert_int_equal(hash_bytes(7, "λ = 1", 6), 0xA32BFE51F7F04768U);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(arena_memory_is_zeroed_aligned_and_apart),
         cmocka_unit_test(an_array_survives_a_growth_that_fails),
         cmocka_unit_test(a_buffer_grows_and_is_always_a_string),
         cmocka_unit_test(an_index_finds_every_item_of_a_hash),
+        cmocka_unit_test(hashes_never_change),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -73,6 +73,12 @@ def test_axes_are_not_held_where_the_objective_is_infinite(sojourn):
     assert "Not drawn: 2 points" in Plot(sojourn, "s").text
 
 
+def test_an_infinite_measure_across_is_named(sojourn):
+    toy(sojourn, "set a = 0\nvary b = 1, 2\nmaximize gain")
+    assert "mtsf or gain is infinite" in sojourn("plot", "s", "--x", "mtsf", "-o", "p.svg",
+                                                 status=2).stderr
+
+
 def test_a_value_that_one_model_fixes_is_not_said_to_hold_for_all(sojourn):
     toy(sojourn, 'use "toy.model" as rich with c = 99\n' + GRID + "maximize gain")
     assert "Held at b = 3, c = 10." in Plot(sojourn, "s").text

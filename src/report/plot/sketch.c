@@ -79,9 +79,10 @@ bool sketch_refuse(Sketch *sketch, const char *cause) {
 
 bool sketch_fail_empty(Sketch *sketch) {
     const Field *result = sketch->z.name ? &sketch->z : &sketch->y;
+    const char *across = sketch->x.name && !field_is_input(&sketch->x) ? sketch->x.name : "";
     return error_set(sketch->subject->error, ERROR_INPUT,
                      "there is nothing to draw: %s is infinite or missing in all the rows chosen",
-                     result->name);
+                     subject_join(sketch->subject, across, " or ", result->name));
 }
 
 const char *sketch_complement(Sketch *sketch, const Field *field) {
