@@ -8,8 +8,8 @@
 
 bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error) {
     *inquiry = (Inquiry){.call = call, .line = status_line(call)};
-    return solver_vector_path(error) &&
-           (inquiry->study = load_study(call, call->operands[0], error));
+    inquiry->study = load_study(call, call->operands[0], error);
+    return inquiry->study != NULL;
 }
 
 void inquiry_end(Inquiry *inquiry) {

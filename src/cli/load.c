@@ -41,8 +41,6 @@ bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
     Setting *settings = ARENA_NEW(&call->arena, Setting, count);
     if (!settings)
         return error_memory(error);
-    if (!solver_vector_path(error))
-        return false;
     *spec = (SystemSpec){.settings = {settings, count}, .decimal = call->decimal};
     spec->model = library_load(&call->arena, call->operands[0], error);
     if (!spec->model)

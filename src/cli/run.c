@@ -113,7 +113,7 @@ static bool run(Invocation *call, Error *error) {
         return error_memory(error);
     Store *store = NULL;
     bool ok = read_shard(call, &options, error) && check_format(call, &options, error) &&
-              solver_vector_path(error) && load_all(call, studies, error) &&
+              load_all(call, studies, error) &&
               (store = store_open(call->db, STORE_CREATE, error)) &&
               (count == 1 ||
                enrol_check(store, (const Study *const *)studies, count, options.again, error));

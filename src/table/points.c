@@ -212,10 +212,6 @@ bool points_next(PointsFile *points, PointsRow *row, Error *error) {
     return read_values(points, error);
 }
 
-bool points_rewind(PointsFile *points, Error *error) {
-    return sheet_rewind(&points->sheet, error);
-}
-
 void points_close(PointsFile *points) {
     if (points)
         sheet_close(&points->sheet);

@@ -55,7 +55,4 @@ const PointsLayout *points_layout(const PointsFile *points);
 // The next of the `row_count` rows, valid until the next call. Fails if the file has changed.
 bool points_next(PointsFile *points, PointsRow *row, Error *error);
 
-// Back to the first row, where points_open leaves it.
-bool points_rewind(PointsFile *points, Error *error);
-
 void points_close(PointsFile *points); // accepts NULL

@@ -73,14 +73,10 @@ static void every_dialect_reads_alike(void **state) {
         const PointsLayout *layout = points_layout(points);
         fingerprint = i ? fingerprint : layout->fingerprint;
         require_that(layout->fingerprint == fingerprint && layout->row_count == 2, "%s", FORMS[i]);
-        for (int pass = 0; pass < 2; pass++) {
-            PointsRow row = next(points);
-            assert_memory_equal(row.values, ((double[]){0.02, 1250}), 2 * sizeof(double));
-            assert_string_equal(row.carried[0].bytes, "café");
-            assert_memory_equal(next(points).values, ((double[]){0.001, 3.5}), 2 * sizeof(double));
-            Error error;
-            assert_ok(points_rewind(points, &error), error);
-        }
+        PointsRow row = next(points);
+        assert_memory_equal(row.values, ((double[]){0.02, 1250}), 2 * sizeof(double));
+        assert_string_equal(row.carried[0].bytes, "café");
+        assert_memory_equal(next(points).values, ((double[]){0.001, 3.5}), 2 * sizeof(double));
         points_close(points);
     }
 }
@@ -214,10 +210,14 @@ static void limits_are_refused(void **state) {
 
 static void a_changed_file_is_noticed(void **state) {
     (void)state;
-    PointsFile *points = open_text("cost\n1\n", DECIMAL_DETECT, NULL);
+    Buffer text = {0};
+    buffer_format(&text, "cost\n%200000s1\n", ""); // longer than is read ahead
+    PointsFile *points = open_text(text.text, DECIMAL_DETECT, NULL);
+    buffer_free(&text);
     scratch_text("p.csv", "cost\n22\n");
+    PointsRow row;
     Error error;
-    assert_false(points_rewind(points, &error));
+    assert_false(points_next(points, &row, &error));
     assert_contains(error.message, "was changed");
     points_close(points);
 }
