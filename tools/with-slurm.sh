@@ -104,6 +104,7 @@ SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0,sched_interval=1,sched_min_interval=0
 SlurmdParameters=config_overrides
+MaxArraySize=10
 MessageTimeout=60
 BatchStartTimeout=120
 ReturnToService=2

@@ -79,9 +79,11 @@ static void print_jobs(const Submission *submission) {
     if (submission->done || submission->in_queue)
         print_text(": %s done, %s still queued or running", phrase_count(submission->done).text,
                    phrase_count(submission->in_queue).text);
-    if (submission->submitted)
+    if (submission->to_do)
         print_text("\n  submitted %s as job %" PRIu64,
-                   phrase_plural(submission->submitted, "shard").text, submission->task_job);
+                   phrase_plural(submission->to_do, "shard").text, submission->task_job);
+    if (submission->arrays > 1)
+        print_text(" and %s", phrase_plural(submission->arrays - 1, "more array").text);
     print_text("\n  job %" PRIu64 " merges them into %s\n  shards and logs are in %s\n",
                submission->merge_job, submission->database, submission->place.shown);
     fflush(stdout);

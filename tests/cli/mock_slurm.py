@@ -58,6 +58,9 @@ class Slurm:
             if word.startswith("--array="):
                 ranges = [part.split("-") for part in word[8:].split("%")[0].split(",")]
                 tasks = [task for ends in ranges for task in range(int(ends[0]), int(ends[-1]) + 1)]
+                if max(tasks) >= int(os.environ.get("MAX_ARRAY_SIZE", 1001)):
+                    sys.exit("sbatch: error: Batch job submission failed: "
+                             "Invalid job array specification")
         job = dict(words=words, script=Path(words[-1]).read_text(),
                    tasks=dict.fromkeys(tasks, "PENDING"))
         self.save([*self.jobs(), job])

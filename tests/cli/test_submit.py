@@ -165,6 +165,30 @@ def test_no_more_shards_than_points(sojourn, slurm):
     assert slurm.option(1, "--array") == "1-40"
 
 
+def test_more_shards_than_an_array_may_have(sojourn, slurm, monkeypatch):
+    monkeypatch.setenv("MAX_ARRAY_SIZE", "15")
+    assert "as job 1 and 2 more arrays" in submit(sojourn, shards=23).stdout
+    assert [slurm.option(job, "--array") for job in (1, 2, 3)] == ["1-9", "0-9", "0-3"]
+    assert slurm.option(3, "--output").endswith("/2%1a.log")
+    assert [slurm.option(job, "--dependency") for job in (3, 4)] == [None, "afterany:1:2:3"]
+    slurm.run(1)
+    slurm.mark(2, "CANCELLED", 7)
+    slurm.mark(3, "CANCELLED", 0, 2)
+    assert "9 done, 11 still queued" in submit(sojourn, "--at-once", 4, shards=23).stdout
+    assert [slurm.option(job, "--array") for job in (5, 6)] == ["7%4", "0,2%4"]
+    assert slurm.option(6, "--dependency") == "afterany:5"
+    slurm.run_all()
+    assert_as_local(sojourn)
+
+
+def test_arrays_are_as_large_as_the_site_allows(sojourn, slurm, monkeypatch):
+    sojourn.write("s.study", STUDY + "    vary p_repairable = 0 to 1 count 100\n")
+    submit(sojourn, shards=2000)
+    assert [slurm.option(job, "--array") for job in (1, 2, 3)] == ["1-999", "0-999", "0"]
+    monkeypatch.setenv("MAX_ARRAY_SIZE", "0")
+    assert "Invalid job array" in submit(sojourn, "--db", "other.db", shards=2000, status=1).stderr
+
+
 def test_another_split_is_refused(sojourn, slurm):
     submit(sojourn)
     assert "was submitted with --shards 4" in submit(sojourn, shards=5, status=2).stderr

@@ -86,6 +86,19 @@ def test_a_cancelled_task_is_the_only_one_to_run_again(sojourn):
     assert len(sojourn.sql("SELECT * FROM sojourn_run")) == 3
 
 
+def test_more_shards_than_max_array_size(sojourn):
+    """It is 10 on this cluster."""
+    arguments = "submit", sojourn.write("s.study", STUDY.format(least=0)), "--shards", 12
+    assert "and 1 more array" in sojourn(*arguments, "--", "--hold").stdout
+    assert "12 still queued" in sojourn(*arguments).stdout
+    slurm("scontrol", "release", ",".join(slurm("squeue", "--noheader", "--format=%F").split()))
+    sojourn(*arguments, "--wait", timeout=PATIENCE)
+    assert_as_local(sojourn, "s.study", "sojourn.db")
+    folder, = (sojourn.folder / "sojourn.db-shards").iterdir()
+    for shard in range(1, 13):
+        assert f"shard {shard} of 12" in (folder / f"{shard}.log").read_text()
+
+
 def write_long_study(sojourn):
     """Grows the study until it takes 8 s of processor time, and leaves it run in local.db."""
     size = 100

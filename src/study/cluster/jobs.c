@@ -1,10 +1,13 @@
 #include "study/cluster/jobs.h"
 
-#include "base/buffer.h"
+#include "base/least.h"
 #include "base/output.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
+
+enum { MOST_DIGITS = 7 }; // of a shard's number
 
 // Adds a space and one word of the shell, whatever the text holds.
 static void add_word(Buffer *script, const char *text) {
@@ -46,8 +49,12 @@ static void end_script(Buffer *script) {
     buffer_add(script, "[ \"$status\" = 3 ] || exit \"$status\"\n");
 }
 
-static void write_task_script(Buffer *script, const Workplace *place, const JobSpec *spec) {
-    start_script(script, place, "$SLURM_ARRAY_TASK_ID");
+static void write_task_script(Buffer *script, const Workplace *place, const JobSpec *spec,
+                              uint32_t offset) {
+    char shard[48] = "$SLURM_ARRAY_TASK_ID";
+    if (offset)
+        snprintf(shard, sizeof shard, "$((%" PRIu32 " + SLURM_ARRAY_TASK_ID))", offset);
+    start_script(script, place, shard);
     buffer_add(script, "set --");
     add_word(script, spec->program);
     buffer_add(script, " run");
@@ -55,9 +62,9 @@ static void write_task_script(Buffer *script, const Workplace *place, const JobS
     if (spec->decimal)
         buffer_format(script, " --decimal %s", spec->decimal);
     buffer_format(script,
-                  "\n\"$@\" --expect %016" PRIx64 " --shard \"$SLURM_ARRAY_TASK_ID/%" PRIu32
-                  "\" --db \"$SLURM_ARRAY_TASK_ID.db\" \\\n    --jobs ",
-                  spec->outline->fingerprint, spec->shard_count);
+                  "\n\"$@\" --expect %016" PRIx64 " --shard \"%s/%" PRIu32
+                  "\" --db \"%s.db\" \\\n    --jobs ",
+                  spec->outline->fingerprint, shard, spec->shard_count, shard);
     if (spec->threads)
         buffer_format(script, "%zu", spec->threads);
     else
@@ -93,8 +100,10 @@ static bool save_script(const char *path, const Buffer *script, Error *error) {
 
 typedef struct {
     bool is_merge;
+    uint32_t offset;
+    char name[32], log[32]; // of its script and its log, without their endings
     Buffer script;
-    Buffer fixed; // the option that users cannot overrule, if there is one
+    Buffer array, dependency; // options that users cannot overrule; empty if they do not apply
     SlurmOptions chosen;
 } Job;
 
@@ -104,40 +113,109 @@ static bool submit(Workplace *place, const JobSpec *spec, Job *job, Error *error
     Buffer log = {0};
     Buffer path = {0};
     buffer_format(&name, "--job-name=%s%s", spec->outline->name, job->is_merge ? "-merge" : "");
-    add_log_option(&log, place, job->is_merge ? "merge" : "%a");
-    buffer_format(&path, "%s/%s.sh", place->path, job->is_merge ? "merge" : "task");
+    add_log_option(&log, place, job->log);
+    buffer_format(&path, "%s/%s.sh", place->path, job->name);
+    const char *fixed[2];
     SlurmRequest request = {
         .defaults = {(const char *[]){name.text, log.text, "--open-mode=append"}, 3},
         .chosen = job->chosen,
-        .fixed = {(const char *[]){job->fixed.text}, job->fixed.length > 0},
+        .fixed = {fixed, 0},
         .script = path.text};
-    SlurmJob submitted;
-    bool ok = name.failed || log.failed || path.failed || job->script.failed || job->fixed.failed
-                  ? error_memory(error)
-                  : save_script(path.text, &job->script, error) &&
-                        slurm_submit(&request, &submitted, error) &&
-                        workplace_record(place, job->is_merge, spec->shard_count, submitted, error);
-    Buffer *const buffers[] = {&name, &log, &path, &job->script, &job->fixed};
+    if (job->array.length)
+        fixed[request.fixed.count++] = job->array.text;
+    if (job->dependency.length)
+        fixed[request.fixed.count++] = job->dependency.text;
+    Buffer *const buffers[] = {&name, &log, &path, &job->script, &job->array, &job->dependency};
+    bool ok = true;
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        ok = ok && (!buffers[i]->failed || error_memory(error));
+    SlurmJob submitted = {0};
+    ok = ok && save_script(path.text, &job->script, error) &&
+         slurm_submit(&request, &submitted, error);
+    submitted.offset = job->offset;
+    ok = ok && workplace_record(place, job->is_merge, spec->shard_count, submitted, error);
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     return ok;
 }
 
-bool jobs_submit_tasks(Workplace *place, const JobSpec *spec, const char *shards, Error *error) {
-    Job job = {.chosen = spec->options};
-    write_task_script(&job.script, place, spec);
-    buffer_format(&job.fixed, "--array=%s", shards);
+void jobs_list_shards(Buffer *list, const bool *wanted, uint32_t first, uint32_t last,
+                      uint32_t offset) {
+    const char *separator = "";
+    for (uint32_t shard = first; shard <= last; shard++) {
+        if (!wanted[shard])
+            continue;
+        buffer_format(list, "%s%" PRIu32, separator, shard - offset);
+        separator = ",";
+        uint32_t start = shard;
+        while (shard < last && wanted[shard + 1])
+            shard++;
+        if (shard > start)
+            buffer_format(list, "-%" PRIu32, shard - offset);
+    }
+}
+
+// The shards from `first` to `last` differ only in their last `digits` digits, which are their
+// tasks' indices. So Slurm can name each log after its shard.
+typedef struct {
+    uint32_t first, last, offset;
+    int digits;
+    uint64_t after; // a job to wait for, or 0
+} Array;
+
+static uint32_t ten_to(int power) {
+    return power ? 10 * ten_to(power - 1) : 1;
+}
+
+static bool submit_array(Workplace *place, const JobSpec *spec, const bool *wanted, Array array,
+                         Error *error) {
+    Job job = {.offset = array.offset, .name = "task", .log = "%a", .chosen = spec->options};
+    if (array.offset) {
+        snprintf(job.name, sizeof job.name, "task-%" PRIu32, array.offset);
+        snprintf(job.log, sizeof job.log, "%" PRIu32 "%%%da", array.offset / ten_to(array.digits),
+                 array.digits);
+    }
+    write_task_script(&job.script, place, spec, array.offset);
+    buffer_add(&job.array, "--array=");
+    jobs_list_shards(&job.array, wanted, array.first, array.last, array.offset);
     if (spec->at_once)
-        buffer_format(&job.fixed, "%%%" PRIu32, spec->at_once);
+        buffer_format(&job.array, "%%%" PRIu32, spec->at_once);
+    if (array.after)
+        buffer_format(&job.dependency, "--dependency=afterany:%" PRIu64, array.after);
     return submit(place, spec, &job, error);
+}
+
+// Sites limit arrays in several ways, so the limit is found by trying: a refused array is cut into
+// ones whose indices are a digit shorter. --at-once holds within an array, so they then take turns.
+bool jobs_submit_tasks(Workplace *place, const JobSpec *spec, const bool *wanted, Error *error) {
+    Array array = {.first = 1, .digits = MOST_DIGITS};
+    while (array.first <= spec->shard_count) {
+        if (!wanted[array.first]) {
+            array.first++;
+            continue;
+        }
+        uint32_t width = ten_to(array.digits);
+        array.offset = array.first / width * width;
+        array.last = (uint32_t)least(spec->shard_count, array.offset + width - 1);
+        if (submit_array(place, spec, wanted, array, error)) {
+            array.first = array.last + 1;
+            array.after = spec->at_once ? place->jobs.items[place->jobs.count - 1].id : 0;
+            continue;
+        }
+        if (!slurm_refused_array(error) || array.last - array.offset < 10)
+            return false;
+        while (ten_to(array.digits) > array.last - array.offset)
+            array.digits--;
+    }
+    return true;
 }
 
 // It follows the tasks however they end: what they did is then in the database, and no merge is
 // left in the queue for ever.
 bool jobs_submit_merge(Workplace *place, const JobSpec *spec, const char *after, Error *error) {
-    Job job = {.is_merge = true, .chosen = spec->merge_options};
+    Job job = {.is_merge = true, .name = "merge", .log = "merge", .chosen = spec->merge_options};
     write_merge_script(&job.script, place, spec);
     if (*after)
-        buffer_format(&job.fixed, "--dependency=afterany%s", after);
+        buffer_format(&job.dependency, "--dependency=afterany%s", after);
     return submit(place, spec, &job, error);
 }

@@ -1,6 +1,7 @@
-// The two jobs of a submission: their scripts, and their options for sbatch.
+// The jobs of a submission: their scripts, and their options for sbatch.
 #pragma once
 
+#include "base/buffer.h"
 #include "study/cluster/workplace.h"
 
 typedef struct {
@@ -13,7 +14,13 @@ typedef struct {
     SlurmOptions options, merge_options;
 } JobSpec;
 
-// Each submits a job and records it. `shards` is a list such as "1,4-7"; `after` is ":ID:ID...",
-// or empty.
-bool jobs_submit_tasks(Workplace *place, const JobSpec *spec, const char *shards, Error *error);
+// Adds the shards from `first` to `last` that are wanted, less `offset`, as in "1,4-7".
+void jobs_list_shards(Buffer *list, const bool *wanted, uint32_t first, uint32_t last,
+                      uint32_t offset);
+
+// Submits and records an array with a task for each wanted shard, from wanted[1] on; or several, if
+// Slurm refuses so large a one.
+bool jobs_submit_tasks(Workplace *place, const JobSpec *spec, const bool *wanted, Error *error);
+
+// Submits and records the merge. `after` is ":ID:ID...", or empty.
 bool jobs_submit_merge(Workplace *place, const JobSpec *spec, const char *after, Error *error);

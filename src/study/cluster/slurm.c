@@ -98,8 +98,12 @@ bool slurm_submit(const SlurmRequest *request, SlurmJob *job, Error *error) {
     return ok;
 }
 
-// A line is "JOB TASK STATE". A state that is not known here is taken for one that may still run.
-static bool add_task(const char *line, SlurmQueue *queue) {
+bool slurm_refused_array(const Error *error) {
+    return strstr(error->message, "Invalid job array specification") != NULL;
+}
+
+// A line is "JOB INDEX STATE". A state that is not known here is taken for one that may still run.
+static bool add_task(const char *line, const SlurmJob *jobs, size_t count, SlurmQueue *queue) {
     static const char ended[] = " BOOT_FAIL CANCELLED COMPLETED DEADLINE FAILED NODE_FAIL "
                                 "OUT_OF_MEMORY PREEMPTED REVOKED TIMEOUT ";
     char *end = NULL;
@@ -107,6 +111,8 @@ static bool add_task(const char *line, SlurmQueue *queue) {
     if (end == line || *end != ' ')
         return true;
     task.task = (uint32_t)strtoul(end, NULL, 10);
+    for (size_t i = 0; i < count; i++)
+        task.task += jobs[i].id == task.job ? jobs[i].offset : 0;
     const char *word = end + 1 + strcspn(end + 1, " \n");
     char state[40];
     snprintf(state, sizeof state, "%.*s ", (int)strcspn(word, "\n"), word);
@@ -148,7 +154,7 @@ bool slurm_queue(const SlurmJob *jobs, size_t count, SlurmQueue *queue, Error *e
                           : ask(arguments, &output, error) ||
                                 strstr(error->message, "Invalid job id") != NULL;
     for (const char *line = buffer_text(&output); ok && *line; line = next_line(line))
-        ok = add_task(line, queue) || error_memory(error);
+        ok = add_task(line, jobs, count, queue) || error_memory(error);
     buffer_free(&output);
     buffer_free(&list);
     return ok;

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     uint64_t id;
     char cluster[64]; // empty unless the job was sent to another cluster
+    uint32_t offset;  // of an array: what its tasks' numbers exceed their indices by
 } SlurmJob;
 
 // sbatch lets a later option overrule an earlier one, and takes these in order.
@@ -40,6 +41,9 @@ bool slurm_has_queue(void);       // whether squeue is there
 bool slurm_check_options(SlurmOptions options, Error *error);
 
 bool slurm_submit(const SlurmRequest *request, SlurmJob *job, Error *error);
+
+// Whether it failed on an array's indices, as it does for those past MaxArraySize.
+bool slurm_refused_array(const Error *error);
 
 // Reads "ID" or "ID;CLUSTER", as sbatch --parsable prints it, up to the end of the line.
 bool slurm_parse_job(const char *text, SlurmJob *job);

@@ -10,8 +10,6 @@
 
 enum { ENDING_SECONDS = 120 };
 
-typedef enum { SHARD_TO_DO, SHARD_DONE, SHARD_IN_QUEUE } Standing;
-
 // With `current`, an earlier revision of the same text does not count, as for `run`.
 static bool read_database(Submission *submission, bool current, Shares *merged, Error *error) {
     const Outline *outline = submission->spec.outline;
@@ -95,76 +93,64 @@ static bool is_done(const Submission *submission, Shares merged, uint32_t shard,
                       error);
 }
 
-// Counts the shards, and lists those to do as sbatch --array takes them. The files of tasks in the
-// queue are left unread, since on a shared file system a reader holds up the writer.
-static bool survey(Submission *submission, Shares merged, Buffer *list, Error *error) {
+// Counts the shards, and marks those to do in `wanted`. The files of tasks in the queue are left
+// unread, since on a shared file system a reader holds up the writer.
+static bool survey(Submission *submission, Shares merged, Error *error) {
     uint32_t count = submission->spec.shard_count;
-    Standing *standings = ARENA_NEW(submission->arena, Standing, count + 1);
-    if (!standings)
+    bool *wanted = submission->wanted = ARENA_NEW(submission->arena, bool, count + 1);
+    bool *in_queue = ARENA_NEW(submission->arena, bool, count + 1);
+    if (!wanted || !in_queue)
         return error_memory(error);
     for (size_t i = 0; i < submission->queue.count; i++)
         if (submission->queue.items[i].task <= count)
-            standings[submission->queue.items[i].task] = SHARD_IN_QUEUE;
-    submission->done = submission->in_queue = submission->submitted = 0;
+            in_queue[submission->queue.items[i].task] = true;
+    submission->done = submission->in_queue = submission->to_do = 0;
     for (uint32_t shard = 1; shard <= count; shard++) {
         bool done = false;
-        if (standings[shard] == SHARD_IN_QUEUE)
-            submission->in_queue++;
-        else if (!is_done(submission, merged, shard, &done, error))
+        if (!in_queue[shard] && !is_done(submission, merged, shard, &done, error))
             return false;
-        if (done)
-            standings[shard] = SHARD_DONE;
+        wanted[shard] = !in_queue[shard] && !done;
         submission->done += done;
+        submission->in_queue += in_queue[shard];
+        submission->to_do += wanted[shard];
     }
-    for (uint32_t shard = 1; shard <= count; shard++) {
-        if (standings[shard] != SHARD_TO_DO)
-            continue;
-        uint32_t first = shard;
-        while (shard < count && standings[shard + 1] == SHARD_TO_DO)
-            shard++;
-        buffer_format(list, "%s%" PRIu32, list->length ? "," : "", first);
-        if (shard > first)
-            buffer_format(list, "-%" PRIu32, shard);
-    }
-    return !list->failed || error_memory(error);
+    return true;
 }
 
 // The study enters the database now, as it would with `run`. So revisions come in the order of
 // their submission, and a late merge of an earlier text does not displace this one.
-static bool submit_tasks(Submission *submission, const Buffer *list, Error *error) {
+static bool submit_tasks(Submission *submission, Error *error) {
+    Workplace *place = &submission->place;
+    size_t earlier = place->jobs.count;
     Store *store = NULL;
     bool is_new = false;
     bool ok = submission->revision.id ||
               ((store = store_open(submission->database, STORE_CREATE, error)) &&
                enrol_check(store, &submission->study, 1, false, error));
-    if (ok && list->length)
-        ok = jobs_submit_tasks(&submission->place, &submission->spec, list->text, error);
-    if (ok && list->length) {
-        submission->task_job = submission->place.jobs.items[submission->place.jobs.count - 1].id;
-        submission->submitted =
-            submission->spec.shard_count - submission->done - submission->in_queue;
-    }
+    ok = ok && jobs_submit_tasks(place, &submission->spec, submission->wanted, error);
+    submission->arrays = place->jobs.count - earlier;
+    submission->task_job = submission->arrays ? place->jobs.items[earlier].id : 0;
     ok = ok && (!store || enrol_study(store, submission->arena, submission->study, false, NULL,
                                       &submission->revision, &is_new, error));
     store_close(store);
     return ok;
 }
 
-static bool is_in_queue(const Submission *submission, uint64_t job) {
+// Of the recorded jobs, by their order.
+static bool is_in_queue(const Submission *submission, size_t job) {
     for (size_t i = 0; i < submission->queue.count; i++)
-        if (submission->queue.items[i].job == job)
+        if (submission->queue.items[i].job == submission->place.jobs.items[job].id)
             return true;
-    return job == submission->task_job;
+    return job + submission->arrays >= submission->place.jobs.count;
 }
 
 static bool submit_merge(Submission *submission, Error *error) {
     Workplace *place = &submission->place;
     bool ok = true;
-    if (!place->ends_in_merge ||
-        !is_in_queue(submission, place->jobs.items[place->jobs.count - 1].id)) {
+    if (!place->ends_in_merge || !is_in_queue(submission, place->jobs.count - 1)) {
         Buffer after = {0};
         for (size_t i = 0; i < place->jobs.count; i++)
-            if (is_in_queue(submission, place->jobs.items[i].id))
+            if (is_in_queue(submission, i))
                 buffer_format(&after, ":%" PRIu64, place->jobs.items[i].id);
         ok = after.failed ? error_memory(error)
                           : jobs_submit_merge(place, &submission->spec, buffer_text(&after), error);
@@ -181,38 +167,40 @@ bool submission_start(Submission *submission, Notes *notes, Error *error) {
         return false;
     if (submission->revision.finished)
         return true;
-    Buffer list = {0};
     bool ok = check_split(submission, error) && slurm_require(error) &&
               workplace_open(&submission->place, submission->arena, submission->database,
                              submission->spec.outline, error) &&
               check_split(submission, error) && read_settled_queue(submission, notes, error) &&
-              survey(submission, merged, &list, error) && submit_tasks(submission, &list, error) &&
+              survey(submission, merged, error) && submit_tasks(submission, error) &&
               submit_merge(submission, error);
     workplace_unlock(&submission->place);
-    buffer_free(&list);
     return ok;
 }
 
 bool submission_conclude(Submission *submission, Error *error) {
     Shares merged;
-    Buffer list = {0};
-    bool ok = read_database(submission, false, &merged, error) &&
-              (submission->revision.finished || survey(submission, merged, &list, error));
+    if (!read_database(submission, false, &merged, error))
+        return false;
+    if (submission->revision.finished)
+        return true;
+    if (!survey(submission, merged, error))
+        return false;
     const char *name = submission->spec.outline->name;
     const char *folder = submission->place.shown;
-    if (ok && list.length)
-        ok = error_set(error, ERROR_SYSTEM,
-                       "'%s' is not complete; unfinished shards (of %" PRIu32 "): %.400s\n"
-                       "see %s/%lu.log; submitting again runs only these",
-                       name, submission->spec.shard_count, list.text, folder,
-                       strtoul(list.text, NULL, 10));
-    else if (ok && !submission->revision.finished)
-        ok = error_set(error, ERROR_SYSTEM,
-                       "the shards of '%s' are done, but their merge is not\n"
-                       "see %s/merge.log; submitting again runs only the merge",
-                       name, folder);
+    if (!submission->to_do)
+        return error_set(error, ERROR_SYSTEM,
+                         "the shards of '%s' are done, but their merge is not\n"
+                         "see %s/merge.log; submitting again runs only the merge",
+                         name, folder);
+    Buffer list = {0};
+    jobs_list_shards(&list, submission->wanted, 1, submission->spec.shard_count, 0);
+    error_write(error, ERROR_SYSTEM,
+                "'%s' is not complete; unfinished shards (of %" PRIu32 "): %.400s\n"
+                "see %s/%lu.log; submitting again runs only these",
+                name, submission->spec.shard_count, buffer_text(&list), folder,
+                strtoul(buffer_text(&list), NULL, 10));
     buffer_free(&list);
-    return ok;
+    return false;
 }
 
 void submission_end(Submission *submission) {

@@ -17,8 +17,10 @@ typedef struct {
     Revision revision; // of this text in the database; its id is 0 if there is none
     Workplace place;
     SlurmQueue queue;
-    uint32_t done, in_queue, submitted; // shards
-    uint64_t task_job, merge_job;       // 0 if there is none
+    uint32_t done, in_queue, to_do; // shards, before any were submitted
+    bool *wanted;                   // for each shard, from 1: whether it was to do
+    size_t arrays;                  // that were submitted for those
+    uint64_t task_job, merge_job;   // the first of the arrays, and the merge; 0 if there is none
 } Submission;
 
 // Submits nothing if the revision is finished. Call submission_end whether or not this works.

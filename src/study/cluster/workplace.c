@@ -41,11 +41,13 @@ static bool remember(Workplace *place, bool is_merge, uint32_t shard_count, Slur
 static bool read_line(Workplace *place, const char *line, Error *error) {
     char *end = NULL;
     unsigned long shard_count = strtoul(line + strcspn(line, " "), &end, 10);
+    unsigned long offset = strtoul(end, &end, 10);
     SlurmJob job;
     if (!shard_count || *end != ' ' || !slurm_parse_job(end + 1, &job))
         return error_set(error, ERROR_SYSTEM,
                          "%s is damaged; remove it once none of its jobs is in the queue",
                          place->record);
+    job.offset = (uint32_t)offset;
     return remember(place, strncmp(line, "merge ", 6) == 0, (uint32_t)shard_count, job, error);
 }
 
@@ -89,9 +91,9 @@ void workplace_close(Workplace *place) {
 bool workplace_record(Workplace *place, bool is_merge, uint32_t shard_count, SlurmJob job,
                       Error *error) {
     FILE *file = fopen(place->record, "a");
-    bool ok =
-        file && fprintf(file, "%s %" PRIu32 " %" PRIu64 "%s%s\n", is_merge ? "merge" : "tasks",
-                        shard_count, job.id, *job.cluster ? ";" : "", job.cluster) > 0;
+    bool ok = file && fprintf(file, "%s %" PRIu32 " %" PRIu32 " %" PRIu64 "%s%s\n",
+                              is_merge ? "merge" : "tasks", shard_count, job.offset, job.id,
+                              *job.cluster ? ";" : "", job.cluster) > 0;
     if ((file && fclose(file) != 0) || !ok)
         return error_set(error, ERROR_SYSTEM,
                          "job %" PRIu64 " is submitted, but cannot be recorded in %s: %s", job.id,

@@ -1,6 +1,6 @@
 // The folder where one text of a study runs on a cluster: DATABASE-shards/NAME-FINGERPRINT. It
 // holds the jobs' scripts, K.db and K.log for each shard, merge.log, and the record `jobs`, which
-// has a line "tasks|merge SHARDS ID" for each job submitted.
+// has a line "tasks|merge SHARDS OFFSET ID" for each job submitted.
 #pragma once
 
 #include "store/disk.h"
