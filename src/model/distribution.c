@@ -149,9 +149,8 @@ double distribution_quantile(const Distribution *distribution, double share) {
 double distribution_sample(const Distribution *distribution, gsl_rng *generator) {
     if (distribution->family->kernel == KERNEL_DETERMINISTIC)
         return distribution->parameters[0];
-    const Law *law = distribution->family->law;
-    if (law && law->sample)
-        return law->sample(distribution->parameters, generator);
+    if (!distribution->observed_count && distribution->family->law->sample)
+        return distribution->family->law->sample(distribution->parameters, generator);
     return distribution_quantile(distribution, gsl_rng_uniform_pos(generator));
 }
 

@@ -88,6 +88,13 @@ static inline bool outline_ranks_rows(const Outline *outline) {
     return outline->objectives.count && !outline->uncertain;
 }
 
+static inline bool outline_is_per(const Outline *outline, size_t column) {
+    for (size_t i = 0; i < outline->per.count; i++)
+        if (outline->per.items[i] == column)
+            return true;
+    return false;
+}
+
 static inline bool column_is_label(const OutlineColumn *column) {
     return column->role == ROLE_DISTRIBUTION || column->role == ROLE_CARRIED;
 }

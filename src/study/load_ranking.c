@@ -56,13 +56,6 @@ static bool load_objectives(Loader *loader) {
     return true;
 }
 
-static bool is_per(const Outline *outline, size_t column) {
-    for (size_t i = 0; i < outline->per.count; i++)
-        if (outline->per.items[i] == column)
-            return true;
-    return false;
-}
-
 static bool load_per(Loader *loader) {
     Outline *outline = &loader->study->outline;
     Names names = loader->syntax->per;
@@ -86,7 +79,7 @@ static bool load_per(Loader *loader) {
                             "'%s' is uncertain, so designs are averaged over it; 'vary' it to "
                             "make it a scenario",
                             name.text);
-        if (!is_per(outline, column))
+        if (!outline_is_per(outline, column))
             per[outline->per.count++] = column;
     }
     if (names.count && !outline->objectives.count)
@@ -118,7 +111,7 @@ static const SystemColumn *in_model(const Loader *loader, size_t model, size_t c
 // Rows must be ranked from what they hold, even by a merge, which has no models to ask.
 static bool needs_slot(const Loader *loader, size_t column) {
     const Outline *outline = &loader->study->outline;
-    bool needed = is_per(outline, column);
+    bool needed = outline_is_per(outline, column);
     if (column_is_label(&loader->columns[column]))
         return needed;
     for (size_t i = 0; i < outline->objectives.count; i++)

@@ -59,13 +59,6 @@ static void remark_on_requirement(const Optimum *optimum, size_t number, Buffer 
     buffer_add(text, ".\n");
 }
 
-static bool is_per(const Outline *outline, size_t column) {
-    size_t i = 0;
-    while (i < outline->per.count && outline->per.items[i] != column)
-        i++;
-    return i < outline->per.count;
-}
-
 // The values that name the group, or else those that name the design within it. `row` has the
 // columns of the view NAME, so the outline's start at 2.
 static void add_names(Buffer *text, const Study *study, const Cell *row, bool of_group,
@@ -78,7 +71,7 @@ static void add_names(Buffer *text, const Study *study, const Cell *row, bool of
     for (size_t i = 0, shown = 0; i < outline->columns.count && shown < INPUTS_DESCRIBED; i++) {
         const OutlineColumn *column = &outline->columns.items[i];
         bool chosen = column->axis >= 0 && column->axis != study_uncertain_axis(study);
-        if (is_per(outline, i) ? !of_group : of_group || !chosen)
+        if (outline_is_per(outline, i) ? !of_group : of_group || !chosen)
             continue;
         say_value(text, joint, column->name, &row[2 + i]);
         joint = ", ";
