@@ -53,6 +53,7 @@ static bool run(Invocation *call, Error *error) {
     Store *store = NULL;
     bool ok = merge_survey(&call->arena, call->db, call->operands, call->operand_count, &parts,
                            &call->notes, error) &&
+              merge_check_parts(parts, error) &&
               (store = store_open(call->db, STORE_CREATE, error)) &&
               merge_check(store, &call->arena, parts, &call->notes, error);
     print_notes(&call->notes);

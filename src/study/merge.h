@@ -1,5 +1,5 @@
 // Adds shards, or whole databases, to a database. Revisions are matched by study and fingerprint.
-// The steps are merge_survey, merge_check, and then merge_text for each merge_next.
+// The steps are merge_survey, the two checks, and then merge_text for each merge_next.
 #pragma once
 
 #include "base/notes.h"
@@ -22,11 +22,13 @@ typedef struct {
     size_t count;
 } MergeParts;
 
-// Reads what the files hold, and refuses shards that do not belong together. Close the parts
-// whether or not this works.
+// Reads what the files hold. Close the parts whether or not this works.
 bool merge_survey(Arena *arena, const char *database, char *const *paths, size_t count,
                   MergeParts *parts, Notes *notes, Error *error);
 void merge_close(MergeParts parts);
+
+// Refuses shards that do not belong together.
+bool merge_check_parts(MergeParts parts, Error *error);
 
 // Refuses what does not fit the database. Changes nothing.
 bool merge_check(Store *store, Arena *arena, MergeParts parts, Notes *notes, Error *error);

@@ -76,10 +76,10 @@ static uint64_t longest_piece(uint64_t share) {
 }
 
 static uint64_t count_segments(const OutlineAxis *axis, uint64_t piece) {
-    uint64_t levels = piece > axis->stride ? piece / axis->stride : 1;
-    while (levels < UNEVEN_SEGMENT && axis->count % levels != 0)
+    uint64_t levels = piece / axis->stride;
+    while (levels > 1 && levels < UNEVEN_SEGMENT && axis->count % levels != 0)
         levels--;
-    return (axis->count - 1) / levels + 1;
+    return levels > 1 ? (axis->count - 1) / levels + 1 : axis->count;
 }
 
 static void plan_tour(Tour *tour, const Outline *outline, uint64_t piece) {
