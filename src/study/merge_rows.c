@@ -16,7 +16,7 @@
 enum { BUFFERED_ROWS = 1024 };
 
 // A few files are quickest copied one by one, without decoding their rows. More are woven, and
-// each then takes about 200 kB.
+// each then takes about 350 kB.
 enum { FEWEST_WOVEN = 5, MOST_WOVEN = 2000 };
 
 typedef struct {
