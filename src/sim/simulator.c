@@ -3,7 +3,7 @@
 //
 // Stopping as soon as an interval is narrow enough would favour those that are too narrow. So a
 // measure's first estimate only sets the length of the next round, with room to spare, and the
-// runs that are reported have next to no say in when to stop (as in Stein, 1945).
+// runs that are reported have next to no say in when to stop (Stein's two-stage rule).
 #include "sim/simulator.h"
 
 #include "base/least.h"

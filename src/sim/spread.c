@@ -27,7 +27,7 @@ void spread_of_constant(Spread *spread, double value) {
 // With skewed results, a low estimate tends to come with a low standard error. To second order the
 // true value is then z + g(2z^2 + 1)/6 standard errors away, for Student's z and the skewness g.
 // The value moves on the scale of log(below/above), which keeps it within its bounds and gives it
-// about the skew that a rare event has. The cubic of Hall (1992) adds the rest, and unlike the
+// about the skew that a rare event has. Hall's cubic adds the rest, and unlike the
 // quadratic it never turns back.
 typedef struct {
     double value, error, skewness;
