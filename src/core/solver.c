@@ -4,13 +4,10 @@
 // those beyond a double's range, are solved one by one.
 #include "core/solver.h"
 
-#include "core/groups.h"
 #include "core/plan.h"
-#include "core/shapes.h"
-#include "core/vector/machine.h"
+#include "core/solver_state.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum { MOST_REASONS = 20000 };
 
@@ -18,36 +15,6 @@ typedef struct {
     const Lane *items;
     size_t count;
 } Lanes;
-
-typedef struct {
-    uint8_t flags[SOLVER_BLOCK];
-    const char *reasons[SOLVER_BLOCK];
-} Marks;
-
-struct Solver {
-    const System *system;
-    Arena arena;
-    Shapes shapes;
-    Machine machine;
-
-    const double *const *inputs; // of the current block
-    size_t count;
-    const double **columns;
-    double **outputs; // as a plan has them
-    size_t output_count;
-    Marks marks;
-    bool flagged;
-    bool failed[SOLVER_BLOCK];
-    uint16_t undefined[SOLVER_BLOCK]; // a failed point's first column that is NaN
-
-    double **gathered_inputs, **gathered_outputs;
-    Marks gathered_marks;
-    const double **keys;
-    double *point, *parameters;
-    Lane every_lane[SOLVER_BLOCK];
-    Groups by_shape, by_zeros;
-    Error failure;
-};
 
 static double **new_arrays(Arena *arena, size_t count) {
     double **arrays = ARENA_NEW(arena, double *, count);
@@ -116,12 +83,6 @@ void solver_free(Solver *solver) {
     machine_free(&solver->machine);
     arena_free(&solver->arena);
     free(solver);
-}
-
-static double *load_point(Solver *solver, size_t lane) {
-    for (size_t i = 0; i < solver->system->input_count; i++)
-        solver->point[i] = solver->inputs[i][lane];
-    return solver->point;
 }
 
 // Leaves the results among the gathered outputs, in the order of the lanes.
@@ -228,28 +189,6 @@ static bool run_shape(Solver *solver, Lanes lanes, Error *error) {
     return !lanes.count || run_plan(solver, shape_pointwise_plan(shape, error), lanes, error);
 }
 
-static size_t mark_failures(Solver *solver) {
-    const System *system = solver->system;
-    size_t measure_count = system->column_count - system->parameter_count;
-    double **measures = solver->outputs + solver->output_count - 1 - measure_count;
-    size_t count = 0;
-    memset(solver->failed, 0, solver->count);
-    for (size_t lane = 0; solver->flagged && lane < solver->count; lane++) {
-        if (!solver->marks.flags[lane])
-            continue;
-        count++;
-        solver->failed[lane] = true;
-        solver->undefined[lane] = (uint16_t)system->column_count;
-        for (size_t i = measure_count; i-- > 0;) {
-            if (isnan(measures[i][lane]))
-                solver->undefined[lane] = (uint16_t)(system->parameter_count + i);
-            measures[i][lane] = NAN;
-        }
-        measures[measure_count][lane] = 0;
-    }
-    return count;
-}
-
 static bool run_shapes(Solver *solver, Error *error) {
     const System *system = solver->system;
     size_t key_count = 0;
@@ -283,37 +222,8 @@ bool solver_run(Solver *solver, const double *const *inputs, size_t count, Solve
     if (count && !run_shapes(solver, error))
         return false;
     *block = (SolverBlock){solver->columns, solver->outputs[solver->output_count - 1],
-                           solver->failed, mark_failures(solver)};
+                           solver->failed, solver_mark_failures(solver)};
     return true;
-}
-
-static void explain_invalid(Solver *solver, size_t lane, Error *failure) {
-    Shape *shape = shapes_find(&solver->shapes, load_point(solver, lane), NULL, failure);
-    if (shape && !shape->chain)
-        *failure = *shape->failure;
-    else if (shape &&
-             chain_evaluate(shape->chain, load_point(solver, lane), shape->values, failure))
-        error_write(failure, ERROR_POINT, "a value is outside its range by a rounding error");
-}
-
-const char *solver_failure(Solver *solver, size_t point) {
-    const System *system = solver->system;
-    Error *failure = &solver->failure;
-    size_t column = solver->undefined[point];
-    if (solver->marks.flags[point] & 1U << FLAG_INVALID)
-        explain_invalid(solver, point, failure);
-    else if (solver->marks.reasons[point])
-        error_write(failure, ERROR_POINT, "%s", solver->marks.reasons[point]);
-    else if (column == system->column_count)
-        error_write(failure, ERROR_POINT, "a requirement is not a number");
-    else {
-        error_write(failure, ERROR_POINT,
-                    "the measure %s is not a number: it comes to 0/0, inf - inf or the like",
-                    system->columns[column].name);
-        check_fail_at(system->columns[column].place, failure->message, failure);
-    }
-    failure->message[strcspn(failure->message, "\n")] = '\0';
-    return failure->message;
 }
 
 bool solver_check(Solver *solver, const double *inputs, SolverSize *size, Notes *notes,

@@ -1,0 +1,55 @@
+// The points of a block that have no answer, and why.
+#include "core/solver_state.h"
+
+#include <string.h>
+
+size_t solver_mark_failures(Solver *solver) {
+    const System *system = solver->system;
+    size_t measure_count = system->column_count - system->parameter_count;
+    double **measures = solver->outputs + solver->output_count - 1 - measure_count;
+    size_t count = 0;
+    memset(solver->failed, 0, solver->count);
+    for (size_t lane = 0; solver->flagged && lane < solver->count; lane++) {
+        if (!solver->marks.flags[lane])
+            continue;
+        count++;
+        solver->failed[lane] = true;
+        solver->undefined[lane] = (uint16_t)system->column_count;
+        for (size_t i = measure_count; i-- > 0;) {
+            if (isnan(measures[i][lane]))
+                solver->undefined[lane] = (uint16_t)(system->parameter_count + i);
+            measures[i][lane] = NAN;
+        }
+        measures[measure_count][lane] = 0;
+    }
+    return count;
+}
+
+static void explain_invalid(Solver *solver, size_t lane, Error *failure) {
+    Shape *shape = shapes_find(&solver->shapes, load_point(solver, lane), NULL, failure);
+    if (shape && !shape->chain)
+        *failure = *shape->failure;
+    else if (shape &&
+             chain_evaluate(shape->chain, load_point(solver, lane), shape->values, failure))
+        error_write(failure, ERROR_POINT, "a value is outside its range by a rounding error");
+}
+
+const char *solver_failure(Solver *solver, size_t point) {
+    const System *system = solver->system;
+    Error *failure = &solver->failure;
+    size_t column = solver->undefined[point];
+    if (solver->marks.flags[point] & 1U << FLAG_INVALID)
+        explain_invalid(solver, point, failure);
+    else if (solver->marks.reasons[point])
+        error_write(failure, ERROR_POINT, "%s", solver->marks.reasons[point]);
+    else if (column == system->column_count)
+        error_write(failure, ERROR_POINT, "a requirement is not a number");
+    else {
+        error_write(failure, ERROR_POINT,
+                    "the measure %s is not a number: it comes to 0/0, inf - inf or the like",
+                    system->columns[column].name);
+        check_fail_at(system->columns[column].place, failure->message, failure);
+    }
+    failure->message[strcspn(failure->message, "\n")] = '\0';
+    return failure->message;
+}
