@@ -12,7 +12,7 @@ LANGUAGE := -std=c11 -D_XOPEN_SOURCE=700 -D_DEFAULT_SOURCE -D_DARWIN_C_SOURCE -I
             -DSOJOURN_VERSION='"$(VERSION)"' -ffp-contract=off -fno-math-errno -pthread
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes $(if $(WERROR),-Werror)
 COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) -MMD -MP
-LIBRARIES := -lsqlite3 -lgsl -lgslcblas -lcsv -lsleef -lutf8proc -lnlopt -lxlsxwriter -lamd -lcxsparse \
+LIBRARIES := -lsqlite3 -lgsl -lgslcblas -lcsv -lsleef -lutf8proc -lnlopt -lxlsxwriter -lamd -lcxsparse -lklu \
              -lm -pthread
 
 # The same sources give a set of vector kernels for each instruction set.

@@ -11,6 +11,8 @@
 #include "core/transient/polynomial.h"
 #include "core/transient/scales.h"
 
+#include <math.h>
+
 enum {
     COLUMN_SURVIVAL, // the chance of no fresh start yet
     COLUMN_REWARD,   // E
@@ -59,6 +61,9 @@ typedef struct {
     ARRAY(uint32_t) column;   // by slot; ascending within a row
 } Pattern;
 
+// For a kernel that counts ticks: the reward before the anchor is first met, or after; or both.
+typedef enum { STAGE_WHOLE, STAGE_APPROACH, STAGE_REST } Stage;
+
 typedef struct {
     const Process *process;
     const Scales *scales;
@@ -71,7 +76,19 @@ typedef struct {
     ARRAY(Row) rows; // in the order of elimination; the start is the last
     size_t widest;   // the most columns in a row
     Pattern pattern;
+    const struct Ticks *ticks; // if set, the rows are not those of states, and have no pattern
+    Stage stage;
 } Kernel;
+
+// About how many fresh starts there can be, at most.
+static inline double kernel_spells(const Kernel *kernel) {
+    return kernel->scales->horizon / kernel->scales->shortest;
+}
+
+// A chance too small to matter, even once in every spell.
+static inline double kernel_neglect(const Kernel *kernel) {
+    return fmax(kernel->tolerance * kernel->level / (100 * kernel_spells(kernel)), 1e-300);
+}
 
 // Fills in the rows and the pattern of a kernel that has the rest.
 bool kernel_build(Kernel *kernel, Work *work);

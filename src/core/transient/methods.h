@@ -17,7 +17,11 @@ bool mean_by_reach(const Process *process, Work *work, double *mean);
 // For any process, but slower than those.
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean);
 
-// What that chooses from, each at the kernel's one resolution. A mean below the kernel's level
-// says no more than that. One that fails with effort to spare would fail with any.
+// For a process too large for that. A mean below the level says no more than that.
+bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
+                       double *mean);
+
+// What mean_by_renewal chooses from, each at the kernel's one resolution. A mean below the kernel's
+// level says no more than that. One that fails with effort to spare would fail with any.
 bool mean_by_inversion(const Kernel *kernel, Work *work, double *mean);
 bool mean_by_marching(const Kernel *kernel, Work *work, double *mean);

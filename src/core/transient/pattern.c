@@ -50,25 +50,38 @@ static bool order_rows(Kernel *kernel, Work *work) {
     return true;
 }
 
+static void mark(uint64_t *present, uint32_t k) {
+    present[k / 64] |= UINT64_C(1) << k % 64;
+}
+
+// Unmarks the first of `count` that is marked, from k on, and returns it; or else `count`.
+static uint32_t take_next(uint64_t *present, uint32_t k, uint32_t count) {
+    for (uint32_t word = k / 64; 64 * word < count; word++)
+        if (present[word]) {
+            k = 64 * word + (uint32_t)__builtin_ctzll(present[word]);
+            present[word] &= present[word] - 1;
+            return k;
+        }
+    return count;
+}
+
 // A row has its own entries, and what lies right of the diagonal in each earlier row that it meets.
-static bool add_slots(Kernel *kernel, uint32_t i, bool *present, size_t *slot_of, Work *work) {
+static bool add_slots(Kernel *kernel, uint32_t i, uint64_t *present, size_t *slot_of, Work *work) {
     Pattern *pattern = &kernel->pattern;
     const Row *row = &kernel->rows.items[i];
-    present[i] = true;
+    uint32_t count = (uint32_t)kernel->rows.count;
+    mark(present, i);
     for (size_t c = 0; c < row->column_count; c++)
         if (row->target[c] != KERNEL_NOWHERE)
-            present[row->target[c]] = true;
-    for (uint32_t k = 0; k < kernel->rows.count; k++) {
-        if (!present[k])
-            continue;
-        present[k] = false;
+            mark(present, row->target[c]);
+    for (uint32_t k = take_next(present, 0, count); k < count; k = take_next(present, k, count)) {
         slot_of[k] = pattern->column.count;
         if (!WORK_PUSH(work, &pattern->column, k))
             return false;
         if (k >= i)
             continue;
         for (size_t slot = pattern->diagonal[k] + 1; slot < pattern->first[k + 1]; slot++)
-            present[pattern->column.items[slot]] = true;
+            mark(present, pattern->column.items[slot]);
         work->effort -= (double)(pattern->first[k + 1] - pattern->diagonal[k]);
     }
     pattern->diagonal[i] = slot_of[i];
@@ -76,12 +89,12 @@ static bool add_slots(Kernel *kernel, uint32_t i, bool *present, size_t *slot_of
     for (size_t c = 0; c < row->column_count; c++)
         if (row->target[c] != KERNEL_NOWHERE)
             row->slot[c] = slot_of[row->target[c]];
-    return work_spend(work, (double)kernel->rows.count);
+    return work_spend(work, count / 64.0 + 20);
 }
 
 bool kernel_find_pattern(Kernel *kernel, Work *work) {
     size_t count = kernel->rows.count;
-    bool *present = WORK_NEW(work, bool, count);
+    uint64_t *present = WORK_NEW(work, uint64_t, count / 64 + 1);
     size_t *slot_of = WORK_NEW(work, size_t, count);
     kernel->pattern = (Pattern){.first = WORK_NEW(work, size_t, count + 1),
                                 .diagonal = WORK_NEW(work, size_t, count)};

@@ -93,20 +93,20 @@ static bool *find_useful(const Process *process, Arena *arena) {
     return useful;
 }
 
-// Closes up the arrays over the useless states, and scales the rewards.
-static void keep_useful(Process *process, const bool *useful, uint32_t *number) {
+// Closes up the arrays over the states that are not kept.
+static void keep_only(Process *process, const bool *keep, uint32_t *number) {
     uint32_t kept = 0;
-    for (size_t i = 0; i < process->count; i++) {
-        number[i] = useful[i] ? kept++ : PROCESS_LOST;
-        process->unit = fmax(process->unit, process->reward[i]);
-    }
+    for (size_t i = 0; i < process->count; i++)
+        number[i] = keep[i] ? kept++ : PROCESS_LOST;
+    process->all_clocks = 0;
+    process->fastest = 0;
     size_t edge_count = 0;
     for (size_t i = 0; i < process->count; i++) {
         size_t begin = process->first[i], end = process->first[i + 1];
-        if (!useful[i])
+        if (!keep[i])
             continue;
         process->first[number[i]] = edge_count;
-        process->reward[number[i]] = process->reward[i] / process->unit;
+        process->reward[number[i]] = process->reward[i];
         process->clocks[number[i]] = process->clocks[i];
         process->all_clocks |= process->clocks[i];
         double rate = 0;
@@ -158,7 +158,34 @@ bool process_build(Process *process, const Question *question, Arena *arena) {
             add_edges(&builder, process, i);
     }
     const bool *useful = find_useful(process, arena);
-    if (useful)
-        keep_useful(process, useful, builder.number);
-    return useful != NULL;
+    if (!useful)
+        return false;
+    keep_only(process, useful, builder.number);
+    for (size_t i = 0; i < process->count; i++)
+        process->unit = fmax(process->unit, process->reward[i]);
+    for (size_t i = 0; i < process->count; i++)
+        process->reward[i] /= process->unit;
+    for (size_t e = 0; e < process->first[process->count]; e++)
+        process->decays |= process->edges[e].to == PROCESS_LOST;
+    process->decays &= !process->integrated && process->goal == PROCESS_LOST;
+    return true;
+}
+
+bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena) {
+    size_t count = whole->count;
+    *part = *whole;
+    part->first = arena_copy(arena, whole->first, count + 1, sizeof *part->first);
+    part->edges = arena_copy(arena, whole->edges, whole->first[count], sizeof *part->edges);
+    part->clocks = arena_copy(arena, whole->clocks, count, sizeof *part->clocks);
+    part->reward = arena_copy(arena, whole->reward, count, sizeof *part->reward);
+    uint32_t *number = ARENA_NEW(arena, uint32_t, count);
+    if (!part->first || !part->edges || !part->clocks || !part->reward || !number)
+        return false;
+    keep_only(part, keep, number);
+    const bool *useful = find_useful(part, arena);
+    if (!useful)
+        return false;
+    keep_only(part, useful, number);
+    part->count = useful[0] ? part->count : 0;
+    return true;
 }

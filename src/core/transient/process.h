@@ -26,6 +26,8 @@ typedef struct {
     double unit;   // what a reward of 1 stands for
     uint32_t goal; // for `ever`, the absorbing state that alone has a reward; else PROCESS_LOST
     bool integrated;
+    bool
+        decays; // the mean may fall towards 0; edges that are lost by process_restrict do not count
     double time;
     double fastest; // the greatest total rate out of a state
 } Process;
@@ -41,3 +43,6 @@ typedef struct {
 
 // False if memory runs out.
 bool process_build(Process *process, const Question *question, Arena *arena);
+
+// A copy with only the marked states, of which the start is one. Edges to the others are lost.
+bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena);

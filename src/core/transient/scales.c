@@ -1,18 +1,13 @@
 #include "core/transient/scales.h"
 
+#include <gsl/gsl_sort_double.h>
 #include <math.h>
-#include <stdlib.h>
 
 static const double SHARP = 0.25; // a standard deviation, in units of the mean
 
-static int compare_times(const void *a, const void *b) {
-    double x = *(const double *)a, y = *(const double *)b;
-    return (x > y) - (x < y);
-}
-
 size_t sort_times(double *times, size_t count) {
     if (count > 1)
-        qsort(times, count, sizeof *times, compare_times);
+        gsl_sort(times, 1, count);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (!kept || times[i] != times[kept - 1])

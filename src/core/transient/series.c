@@ -23,19 +23,21 @@ static bool delays_are_short(const Kernel *kernel) {
 
 bool series_begin(Series *series, Transform *transform, double x) {
     const Kernel *kernel = transform->kernel;
-    bool may_leap = kernel->process->all_clocks && delays_are_short(kernel);
+    bool may_leap = kernel->process->all_clocks && !kernel->ticks && delays_are_short(kernel);
+    if (!(creal(series_value(transform, x, TRANSFORM_REAL)) > 0))
+        return false;
     *series = (Series){.transform = transform,
                        .x = x,
-                       .first = creal(series_value(transform, x, TRANSFORM_REAL)),
+                       .first = creal(series_value(transform, x, TRANSFORM_COMPLEX)),
                        .reached = 1,
                        .total = 0.5,
                        .next_leap = may_leap ? FIRST_LEAP : INFINITY};
     return WORK_PUSH(transform->work, &series->terms, (Term){0, 0.5});
 }
 
-static double complex g_at(const Series *series, double index) {
+static double complex g_at(const Series *series, double index, TransformMode mode) {
     double complex x = CMPLX(series->x, M_PI * index);
-    return series_value(series->transform, x, TRANSFORM_SERIES) / series->first;
+    return series_value(series->transform, x, mode) / series->first;
 }
 
 // From 1 at 0 to 0 at 1.
@@ -44,33 +46,34 @@ static double fade(double along) {
 }
 
 static bool add_term(Series *series, double index, double weight) {
-    double complex value = (fmod(index, 2) == 0 ? weight : -weight) * g_at(series, index);
+    double complex value =
+        (fmod(index, 2) == 0 ? weight : -weight) * g_at(series, index, TRANSFORM_SERIES);
     double size = cabs(value), blur = size * index * DBL_EPSILON / 10; // a peak is 3 terms wide
     series->total += size;
     series->blur += series->landed > 0 ? blur * blur : 0;
-    return work_spend(series->transform->work, 200) &&
+    return isfinite(size) && work_spend(series->transform->work, 200) &&
            WORK_PUSH(series->transform->work, &series->terms, (Term){index, value});
 }
 
-// A pole that adds a share r of the answer leaves at least about r / width in the last terms of a
-// fit. Returns that r over what is allowed.
-static double misfit_of(const Series *series, double start, double width) {
+double series_ripple(const Series *series, double start, double width, TransformMode mode) {
     const Kernel *kernel = series->transform->kernel;
     double complex last = 0, before = 0;
     for (size_t q = 0; q < GAUSS; q++) {
-        double complex value = g_at(series, start + width * (1 + kernel->basis->gauss[q]) / 2);
+        double complex value =
+            g_at(series, start + width * (1 + kernel->basis->gauss[q]) / 2, mode);
         last += value * kernel->basis->gauss_to_terms[q][GAUSS - 1];
         before += value * kernel->basis->gauss_to_terms[q][GAUSS - 2];
     }
-    return (cabs(last) + cabs(before)) * width / (1e-7 * sqrt(kernel->tolerance));
+    return (cabs(last) + cabs(before)) * width;
 }
 
 // Stretches widen as they leave a peak, and narrow as they near the next.
 static double smooth_until(const Series *series, double until) {
     double end = series->reached, width = SHORTEST_STRETCH;
+    double allowed = 1e-7 * sqrt(series->transform->kernel->tolerance);
     bool nearing = false;
     while (width >= SHORTEST_STRETCH && end < until && series->transform->work->effort > 0) {
-        double misfit = misfit_of(series, end, width);
+        double misfit = series_ripple(series, end, width, TRANSFORM_SERIES) / allowed;
         bool fits = misfit <= 1;
         end += fits ? width : 0;
         nearing = !fits || (nearing && misfit > 1e-4);

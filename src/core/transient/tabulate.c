@@ -16,7 +16,7 @@ typedef struct {
     Work *work, *scratch;
     int clocks[CLOCK_LIMIT];
     size_t clock_count;
-    double neglect;           // a chance too small to matter, even once in every spell
+    double neglect;           // a chance too small to matter
     double flat;              // a first piece this narrow spreads each clock's chance evenly
     double *now;              // p at the end of the table so far
     double *trial;            // p at the end of the piece that is being tried
@@ -287,13 +287,12 @@ static bool fill_row(Table *table) {
 bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, Work *scratch) {
     const Process *process = kernel->process;
     size_t states = spell->flow.count, columns = row->column_count;
-    double spells = kernel->scales->horizon / kernel->scales->shortest;
     Table table = {.kernel = kernel,
                    .spell = spell,
                    .row = row,
                    .work = work,
                    .scratch = scratch,
-                   .neglect = fmax(kernel->tolerance * kernel->level / (100 * spells), 1e-300),
+                   .neglect = kernel_neglect(kernel),
                    .flat = kernel->tolerance * kernel->tolerance * kernel->scales->shortest,
                    .now = WORK_NEW(scratch, double, states),
                    .trial = WORK_NEW(scratch, double, states),
@@ -309,7 +308,7 @@ bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, W
             table.clocks[table.clock_count++] = c;
     narrow_flat_piece(&table);
     table.now[0] = 1;
-    spell->flow.neglect = fmax(table.neglect / (100 * spells), 1e-305);
+    spell->flow.neglect = fmax(table.neglect / (100 * kernel_spells(kernel)), 1e-305);
     return flow_prepare(&spell->flow, 1, scratch) && list_kinks(&table) && add_atom(&table, 0) &&
            fill_row(&table);
 }

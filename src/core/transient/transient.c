@@ -1,7 +1,6 @@
 #include "core/transient/transient.h"
 
-#include "core/transient/flow.h"
-#include "core/transient/methods.h"
+#include "core/transient/choose.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,7 +21,6 @@ static unsigned flush_underflows(unsigned mode) {
 #endif
 
 static const double EFFORT_LIMIT = 20 * WORK_SECOND;
-enum { FEW_STATES = 50, MANY_STATES = 30000 };
 
 struct Transient {
     const Chain *chain;
@@ -46,67 +44,6 @@ void transient_free(Transient *transient) {
     free(transient);
 }
 
-static bool uniformize_within(const Process *process, double effort, Work *work, double *mean) {
-    Work inner = work_begin(work, effort);
-    bool done = mean_by_uniformization(process, &inner, mean);
-    work_end(work, &inner);
-    return done;
-}
-
-// Uniformization is tried even where it could not run its course, since the chain may settle.
-static bool solve_exponential(const Process *process, const Basis *basis, Work *work,
-                              double *mean) {
-    size_t edges = process->first[process->count];
-    double ticks = process->fastest * process->time;
-    double squaring = 2 * flow_ladder_effort(process->count + 2, edges, ticks);
-    double walking = (ticks + 8 * sqrt(ticks) + 20) * (double)(process->count + edges + 20);
-    bool large = process->count > MANY_STATES;
-    if (large || walking < fmin(squaring, work->effort / 2)) {
-        if (uniformize_within(process, INFINITY, work, mean))
-            return true;
-    } else if (process->count > FEW_STATES &&
-               uniformize_within(process, fmin(squaring / 4, work->effort / 12), work, mean)) {
-        return true;
-    }
-    if (squaring < work->effort / 2)
-        return mean_by_squaring(process, NULL, work, mean);
-    Work inner = work_begin(work, work->effort * 0.6);
-    bool done = !large && mean_by_renewal(process, basis, &inner, mean);
-    work_end(work, &inner);
-    return done || (!large && uniformize_within(process, INFINITY, work, mean));
-}
-
-static bool solve_general(const Process *process, const Basis *basis, Work *work, double *mean) {
-    if (mean_by_reach(process, work, mean))
-        return true;
-    Calendar calendar;
-    if (calendar_find(&calendar, process) && calendar.effort < work->effort / 6) {
-        Work inner = work_begin(work, work->effort / 2);
-        bool done = mean_by_squaring(process, &calendar, &inner, mean);
-        work_end(work, &inner);
-        if (done)
-            return true;
-    }
-    return mean_by_renewal(process, basis, work, mean);
-}
-
-static bool fires_at_once(const Process *process) {
-    for (size_t e = 0; e < process->first[1]; e++) {
-        int clock = process->edges[e].clock;
-        if (clock >= 0 && distribution_cdf(&process->distributions[clock], 0) > 0)
-            return true;
-    }
-    return false;
-}
-
-static bool solve(const Process *process, const Basis *basis, Work *work, double *mean) {
-    *mean = process->count ? process->reward[0] : 0;
-    if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
-        return true;
-    return process->all_clocks ? solve_general(process, basis, work, mean)
-                               : solve_exponential(process, basis, work, mean);
-}
-
 static bool refuse(const Question *question, const Process *process, Error *error) {
     static const char *const names[] = {"at", "total", "throughout", "ever"};
     QueryKind kind = question->chain->system->queries.items[question->query].kind;
@@ -127,7 +64,7 @@ static bool add_part(const Question *question, const Basis *basis, Work *work, d
     double mean = 0;
     bool built = process_build(&process, question, &inner.arena);
     unsigned mode = flush_underflows(_MM_FLUSH_ZERO_ON);
-    bool done = built && isfinite(process.unit) && solve(&process, basis, &inner, &mean);
+    bool done = built && isfinite(process.unit) && choose_and_solve(&process, basis, &inner, &mean);
     flush_underflows(mode);
     work_end(work, &inner);
     if (!built || (!done && work->out_of_memory))

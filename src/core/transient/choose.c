@@ -1,0 +1,156 @@
+#include "core/transient/choose.h"
+
+#include "core/transient/methods.h"
+#include "core/transient/prune.h"
+
+#include <math.h>
+
+static const double QUICK = 0.2 * WORK_SECOND;
+static const double FIRST_LEVEL = 1e-4;
+enum { FEW_STATES = 50, SOME_STATES = 300, MANY_STATES = 3000 };
+
+typedef struct {
+    const Process *process;
+    const Basis *basis;
+    double level;      // of the pruning; 0 if the process is whole
+    bool *minds_level; // set if the method that answers is no more accurate than that
+} Task;
+
+typedef bool Way(Task task, Work *work, double *mean);
+
+static bool within(double effort, Way *way, Task task, Work *work, double *mean) {
+    Work inner = work_begin(work, effort);
+    bool done = way(task, &inner, mean);
+    work_end(work, &inner);
+    return done;
+}
+
+static bool uniformize(Task task, Work *work, double *mean) {
+    return mean_by_uniformization(task.process, work, mean);
+}
+
+static bool renew(Task task, Work *work, double *mean) {
+    return mean_by_renewal(task.process, task.basis, work, mean);
+}
+
+static bool iterate(Task task, Work *work, double *mean) {
+    if (task.level == 0 || task.process->count <= FEW_STATES)
+        return false;
+    return *task.minds_level = mean_by_iteration(task.process, task.basis, task.level, work, mean);
+}
+
+static bool follow_calendar(Task task, Work *work, double *mean) {
+    Calendar calendar;
+    return calendar_find(&calendar, task.process) && calendar.effort < work->effort / 3 &&
+           mean_by_squaring(task.process, &calendar, work, mean);
+}
+
+static double walking_effort(const Process *process) {
+    double ticks = process->fastest * process->time;
+    return (ticks + 8 * sqrt(ticks) + 20) *
+           (double)(process->count + process->first[process->count] + 20);
+}
+
+static double squaring_effort(const Process *process) {
+    return 2 * flow_ladder_effort(process->count + 2, process->first[process->count],
+                                  process->fastest * process->time);
+}
+
+// Like a single queue, whose states can be eliminated with little fill.
+static bool is_thin(const Process *process) {
+    return process->first[process->count] <= 3 * process->count;
+}
+
+// Uniformization is tried even where it could not run its course, since the chain may settle.
+static bool solve_exponential(Task task, Work *work, double *mean) {
+    size_t count = task.process->count;
+    double walking = walking_effort(task.process), squaring = squaring_effort(task.process);
+    double trial = count > FEW_STATES ? fmin(squaring / 4, work->effort / 12) : 0;
+    if (walking < fmin(squaring, work->effort / 2))
+        trial = INFINITY;
+    if (trial > 0 && within(trial, uniformize, task, work, mean))
+        return true;
+    if (squaring < work->effort / 2)
+        return mean_by_squaring(task.process, NULL, work, mean);
+    bool thin = is_thin(task.process);
+    if (thin && within(0.85 * work->effort, renew, task, work, mean))
+        return true;
+    return (walking > work->effort && within(0.7 * work->effort, iterate, task, work, mean)) ||
+           (!thin && count <= MANY_STATES && within(0.6 * work->effort, renew, task, work, mean)) ||
+           uniformize(task, work, mean);
+}
+
+// Iteration is the quicker way, and the only one for many states. But it cannot take jumps.
+static bool solve_general(Task task, Work *work, double *mean) {
+    size_t count = task.process->count;
+    double share = count <= SOME_STATES ? 0.1 : count <= MANY_STATES ? 0.5 : 1;
+    return mean_by_reach(task.process, work, mean) ||
+           within(work->effort / 2, follow_calendar, task, work, mean) ||
+           within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
+}
+
+static bool fires_at_once(const Process *process) {
+    for (size_t e = 0; e < process->first[1]; e++) {
+        int clock = process->edges[e].clock;
+        if (clock >= 0 && distribution_cdf(&process->distributions[clock], 0) > 0)
+            return true;
+    }
+    return false;
+}
+
+static bool solve(Task task, Work *work, double *mean) {
+    const Process *process = task.process;
+    *mean = process->count ? process->reward[0] : 0;
+    if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
+        return true;
+    return (process->all_clocks ? solve_general : solve_exponential)(task, work, mean);
+}
+
+static bool is_worth_pruning(const Process *process, Work *work) {
+    if (process->count <= FEW_STATES || process->time == 0)
+        return false;
+    if (!process->all_clocks)
+        return fmin(walking_effort(process), squaring_effort(process)) >
+               QUICK + 1000.0 * (double)process->first[process->count];
+    Calendar calendar;
+    double mean = 0;
+    return !mean_by_reach(process, work, &mean) &&
+           !(calendar_find(&calendar, process) && calendar.effort < QUICK);
+}
+
+// With no clocks, other methods may manage the whole chain, and must be left the effort.
+static double effort_for_pruning(const Process *process, const Work *work) {
+    return process->all_clocks ? work->effort / 2
+                               : fmin(work->effort / 6, walking_effort(process) / 4);
+}
+
+static bool solve_pruned(const Process *whole, const Pruned *pruned, const Basis *basis, Work *work,
+                         double *mean, bool *stands) {
+    // Lost edges cost uniformization more than a slight cut would save it.
+    bool is_slight = !whole->all_clocks && 3 * pruned->process.count > 2 * whole->count;
+    const Process *process = is_slight ? whole : &pruned->process;
+    bool minds_level = false;
+    bool done =
+        within(INFINITY, solve, (Task){process, basis, pruned->level, &minds_level}, work, mean);
+    *stands = *mean >= pruned->level || pruned->level <= WORK_UNDERFLOW ||
+              (process->count == whole->count && !minds_level);
+    return done;
+}
+
+// A pruned chain's answer stands if it is above the level. Otherwise less must be cut off.
+bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean) {
+    for (double ceiling = FIRST_LEVEL; is_worth_pruning(process, work);) {
+        Work cutting = work_begin(work, effort_for_pruning(process, work));
+        Pruned pruned = {0};
+        bool is_cut = prune(process, basis, ceiling, &cutting, &pruned), stands = false;
+        work_charge(work, &cutting);
+        bool done = is_cut && solve_pruned(process, &pruned, basis, work, mean, &stands);
+        arena_free(&cutting.arena);
+        if (!is_cut)
+            break;
+        if (!done || stands)
+            return done;
+        ceiling = fmax(fmax(*mean / 10, pruned.level * pruned.level), WORK_UNDERFLOW);
+    }
+    return solve((Task){.process = process, basis}, work, mean);
+}

@@ -1,0 +1,29 @@
+// The Laplace transforms of the columns of a kernel's rows.
+#pragma once
+
+#include "core/transient/kernel.h"
+
+typedef enum {
+    TRANSFORM_REAL,     // s is real; the value may be rough, but prepares for the next two modes
+    TRANSFORM_COMPLEX,  // by the same formulas as the last real one, so that it is analytic
+    TRANSFORM_SERIES,   // the same, for a run of values up the line through the last real one
+    TRANSFORM_MAJORANT, // every entry by its modulus, as if all paths were in phase
+} TransformMode;
+
+// A row's early pieces change slowly along a line of s, so their sum is interpolated in a window.
+typedef struct {
+    size_t count;              // of pieces; 0 if they are too few to be worth it
+    double from;               // the imaginary part at which the window opens, or NaN
+    double (*terms)[2][GAUSS]; // by column: the real and imaginary parts
+    double window;             // its width
+} Head;
+
+typedef struct {
+    const Kernel *kernel;
+    Work *work;
+    double complex *values; // by column, for the last row that was transformed
+    Head *heads;            // by row
+} Columns;
+
+bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work);
+void columns_transform(Columns *columns, size_t i, double complex s, TransformMode mode);

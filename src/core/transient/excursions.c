@@ -1,0 +1,145 @@
+#include "core/transient/excursions.h"
+
+#include <math.h>
+
+static const double SELDOM = 200;   // visits to another state for each one to the start
+static const double NEGLECT = 1e-7; // of the kernel's level: the chance of too many ticks
+
+bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {
+    *excursions = (Excursions){.leg_count = 1};
+    Walker *walker = &excursions->walker;
+    return walker_prepare(walker, kernel, work) &&
+           leg_prepare(excursions->legs, walker, walker->sweep.anchor) &&
+           leg_prepare(excursions->majorants, walker, walker->sweep.anchor);
+}
+
+void excursions_free(Excursions *excursions) {
+    walker_free(&excursions->walker);
+}
+
+static double complex ending_of(SweepTotals totals, double complex s) {
+    return times(s, totals.time) + totals.lost;
+}
+
+static bool is_rough(TransformMode mode) {
+    return mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT;
+}
+
+static bool run_legs(Excursions *excursions, double complex s, TransformMode mode,
+                     SweepTotals totals[2]) {
+    Walker *walker = &excursions->walker;
+    Leg *legs = mode == TRANSFORM_MAJORANT ? excursions->majorants : excursions->legs;
+    bool rough = is_rough(mode);
+    size_t first = walker->kernel->stage == STAGE_APPROACH ? excursions->leg_count - 1 : 0;
+    for (size_t i = first; i < excursions->leg_count && !rough; i++)
+        if (legs[i].tolerance == 0 && (!sweep_tune(&walker->sweep, creal(s), TRANSFORM_REAL) ||
+                                       !leg_find_tolerance(&legs[i], walker, creal(s))))
+            return false;
+    if (!sweep_tune(&walker->sweep, s, mode))
+        return false;
+    for (size_t i = first; i < excursions->leg_count; i++) {
+        if (!(rough ? leg_solve_roughly : leg_solve)(&legs[i], walker, s, mode))
+            return false;
+        totals[i] = sweep_totals(&walker->sweep);
+    }
+    return true;
+}
+
+// At the frequency of a rhythm the pivot's sum cancels, and the first leg needs more digits.
+static bool mind_cancelling(Excursions *excursions, double complex s, SweepTotals *totals) {
+    SweepTotals real = excursions->real;
+    double pivot = cabs(ending_of(*totals, s));
+    double size = cabs(totals->reward) / cabs(real.reward) * excursions->real_pivot / pivot;
+    double factor = size * (cabs(s) * cabs(real.time) + cabs(real.lost)) / pivot;
+    if (!(factor > 2))
+        return true;
+    if (!leg_refine(excursions->legs, &excursions->walker, factor))
+        return false;
+    *totals = sweep_totals(&excursions->walker.sweep);
+    return true;
+}
+
+double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode,
+                                    double complex *gain) {
+    SweepTotals totals[2] = {0};
+    *gain = NAN;
+    if (!run_legs(excursions, s, mode, totals))
+        return NAN;
+    Stage stage = excursions->walker.kernel->stage;
+    if (stage == STAGE_APPROACH)
+        return totals[1].reward;
+    if (mode == TRANSFORM_REAL)
+        excursions->by_sum = creal(totals[0].anchored) > 0.5 && cabs(totals[0].lost) < 2;
+    bool by_sum = excursions->by_sum && mode != TRANSFORM_MAJORANT;
+    if (by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, totals))
+        return NAN;
+    *gain = totals[0].anchored;
+    double complex pivot = by_sum ? ending_of(totals[0], s) : 1 - *gain;
+    if (mode == TRANSFORM_REAL) {
+        excursions->real = totals[0];
+        excursions->real_pivot = creal(pivot);
+    }
+    if (is_rough(mode) && !(creal(pivot) > 0))
+        return NAN;
+    double complex whole = totals[0].reward / pivot;
+    if (excursions->leg_count == 1)
+        return whole;
+    return (stage == STAGE_REST ? 0 : totals[1].reward) + times(totals[1].anchored, whole);
+}
+
+// By Markov's inequality, as in prune.c, tick k comes by the time t with a chance of at most e
+// times its transform at 1 / t. `repeats` turns the starts of one excursion into those of all.
+static void shorten_terms(Excursions *excursions, double repeats) {
+    Sweep *sweep = &excursions->walker.sweep;
+    const Ticks *ticks = sweep->ticks;
+    const Leg *leg = excursions->legs;
+    double allowed = NEGLECT * excursions->walker.kernel->level / (double)ticks->groups.count;
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        const Group *group = &ticks->groups.items[g];
+        double starts = 0;
+        for (uint32_t place = group->first; place < group->first + group->count; place++)
+            starts += repeats * (fabs(creal(leg->starts[place])) + LEG_ROUGH * leg->unit[place]);
+        size_t *terms = &sweep->terms[g];
+        while (*terms > 1 && M_E * starts * group->pace *
+                                     creal(sweep->weights[g][(*terms - 2) * group->outputs]) <=
+                                 allowed)
+            --*terms;
+    }
+}
+
+bool excursions_adapt(Excursions *excursions) {
+    Walker *walker = &excursions->walker;
+    SweepTotals totals[2] = {0};
+    double s = 1 / walker->kernel->process->time;
+    if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
+        return false;
+    shorten_terms(excursions, 1 / cabs(ending_of(totals[0], s)));
+    const double complex *starts = excursions->legs[0].starts;
+    uint32_t busiest = 0;
+    for (uint32_t place = 1; place < walker->sweep.ticks->count; place++)
+        busiest = creal(starts[place]) > creal(starts[busiest]) ? place : busiest;
+    uint32_t start = walker->sweep.anchor;
+    if (walker->kernel->stage == STAGE_WHOLE && creal(starts[busiest]) < SELDOM)
+        return true;
+    if (busiest == start)
+        return false;
+    excursions->leg_count = 2;
+    walker->sweep.anchor = busiest;
+    surrogate_learn(&walker->surrogate, s);
+    excursions->majorants[1] = excursions->majorants[0];
+    return leg_prepare(excursions->legs, walker, busiest) &&
+           leg_prepare(excursions->legs + 1, walker, start) &&
+           leg_prepare(excursions->majorants, walker, busiest);
+}
+
+bool excursions_survey(Excursions *excursions, double s, double resolution) {
+    Sweep *sweep = &excursions->walker.sweep;
+    SweepTotals totals[2] = {0};
+    excursions->walker.resolution = resolution;
+    if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
+        return false;
+    double repeats = 1 / creal(ending_of(totals[0], s));
+    for (size_t output = 0; output < sweep->ticks->output_count; output++)
+        sweep->outputs[output] *= repeats;
+    return isfinite(repeats) && repeats > 0;
+}

@@ -1,0 +1,35 @@
+// The transform of the mean reward, for a kernel that counts ticks.
+//
+// The path is cut at each fresh start in one state, the anchor. With A the transform of the reward
+// from the anchor until it is next met, and B that of the time which this takes, the whole is
+// A / (1 - B). And 1 - B is s times the transform of the time spent, plus the chance of being lost,
+// with no subtraction. So iteration sees only one excursion, however long the horizon.
+#pragma once
+
+#include "core/transient/leg.h"
+
+// It must not be moved. A zeroed one can be freed.
+typedef struct {
+    Walker walker;
+    size_t leg_count;          // 2 if the start is not the anchor
+    Leg legs[2], majorants[2]; // from the anchor, then from the start
+    bool by_sum;
+    SweepTotals real; // of the first leg at the last real s
+    double real_pivot;
+} Excursions;
+
+// The anchor is the start.
+bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work);
+void excursions_free(Excursions *excursions);
+
+// Moves the anchor to the state that is met most, if the start is seldom met again or the kernel is
+// for one stage. Also counts fewer ticks for clocks that are seldom started.
+bool excursions_adapt(Excursions *excursions);
+
+// As transform_at. `gain` is set to B, or to NaN if the legs themselves have no transform.
+double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode,
+                                    double complex *gain);
+
+// Leaves in the sweep the outputs of the whole path at a real s above 0, each roughly right if it
+// comes to more than `resolution` visits. The anchor must be the start.
+bool excursions_survey(Excursions *excursions, double s, double resolution);

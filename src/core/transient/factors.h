@@ -1,0 +1,22 @@
+// The LU factors of a sparse complex matrix whose pattern never changes, by SuiteSparse's KLU.
+#pragma once
+
+#include "core/transient/work.h"
+
+#include <complex.h>
+
+typedef struct Factors Factors;
+
+// Row i has the entries first[i] to first[i + 1] - 1; the arrays outlive the result. NULL if
+// factorizing would take more than that effort, or if memory runs out.
+Factors *factors_new(int count, int *first, int *column, double effort, Work *work);
+void factors_free(Factors *factors);
+
+// The entries, to be set before each update.
+double complex *factors_entries(Factors *factors);
+
+// Pivots are on the diagonal, so the scales of the unknowns do not matter. False if one is zero.
+bool factors_update(Factors *factors);
+
+// Replaces the right-hand side by the solution, or by NaN.
+void factors_solve(Factors *factors, double complex *vector);

@@ -1,0 +1,57 @@
+#include "core/transient/forecast.h"
+
+#include "core/transient/pair.h"
+
+#include <gsl/gsl_linalg.h>
+#include <math.h>
+#include <string.h>
+
+enum { SAMPLES = 200, ROWS = SAMPLES + FORECAST_ORDER };
+
+// Least squares over a sample of the entries, thickest among the first. Further rows keep the mix
+// small where it would only fit the noise.
+static bool fit_mix(const Forecast *forecast, const double *unit, double noise, size_t order,
+                    double complex *mix) {
+    double complex entries[ROWS * FORECAST_ORDER] = {0}, right[ROWS] = {0}, residual[ROWS];
+    double complex reflections[FORECAST_ORDER];
+    size_t rows = SAMPLES + order;
+    for (size_t row = 0; row < SAMPLES; row++) {
+        size_t i = (size_t)(pow((double)row / SAMPLES, 2) * (double)forecast->size);
+        right[row] = forecast->past[0][i] / unit[i];
+        for (size_t j = 0; j < order; j++)
+            entries[row * order + j] = forecast->past[j + 1][i] / unit[i];
+    }
+    for (size_t j = 0; j < order; j++)
+        entries[(SAMPLES + j) * order + j] = noise;
+    gsl_matrix_complex_view matrix = gsl_matrix_complex_view_array((double *)entries, rows, order);
+    gsl_vector_complex_view tau = gsl_vector_complex_view_array((double *)reflections, order),
+                            b = gsl_vector_complex_view_array((double *)right, rows),
+                            x = gsl_vector_complex_view_array((double *)mix, order),
+                            rest = gsl_vector_complex_view_array((double *)residual, rows);
+    bool fitted = !gsl_linalg_complex_QR_decomp(&matrix.matrix, &tau.vector) &&
+                  !gsl_linalg_complex_QR_lssolve(&matrix.matrix, &tau.vector, &b.vector, &x.vector,
+                                                 &rest.vector);
+    for (size_t j = 0; fitted && j < order; j++)
+        fitted = cabs(mix[j]) < 1e4;
+    return fitted;
+}
+
+bool forecast_next(Forecast *forecast, const double *unit, double noise, double complex *vector,
+                   Work *work) {
+    double complex *spare = forecast->past[FORECAST_ORDER];
+    if (!spare)
+        spare = WORK_NEW(work, double complex, forecast->size);
+    if (!spare)
+        return false;
+    memmove(forecast->past + 1, forecast->past, FORECAST_ORDER * sizeof *forecast->past);
+    forecast->past[0] = memcpy(spare, vector, forecast->size * sizeof *vector);
+    size_t order = forecast->count < FORECAST_ORDER ? forecast->count++ : FORECAST_ORDER;
+    double complex mix[FORECAST_ORDER];
+    if (!order || !fit_mix(forecast, unit, noise, order, mix))
+        return true;
+    memset(vector, 0, forecast->size * sizeof *vector);
+    for (size_t j = 0; j < order; j++)
+        add_multiple(forecast->size, vector, mix[j], forecast->past[j]);
+    work->effort -= (double)(order * (forecast->size + 3 * order * SAMPLES));
+    return true;
+}

@@ -1,0 +1,26 @@
+// Solves A x = r by the generalized minimal residual method of Saad and Schultz (1986).
+#pragma once
+
+#include "core/transient/work.h"
+
+#include <complex.h>
+
+enum { GMRES_DEPTH = 100 }; // the most steps
+
+typedef struct {
+    size_t count;
+    Work *work;
+    void (*multiply)(void *context, const double complex *x, double complex *product); // by A
+    void *context;
+
+    double complex *basis[GMRES_DEPTH + 1], *unscaled; // allocated as they are needed
+    double complex (*triangle)[GMRES_DEPTH + 1];       // by column
+} Gmres;
+
+// The length of a vector with each entry in its own unit.
+double gmres_length(size_t count, const double complex *vector, const double *unit);
+
+// Replaces r by x. It stops after `depth` steps, or when the residual's length is at most `enough`.
+// Returns that length, or NaN if the effort or the memory has run out.
+double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough,
+                   double complex *vector);

@@ -1,0 +1,76 @@
+// Inversion with a kernel that counts ticks. Each term costs an iteration over the whole chain, so
+// the sum is repeated on a second line only where its errors cannot be bounded well enough.
+#include "core/transient/inversion.h"
+#include "core/transient/methods.h"
+
+#include <math.h>
+
+static const double TABLE_TOLERANCE = 1e-8;
+static const double NEGLIGIBLE = 1e-11;
+static const double USUAL_EXCESS = 20; // of the size over the mean, at most
+
+typedef struct {
+    double mean;
+    double size; // of the means at times around the process's own
+    bool is_strained;
+} Estimate;
+
+static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estimate) {
+    Work inner = work_begin(work, INFINITY);
+    Inversion inversion;
+    kernel.tolerance = tolerance;
+    bool done = inversion_begin(&inversion, &kernel, &inner);
+    estimate->size = exp(inversion.height);
+    estimate->mean = estimate->size / USUAL_EXCESS;
+    done = done && (estimate->mean < kernel.level || inversion_finish(&inversion, &estimate->mean));
+    estimate->is_strained = inversion.transform.excursions.walker.is_strained;
+    inversion_free(&inversion);
+    work_end(work, &inner);
+    return done && isfinite(estimate->mean);
+}
+
+// On the first line, the rule's error and the residuals' come to about 1e-8 of the size with
+// clocks, and 1e-10 without.
+static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
+    bool has_clocks = kernel.process->all_clocks;
+    Estimate first, second;
+    if (!invert(kernel, has_clocks ? 1e-6 : 2.5e-8, work, &first))
+        return false;
+    *mean = first.mean;
+    double excess = has_clocks ? USUAL_EXCESS : 5;
+    if (first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
+        return true;
+    return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
+           fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
+}
+
+// A reward at the outset can dwarf a later one in the transform, and so in its errors. Taken apart,
+// each has a saddle of its own.
+static bool invert_in_stages(Kernel kernel, Work *work, double *mean) {
+    double approach = 0;
+    kernel.stage = STAGE_REST;
+    if (kernel.process->integrated || !invert_with_care(kernel, work, mean))
+        return false;
+    double level = kernel.level, rest = *mean;
+    kernel.stage = STAGE_APPROACH;
+    kernel.level = fmax(NEGLIGIBLE * fmax(rest, level), WORK_UNDERFLOW);
+    if (!invert_with_care(kernel, work, &approach))
+        return false;
+    // A rest below the level is only an estimate.
+    kernel.stage = STAGE_REST;
+    kernel.level = fmax(NEGLIGIBLE * approach, WORK_UNDERFLOW);
+    if (rest < level && approach + rest >= level && !invert_with_care(kernel, work, &rest))
+        return false;
+    *mean = approach + rest;
+    return true;
+}
+
+bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
+                       double *mean) {
+    Scales scales;
+    Kernel kernel = {process, &scales, basis, .tolerance = TABLE_TOLERANCE, .level = 100 * level};
+    if (!scales_find(&scales, process, work) || !ticks_build(&kernel, work))
+        return false;
+    kernel.level = level;
+    return invert_with_care(kernel, work, mean) || invert_in_stages(kernel, work, mean);
+}

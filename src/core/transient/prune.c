@@ -1,0 +1,116 @@
+// If n(s) is the transform of the rate at which a state is entered, then by Markov's inequality
+// it is entered by the time t with a chance of at most exp(s t) n(s), for any s above 0. Rewards
+// are at most 1, so the sum of those bounds over the states that are cut off bounds the error.
+#include "core/transient/prune.h"
+
+#include "core/transient/inversion.h"
+
+#include <math.h>
+
+static const double MARGIN = 100; // by which a level is below the size of the mean
+enum { OCTAVES = 64 };
+
+// The share of the level that may be cut off, well inside the accuracy that is promised.
+static double tolerance_for(const Process *process) {
+    return process->all_clocks ? 1e-7 : 1e-10;
+}
+
+static bool count_entries(const Kernel *kernel, double x, double resolution, double *entries,
+                          double *size, Work *work) {
+    const Process *process = kernel->process;
+    Excursions excursions;
+    bool done = excursions_prepare(&excursions, kernel, work) &&
+                excursions_survey(&excursions, x / process->time, resolution);
+    for (uint32_t i = 0; done && i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            const Edge *edge = &process->edges[e];
+            double complex output =
+                excursions.walker.sweep.outputs[ticks_output(kernel->ticks, i, edge)];
+            if (edge->to != PROCESS_LOST)
+                entries[edge->to] += edge->weight * fabs(creal(output));
+        }
+    if (done)
+        *size = exp(x) * creal(sweep_totals(&excursions.walker.sweep).reward) / process->time /
+                (process->integrated ? x : 1);
+    excursions_free(&excursions);
+    return done;
+}
+
+// The greatest power of two below which the entries add up to no more than is allowed.
+static double threshold_for(const double *entries, size_t count, double allowed) {
+    double sums[OCTAVES] = {0}, sum = 0;
+    for (size_t i = 0; i < count; i++)
+        if (entries[i] > 0 && entries[i] < allowed)
+            sums[(size_t)fmin(log2(allowed / entries[i]), OCTAVES - 1)] += entries[i];
+    int octave = OCTAVES;
+    while (octave > 0 && (sum += sums[octave - 1]) <= allowed)
+        octave--;
+    return ldexp(allowed, -octave);
+}
+
+// `size` is set to about an upper bound on the mean.
+static bool cut(const Kernel *like, double x, Work *work, Process *left, double *size) {
+    const Process *process = like->process;
+    double allowed = tolerance_for(process) * like->level * exp(-x) / 4;
+    Work inner = work_begin(work, INFINITY);
+    Kernel kernel = *like;
+    double *entries = WORK_NEW(&inner, double, process->count);
+    bool *keep = WORK_NEW(&inner, bool, process->count);
+    bool done = entries && keep && ticks_build(&kernel, &inner) &&
+                count_entries(&kernel, x, allowed / 100, entries, size, &inner);
+    if (done) {
+        double threshold = threshold_for(entries, process->count, allowed);
+        for (size_t i = 0; i < process->count; i++)
+            keep[i] = i == 0 || entries[i] > threshold;
+        done = process_restrict(left, process, keep, &work->arena);
+        work->out_of_memory |= !done;
+    }
+    work_end(work, &inner);
+    return done;
+}
+
+// The size of the mean, and the x at which it was found.
+static bool gauge(const Kernel *like, const Process *process, Work *work, double *size, double *x) {
+    *size = 0;
+    if (!process->count)
+        return true;
+    Work inner = work_begin(work, INFINITY);
+    Kernel kernel = *like;
+    kernel.process = process;
+    Inversion inversion = {0};
+    bool done = ticks_build(&kernel, &inner) && inversion_begin(&inversion, &kernel, &inner);
+    if (done) {
+        *size = exp(inversion.height);
+        *x = fmax(inversion.saddle, 1);
+    }
+    inversion_free(&inversion);
+    work_end(work, &inner);
+    return done && isfinite(*size);
+}
+
+bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work, Pruned *pruned) {
+    Scales scales;
+    if (!scales_find(&scales, whole, work))
+        return false;
+    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling};
+    double size = 0, x = 1;
+    for (;;) {
+        pruned->level = kernel.level;
+        if (!cut(&kernel, x, work, &pruned->process, &size))
+            return false;
+        if (x == 1 && kernel.level == ceiling && size >= MARGIN * ceiling && !whole->decays)
+            return true;
+        if (!gauge(&kernel, &pruned->process, work, &size, &x))
+            return false;
+        if (size >= MARGIN / 4 * kernel.level || kernel.level <= WORK_UNDERFLOW)
+            break;
+        bool known = size > kernel.level / 100;
+        kernel.level = fmax(known ? size / MARGIN : kernel.level * kernel.level, WORK_UNDERFLOW);
+    }
+    if (fmin(size / MARGIN, ceiling) < 1000 * kernel.level)
+        return true;
+    Process wider = pruned->process;
+    kernel.process = &wider;
+    pruned->level = kernel.level = fmin(size / MARGIN, ceiling);
+    return cut(&kernel, x, work, &pruned->process, &size);
+}

@@ -1,0 +1,13 @@
+// Most states of a large chain are too unlikely to matter. This cuts them off.
+#pragma once
+
+#include "core/transient/kernel.h"
+
+typedef struct {
+    Process process; // what is left; edges to the other states are lost
+    double level;    // the cut changes the mean by less than the tolerance times this
+} Pruned;
+
+// Chooses a level below the mean's likely size, and not above `ceiling`. The memory of what is
+// left comes from the work.
+bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work, Pruned *pruned);

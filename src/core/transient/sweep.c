@@ -1,0 +1,162 @@
+#include "core/transient/sweep.h"
+
+#include "core/transient/pair.h"
+
+#include <math.h>
+#include <string.h>
+
+bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
+    const Ticks *ticks = kernel->ticks;
+    *sweep = (Sweep){.ticks = ticks,
+                     .work = work,
+                     .anchor = ticks->place_of[0],
+                     .outputs = WORK_NEW(work, double complex, ticks->output_count),
+                     .terms = WORK_NEW(work, size_t, ticks->groups.count),
+                     .weights = WORK_NEW(work, double complex *, ticks->groups.count),
+                     .dwell = WORK_NEW(work, double complex, ticks->plain_count),
+                     .now = WORK_NEW(work, double complex, ticks->count),
+                     .next = WORK_NEW(work, double complex, ticks->count)};
+    if (!sweep->outputs || !sweep->terms || !sweep->weights || !sweep->dwell || !sweep->now ||
+        !sweep->next)
+        return false;
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        sweep->terms[g] = ticks->groups.items[g].terms;
+        sweep->weights[g] = WORK_NEW(work, double complex, kernel->rows.items[g].column_count);
+        if (!sweep->weights[g])
+            return false;
+    }
+    sweep->precise = WORK_NEW(work, long double complex, ticks->groups.count ? 0 : ticks->count);
+    return sweep->precise && columns_prepare(&sweep->columns, kernel, work);
+}
+
+// A firing ends the time spent. In a majorant that drop loses its phase, as in columns.c.
+static void add_drops(const Group *group, double complex s, double complex *weights) {
+    for (size_t k = 0; k < group->terms; k++, weights += group->outputs)
+        for (size_t j = 1; j < group->outputs; j++)
+            weights[0] += weights[j] / cabs(s);
+}
+
+bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode) {
+    const Ticks *ticks = sweep->ticks;
+    sweep->s = s;
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        const Group *group = &ticks->groups.items[g];
+        columns_transform(&sweep->columns, g, s, mode);
+        memcpy(sweep->weights[g], sweep->columns.values + COLUMN_TARGETS,
+               group->terms * group->outputs * sizeof(double complex));
+        if (mode == TRANSFORM_MAJORANT)
+            add_drops(group, s, sweep->weights[g]);
+    }
+    for (size_t place = 0; place < ticks->plain_count; place++) {
+        double real = creal(s) + (double)ticks->out[place], size = hypot(real, cimag(s));
+        // An approach ends at the anchor, and makes no stay there.
+        bool stays = place != sweep->anchor || sweep->columns.kernel->stage != STAGE_APPROACH;
+        if (mode == TRANSFORM_REAL && real <= 0 && stays)
+            return false;
+        size = size > 0 ? size : INFINITY;
+        sweep->dwell[place] =
+            mode == TRANSFORM_MAJORANT ? 1 / size : CMPLX(real / size, -cimag(s) / size) / size;
+    }
+    sweep->work->effort -= 20 * (double)ticks->plain_count;
+    return true;
+}
+
+static inline Pair gather(const Inflows *inflows, uint32_t place, const double complex *values) {
+    Pair sum = {0};
+    for (uint32_t e = inflows->first[place]; e < inflows->first[place + 1]; e++)
+        sum += inflows->weight[e] * ((const Pair *)values)[inflows->from[e]];
+    return sum;
+}
+
+static double complex *outputs_of(const Sweep *sweep, const Group *group, size_t j) {
+    return sweep->outputs + (j ? group->firings + (j - 1) * group->count : group->first);
+}
+
+static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, bool needs_time) {
+    const Ticks *ticks = sweep->ticks;
+    const Group *group = &ticks->groups.items[g];
+    const Inflows kept = ticks->kept;
+    uint32_t first = group->first, end = first + group->count;
+    size_t least = needs_time || group->leaves_at_rates ? 0 : 1;
+    for (size_t j = least; j < group->outputs; j++)
+        memset(outputs_of(sweep, group, j), 0, group->count * sizeof *sweep->outputs);
+    const double complex *now = starts, *weights = sweep->weights[g];
+    for (size_t k = 0; k < sweep->terms[g]; k++, weights += group->outputs) {
+        if (k) {
+            double complex *next = k % 2 ? sweep->next : sweep->now;
+            const double *stay = ticks->stay;
+            for (uint32_t place = first; place < end; place++)
+                ((Pair *)next)[place] =
+                    stay[place] * ((const Pair *)now)[place] + gather(&kept, place, now);
+            now = next;
+        }
+        for (size_t j = least; j < group->outputs; j++)
+            add_multiple(group->count, outputs_of(sweep, group, j), weights[j], now + first);
+    }
+}
+
+void sweep_arrive(const Sweep *sweep, const double complex *outputs, const double complex *source,
+                  double complex *later) {
+    const Inflows fresh = sweep->ticks->fresh;
+    uint32_t count = sweep->ticks->count;
+    for (uint32_t place = 0; place < count; place++)
+        ((Pair *)later)[place] = gather(&fresh, place, outputs);
+    later[sweep->anchor] = 0;
+    for (uint32_t place = 0; source && place < count; place++)
+        later[place] += source[place];
+    sweep->work->effort -= 5.0 * count + fresh.first[count];
+}
+
+double sweep_effort(const Sweep *sweep) {
+    const Ticks *ticks = sweep->ticks;
+    double effort = 2.0 * ticks->plain_count;
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        const Group *group = &ticks->groups.items[g];
+        const uint32_t *first = ticks->kept.first + group->first;
+        effort += (double)sweep->terms[g] * ((double)((1 + group->outputs) * group->count) +
+                                             0.9 * (first[group->count] - first[0]) + 10);
+    }
+    return effort;
+}
+
+void sweep_run(Sweep *sweep, const double complex *starts, const double complex *source,
+               double complex *later) {
+    const Ticks *ticks = sweep->ticks;
+    for (size_t g = 0; g < ticks->groups.count; g++)
+        run_clocks(sweep, g, starts, source != NULL);
+    for (uint32_t place = 0; place < ticks->plain_count; place++)
+        sweep->outputs[place] = times(starts[place], sweep->dwell[place]);
+    sweep->work->effort -= sweep_effort(sweep);
+    sweep_arrive(sweep, sweep->outputs, source, later);
+}
+
+void sweep_precise_residual(Sweep *sweep, const double complex *starts,
+                            const double complex *source, double complex *residual) {
+    const Ticks *ticks = sweep->ticks;
+    const Inflows *fresh = &ticks->fresh;
+    for (uint32_t place = 0; place < ticks->count; place++)
+        sweep->precise[place] = starts[place] / (sweep->s + ticks->out[place]);
+    for (uint32_t place = 0; place < ticks->count; place++) {
+        long double complex sum = source[place];
+        for (uint32_t e = fresh->first[place];
+             e < fresh->first[place + 1] && place != sweep->anchor; e++)
+            sum += fresh->weight[e] * sweep->precise[fresh->from[e]];
+        residual[place] = (double complex)(sum - starts[place]);
+    }
+    sweep->work->effort -= 50.0 * ticks->count + 5.0 * fresh->first[ticks->count];
+}
+
+SweepTotals sweep_totals(const Sweep *sweep) {
+    const Ticks *ticks = sweep->ticks;
+    long double complex reward = 0, time = 0, lost = 0;
+    for (size_t place = 0; place < ticks->count; place++) {
+        reward += ticks->reward[place] * sweep->outputs[place];
+        time += sweep->outputs[place];
+    }
+    for (size_t output = 0; output < ticks->output_count; output++)
+        lost += ticks->lost[output] * sweep->outputs[output];
+    Pair anchored = gather(&ticks->fresh, sweep->anchor, sweep->outputs);
+    sweep->work->effort -= 6.0 * ticks->output_count;
+    return (SweepTotals){(double complex)reward, (double complex)time, (double complex)lost,
+                         CMPLX(anchored[0], anchored[1])};
+}

@@ -1,0 +1,46 @@
+// Carries the transform of the fresh starts in each place on to that of the next ones.
+#pragma once
+
+#include "core/transient/columns.h"
+#include "core/transient/ticks.h"
+
+typedef struct {
+    const Ticks *ticks;
+    Work *work;
+    uint32_t anchor;         // a place at which fresh starts are counted, and go no further
+    double complex *outputs; // after a sweep; see ticks.h
+
+    size_t *terms; // by group: how many are used
+    Columns columns;
+    double complex **weights; // by group and column
+    double complex *dwell;    // for each plain place, the transform of the time spent there
+    double complex *now, *next, s;
+    long double complex *precise; // with no clocks, the outputs in more digits
+} Sweep;
+
+// Sums over the outputs.
+typedef struct {
+    double complex reward, time, lost, anchored;
+} SweepTotals;
+
+bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work);
+
+// False if s is real and so far below zero that a stay in a plain state has no transform.
+bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode);
+
+// `source` has starts that come from outside, by place, or is NULL. Only a sweep that has one
+// leaves every output.
+void sweep_run(Sweep *sweep, const double complex *starts, const double complex *source,
+               double complex *later);
+
+// The last step of that, from any outputs.
+void sweep_arrive(const Sweep *sweep, const double complex *outputs, const double complex *source,
+                  double complex *later);
+
+// With no clocks only. Sets what a sweep would add to the starts, with the rounding of a long
+// double.
+void sweep_precise_residual(Sweep *sweep, const double complex *starts,
+                            const double complex *source, double complex *residual);
+
+double sweep_effort(const Sweep *sweep);
+SweepTotals sweep_totals(const Sweep *sweep);

@@ -1,0 +1,193 @@
+#include "core/transient/ticks.h"
+
+#include "core/transient/tabulate.h"
+
+#include <math.h>
+
+enum { MOST_GROUPS = 256, MOST_TERMS = 4000 };
+
+static Group *group_with(const Ticks *ticks, uint64_t clocks) {
+    for (size_t g = 0; g < ticks->groups.count; g++)
+        if (ticks->groups.items[g].clocks == clocks)
+            return &ticks->groups.items[g];
+    return NULL;
+}
+
+static const Group *group_at(const Ticks *ticks, uint32_t place) {
+    const Group *group = ticks->groups.items;
+    while (place >= group->first + group->count)
+        group++;
+    return group;
+}
+
+static long double rate_out(const Process *process, size_t state) {
+    long double rate = 0;
+    for (size_t e = process->first[state]; e < process->first[state + 1]; e++)
+        rate += process->edges[e].clock < 0 ? process->edges[e].weight : 0;
+    return rate;
+}
+
+// Leaves each state's place within its group.
+static bool find_groups(Ticks *ticks, const Process *process, Work *work) {
+    for (size_t i = 0; i < process->count; i++) {
+        uint64_t clocks = process->clocks[i];
+        if (clocks && !group_with(ticks, clocks) &&
+            (ticks->groups.count == MOST_GROUPS ||
+             !WORK_PUSH(work, &ticks->groups, (Group){.clocks = clocks})))
+            return false;
+        Group *group = group_with(ticks, clocks);
+        ticks->place_of[i] = group ? group->count++ : ticks->plain_count++;
+        if (group)
+            group->pace = fmax(group->pace, (double)rate_out(process, i));
+    }
+    return true;
+}
+
+static void place_states(Ticks *ticks, const Process *process) {
+    uint32_t placed = ticks->plain_count;
+    ticks->output_count = ticks->count;
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        Group *group = &ticks->groups.items[g];
+        group->first = placed;
+        group->firings = ticks->output_count;
+        group->outputs = 1 + (size_t)__builtin_popcountll(group->clocks);
+        placed += group->count;
+        ticks->output_count += (uint32_t)(group->outputs - 1) * group->count;
+    }
+    for (size_t i = 0; i < process->count; i++) {
+        const Group *group = group_with(ticks, process->clocks[i]);
+        uint32_t place = ticks->place_of[i] += group ? group->first : 0;
+        double rate = (double)(ticks->out[place] = rate_out(process, i));
+        ticks->stay[place] = group && rate > 0 ? (group->pace - rate) / group->pace : 1;
+        ticks->reward[place] = process->reward[i];
+    }
+}
+
+uint32_t ticks_output(const Ticks *ticks, uint32_t state, const Edge *edge) {
+    uint32_t place = ticks->place_of[state];
+    if (edge->clock < 0)
+        return place;
+    const Group *group = group_at(ticks, place);
+    uint64_t earlier = group->clocks & ((UINT64_C(1) << edge->clock) - 1);
+    return group->firings + (uint32_t)__builtin_popcountll(earlier) * group->count + place -
+           group->first;
+}
+
+// Lists the edges that keep the clocks' ages, or else the others.
+static bool list_inflows(Ticks *ticks, const Process *process, bool keeps, Work *work) {
+    Inflows *inflows = keeps ? &ticks->kept : &ticks->fresh;
+    uint32_t *first = inflows->first = WORK_NEW(work, uint32_t, ticks->count + 2);
+    if (!first)
+        return false;
+    for (size_t e = 0; e < process->first[process->count]; e++)
+        if (process->edges[e].keeps == keeps && process->edges[e].to != PROCESS_LOST)
+            first[ticks->place_of[process->edges[e].to] + 2]++;
+    for (size_t place = 0; place < ticks->count; place++)
+        first[place + 2] += first[place + 1];
+    inflows->from = WORK_NEW(work, uint32_t, first[ticks->count + 1]);
+    inflows->weight = WORK_NEW(work, double, first[ticks->count + 1]);
+    if (!inflows->from || !inflows->weight)
+        return false;
+    for (uint32_t i = 0; i < process->count; i++) {
+        Group *group = group_with(ticks, process->clocks[i]);
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            const Edge *edge = &process->edges[e];
+            if (edge->keeps != keeps)
+                continue;
+            uint32_t output = ticks_output(ticks, i, edge);
+            if (edge->to == PROCESS_LOST) {
+                ticks->lost[output] += edge->weight;
+                continue;
+            }
+            if (group && !keeps && edge->clock < 0)
+                group->leaves_at_rates = true;
+            uint32_t entry = first[ticks->place_of[edge->to] + 1]++;
+            inflows->from[entry] = output;
+            inflows->weight[entry] = group && keeps ? edge->weight / group->pace : edge->weight;
+        }
+    }
+    return work_spend(work, 15 * (double)process->first[process->count]);
+}
+
+// An upper bound on the chance that the clocks outlast so many ticks before the process's time. For
+// any time u they must outlast u, or the ticks come before it, which Chernoff's bound makes rare.
+static double chance_of_ticks(const Process *process, const Group *group, size_t count) {
+    double k = (double)count, least = 1, u = fmin(process->time, k / group->pace);
+    for (int step = 0; step < 60; step++, u *= 0.8) {
+        double mean = group->pace * u, outlasts = u < process->time;
+        for (size_t c = 0; c < CLOCK_LIMIT && outlasts > 0; c++)
+            if (group->clocks >> c & 1)
+                outlasts *= distribution_survival(&process->distributions[c], u);
+        least = fmin(least, outlasts + exp(k - mean + k * log(mean / k)));
+    }
+    return least;
+}
+
+// A spell whose states are the counts of ticks, and whose exits are the outputs.
+static bool count_ticks(const Group *group, uint32_t state, Spell *spell, Work *scratch) {
+    spell->flow.count = group->terms + 1;
+    uint32_t column = COLUMN_TARGETS;
+    for (uint32_t k = 0; k < group->terms; k++) {
+        if (!WORK_PUSH(scratch, &spell->states, state) ||
+            !WORK_PUSH(scratch, &spell->flow.moves, (FlowMove){k, k + 1, group->pace}) ||
+            !WORK_PUSH(scratch, &spell->exits, (Exit){k, column++, -1, 1}))
+            return false;
+        for (int c = 0; c < CLOCK_LIMIT; c++)
+            if (group->clocks >> c & 1 &&
+                !WORK_PUSH(scratch, &spell->exits, (Exit){k, column++, c, 1}))
+                return false;
+    }
+    return true;
+}
+
+static bool add_row(Kernel *kernel, Group *group, Work *work) {
+    const Process *process = kernel->process;
+    double neglect = kernel_neglect(kernel);
+    for (group->terms = 1; group->pace > 0; group->terms += 1 + group->terms / 16) {
+        if (group->terms > MOST_TERMS)
+            return false;
+        if (chance_of_ticks(process, group, group->terms) <= neglect)
+            break;
+    }
+    Row row = {.column_count = COLUMN_TARGETS + group->terms * group->outputs};
+    while (process->clocks[row.state] != group->clocks)
+        row.state++;
+    row.has_density = WORK_NEW(work, bool, row.column_count);
+    Spell spell = {0};
+    Work scratch = work_begin(work, INFINITY);
+    bool built = row.has_density && count_ticks(group, row.state, &spell, &scratch) &&
+                 kernel_tabulate(kernel, &spell, &row, work, &scratch);
+    work_end(work, &scratch);
+    for (size_t p = 0; p < row.pieces.count; p++) {
+        const Piece *piece = &row.pieces.items[p];
+        if (piece->count && piece->column[0] == COLUMN_SURVIVAL)
+            group->mean += (piece->end - piece->start) * piece->terms[0][0];
+    }
+    kernel->widest = row.column_count > kernel->widest ? row.column_count : kernel->widest;
+    return built && WORK_PUSH(work, &kernel->rows, row);
+}
+
+bool ticks_build(Kernel *kernel, Work *work) {
+    const Process *process = kernel->process;
+    Ticks *ticks = WORK_NEW(work, Ticks, 1);
+    if (!ticks)
+        return false;
+    *ticks = (Ticks){.count = (uint32_t)process->count,
+                     .place_of = WORK_NEW(work, uint32_t, process->count),
+                     .stay = WORK_NEW(work, double, process->count),
+                     .out = WORK_NEW(work, long double, process->count),
+                     .reward = WORK_NEW(work, double, process->count)};
+    kernel->ticks = ticks;
+    if (!ticks->place_of || !ticks->stay || !ticks->out || !ticks->reward ||
+        !find_groups(ticks, process, work))
+        return false;
+    place_states(ticks, process);
+    ticks->lost = WORK_NEW(work, double, ticks->output_count);
+    if (!ticks->lost || !list_inflows(ticks, process, true, work) ||
+        !list_inflows(ticks, process, false, work))
+        return false;
+    for (size_t g = 0; g < ticks->groups.count; g++)
+        if (!add_row(kernel, &ticks->groups.items[g], work))
+            return false;
+    return true;
+}

@@ -1,0 +1,189 @@
+"""Measures at a given time, in chains too large to give each state a row of the kernel."""
+import math
+import re
+
+import pytest
+
+SMOOTH, ROUGH, EXPONENTIAL = 1e-7, 1e-6, 1e-9
+
+
+@pytest.fixture
+def value(sojourn):
+    def run(text, call, *settings):
+        model = sojourn.write("m.model", f"{text}\nmeasure asked = {call}\n")
+        (row,) = sojourn.csv("solve", model, *settings)
+        return float(row["asked"])
+    return run
+
+
+def poisson(k, mean):
+    return math.exp(k * math.log(mean) - mean - math.lgamma(k + 1))
+
+
+def cluster(sojourn, phased):
+    """The cluster with each repair in two phases, as states or as an Erlang clock."""
+    text = (sojourn.root / "tests/reference/models/cluster.model").read_text()
+    repair = r"when job == (\d) rate (\S+) do job = 0"
+    if phased:
+        return "".join([re.sub(repair, r"when job == \1 and p == 0 rate 2*\2 do p = 1\n"
+                               r"when job == \1 and p == 1 rate 2*\2 do p = 0, job = 0", text),
+                        "var p = 0 in 0..1\n"])
+    return re.sub(repair, r"clock fix\1 ~ erlang(shape = 2, rate = 2*\2)\n"
+                  r"when job == \1 on fix\1 do job = 0", text)
+
+
+@pytest.mark.parametrize("call", ["at(down, 3000)", "total(n - left, 50)", "ever(down, 0.5)",
+                                  "throughout(left + right > 2*n - 2, 3e4)"])
+def test_erlang_clocks_agree_with_their_phases(sojourn, value, call):
+    want = value(cluster(sojourn, True), call, "n=5")
+    assert value(cluster(sojourn, False), call, "n=5") == pytest.approx(want, rel=SMOOTH, abs=0)
+
+
+def test_after_a_long_time_it_is_the_long_run(sojourn, value):
+    text = cluster(sojourn, False)
+    assert value(text, "at(down, 1e12)/unavailability", "n=5") == pytest.approx(1, rel=SMOOTH)
+
+
+@pytest.mark.parametrize("call", ["at(down, 3)", "ever(down, 1e5)"])
+def test_three_groups_lump_into_one_even_where_failure_is_rare(sojourn, value, call):
+    lumped = """
+        model lumped
+        clock repair ~ weibull(shape = 2, mean = 1)
+        var failed = 0 in 0..30
+        label up = failed < 10
+        when failed < 30 rate 0.003*(30 - failed) do failed = failed + 1
+        when failed > 0 on repair do failed = failed - 1
+        """
+    want = value(lumped, call)
+    assert want < 1e-8
+    got = value((sojourn.root / "tests/cli/large/repairs.model").read_text(), call, "n=10")
+    assert got == pytest.approx(want, rel=SMOOTH, abs=0)
+
+
+def tandem(phased):
+    done = "and p == 1 rate 2 do p = 0," if phased else "on service do"
+    return """model tandem
+param load = 0.95
+var a = 0 in 0..40
+var b = 0 in 0..40
+label up = a + b < 30
+when a < 40 rate load do a = a + 1
+when b > 0 rate 1 do b = b - 1
+""" + f"when a > 0 and b < 40 {done} a = a - 1, b = b + 1\n" + (
+        "var p = 0 in 0..1\nwhen a > 0 and b < 40 and p == 0 rate 2 do p = 1\n" if phased
+        else "clock service ~ erlang(shape = 2, rate = 2)\n")
+
+
+@pytest.mark.parametrize("call, load", [("at(down, 700)", 0.95), ("at(a < 30, 20000)", 1.5)],
+                         ids=["slow mixing", "a start that is left for good"])
+def test_two_queues_in_a_row(value, call, load):
+    want = value(tandem(True), call, f"load={load}")
+    assert value(tandem(False), call, f"load={load}") == pytest.approx(want, rel=SMOOTH, abs=0)
+
+
+def test_an_early_reward_does_not_drown_a_late_one(value):
+    """The start is down, and the long run is down less than once in 1e20."""
+    text = """model backlog
+        clock repair ~ uniform(min = 0.5, max = 1.5)
+        var a = 7 in 0..7
+        var b = 5 in 0..7
+        label up = a + b < 12
+        when a < 7 rate 0.01 do a = a + 1
+        when b < 7 rate 0.002 do b = b + 1
+        when a > 0 on repair do a = a - 1
+        when a == 0 and b > 0 on repair do b = b - 1
+        """
+    assert value(text, "unavailability") < 1e-20
+    assert value(text, "at(down, 1000)/unavailability") == pytest.approx(1, rel=ROUGH)
+
+
+# The buffers take no part, but make the chain large.
+BUFFERS = """
+var x = 0 in 0..29
+var y = 0 in 0..29
+when x < 29 rate 0.4 do x = x + 1
+when y < 29 rate 0.3 do y = y + 1
+when x > 0 rate 0.1*x do x = x - 1
+when y > 0 rate 0.1*y do y = y - 1
+"""
+
+
+@pytest.mark.parametrize("t", [2.5, 4, 6.001, 40])
+def test_a_fixed_repair_at_and_near_its_kinks(value, t):
+    """The unit works at t after k repairs if it has failed just k times in the t - 2 k left."""
+    unit = ("model unit\nclock repair ~ deterministic(value = 2)\nvar failed = 0 in 0..1\n"
+            "label up = not failed\nwhen up rate 0.4 do failed = 1\n"
+            "when failed on repair do failed = 0\n")
+    want = 1 - sum(poisson(k, 0.4 * (t - 2 * k)) for k in range(30) if 2 * k < t)
+    assert value(unit + BUFFERS, f"at(down, {t})") == pytest.approx(want, rel=ROUGH)
+
+
+@pytest.mark.parametrize("first", [0, -1], ids=["through the start", "away from the start"])
+@pytest.mark.parametrize("t", [30020, 250020])
+def test_a_rhythm_that_lasts_is_not_missed(value, first, t):
+    """A ring of 400 steps, each of 5 phases, is still in step after hundreds of rounds."""
+    ring = f"""model ring
+        clock step ~ erlang(shape = 5, mean = 1)
+        var place = {first} in -1..399
+        label up = place >= 100
+        when 1 on step do place = if(place == 399, 0, place + 1)
+        """
+    ticks = range(5 * t - 12000, 5 * t + 12000)
+    chances = [poisson(k, 5 * t) for k in ticks]
+    want = sum(chance for k, chance in zip(ticks, chances)
+               if (k // 5 + first) % 400 < 100) / sum(chances)
+    assert abs(want - 0.25) > 1e-4
+    assert value(ring, f"at(down, {t})") == pytest.approx(want, rel=SMOOTH)
+
+
+def test_a_stiff_exponential_chain_before_it_has_settled(value):
+    """Twelve independent units, of which the first is far slower than the rest."""
+    rates = [(1e-6, 1e-6)] + [(0.001 * i, 10 * i) for i in range(1, 12)]
+    text = "model units\nlabel up = not (c0 and c1)\n" + "".join(
+        f"var c{i} = 0 in 0..1\nwhen 1 rate if(c{i}, {mend}, {fail}) do c{i} = 1 - c{i}\n"
+        for i, (fail, mend) in enumerate(rates))
+    want = math.prod(fail / (fail + mend) * -math.expm1(-(fail + mend) * 4e5)
+                     for fail, mend in rates[:2])
+    assert value(text, "at(down, 4e5)") == pytest.approx(want, rel=EXPONENTIAL, abs=0)
+
+
+def chance_of_running_out(spares, rate, periods):
+    """One repairer takes 2 over each unit. This is the chance that `spares` wait within a time.
+
+    Every state is left at `rate`. Without the factor exp(-rate t), the rate at which repairs start
+    with so many waiting is therefore a polynomial in each period of 2, with no negative term.
+    """
+    def integral(terms):
+        return [0.0] + [term / (power + 1) for power, term in enumerate(terms)]
+
+    def at_end(terms):
+        return sum(term * 2**power for power, term in enumerate(terms))
+
+    arrivals = [(2 * rate)**k / math.factorial(k) if k < 160 else 0 for k in range(spares + 60)]
+    idle, total, starts = 1.0, 0.0, [[] for _ in range(spares)]
+    for period in range(periods):
+        ends = [[sum(starts[i][power] * arrivals[j + 1 - i] for i in range(1, j + 2)
+                     if power < len(starts[i])) for power in range(period + 1)] + [0.0]
+                for j in range(spares - 1)] + [[]]
+        waiting = [idle] + integral(ends[0])[1:]
+        idle, starts = at_end(waiting), ends
+        starts[1] = [term + rate * more for term, more in zip(ends[1], waiting)]
+        for i in range(1, spares):
+            for power, term in enumerate(starts[i]):
+                for k in range(spares - i, spares - i + 25) if term else ():
+                    if period + 1 < periods:  # the whole repair, from a start at u in the period
+                        weight = arrivals[k] * sum(
+                            (-rate)**m / math.factorial(m) * 2**(power + m + 1) / (power + m + 1)
+                            for m in range(20))
+                    else:  # the 2 - u that are left
+                        weight = arrivals[k] * 2**(power + 1) / (k + power + 1) / math.comb(
+                            k + power, k)
+                    total += term * weight * math.exp(-2 * rate * (period + 1))
+    return total
+
+
+def test_many_spares_under_a_fixed_repair_at_a_kink(sojourn, value):
+    text = (sojourn.root / "tests/reference/models/spares.model").read_text()
+    want = chance_of_running_out(59, 0.2, 6)
+    assert want < 1e-60
+    assert value(text, "ever(down, 12)", "n=60") == pytest.approx(want, rel=ROUGH, abs=0)
