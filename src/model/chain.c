@@ -177,12 +177,16 @@ bool chain_evaluate(const Chain *chain, const double *inputs, double *values, Er
     return true;
 }
 
-Distribution chain_distribution(const Chain *chain, size_t clock, const double *values) {
-    const SystemClock *declared = &chain->system->clocks.items[clock];
-    const Node *nodes = chain->clocks[clock].parameters;
-    double parameters[] = {values[nodes[0]], values[nodes[1]], values[nodes[2]]};
+Distribution clock_distribution(const System *system, size_t clock, const double *parameters) {
+    const SystemClock *declared = &system->clocks.items[clock];
     return distribution_make(declared->family, parameters, declared->observed,
                              declared->observed_count);
+}
+
+Distribution chain_distribution(const Chain *chain, size_t clock, const double *values) {
+    const Node *nodes = chain->clocks[clock].parameters;
+    double parameters[] = {values[nodes[0]], values[nodes[1]], values[nodes[2]]};
+    return clock_distribution(chain->system, clock, parameters);
 }
 
 const StateSyntax *chain_state_syntax(const Chain *chain, uint32_t state) {

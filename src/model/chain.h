@@ -65,6 +65,8 @@ bool chain_forget(Chain *chain, uint32_t *kept, Error *error);
 // the checks. Fails with ERROR_POINT.
 bool chain_evaluate(const Chain *chain, const double *inputs, double *values, Error *error);
 
+// A clock's distribution, from its own parameters or from the values of all the nodes.
+Distribution clock_distribution(const System *system, size_t clock, const double *parameters);
 Distribution chain_distribution(const Chain *chain, size_t clock, const double *values);
 
 // The declared name, or the variables' values as in "failed=2, job=0". Returns `text`.

@@ -119,7 +119,7 @@ def test_a_system_that_can_end_up_in_two_ways(solve):
     text = (QUEUE.replace("rate load do", "rate 0.4*way do")
             + "var way = 0 in 0..2\nwhen way == 0 rate 1 do way = 1\n"
             + "when way == 0 rate 3 do way = 2\n")
-    got = solve(text, "n=800")
+    got = solve(text, "n=4000")
     assert got["served_rate"] == pytest.approx(0.25 * 0.4 + 0.75 * 0.8, rel=1e-10)
 
 
@@ -150,3 +150,70 @@ def test_too_many_fast_moves_under_a_clock_fail_the_point(sojourn):
     text = QUEUE + "var flag = 0 in 0..1\nwhen 1 rate 1e7 do flag = 1 - flag\n"
     done = sojourn("solve", sojourn.write("m.model", text), "n=700", status=3)
     assert "too many or too fast" in done.stdout + done.stderr
+
+
+def fates(phased):
+    """Until a backlog of 6 decides it, a repair that keeps its age may end in any of 30 ways."""
+    done = "and p == 1 rate 2 do p = 0," if phased else "on repair do"
+    return """model fates
+var a = 0 in 0..60
+var b = 0 in 0..30
+var fate = 0 in 0..30
+label up = a < 60
+when a < 60 rate 0.5 + fate/100 do a = a + 1
+when fate == 0 and b < 30 rate 0.02 do b = b + 1
+when fate == 0 and b > 0 and a >= 6 rate 0.3 do fate = b, b = 0
+measure backlog = average(a)
+measure first = average(fate == 1)
+measure last = average(fate == 30)
+""" + f"when a > 0 {done} a = a - 1\n" + (
+        "var p = 0 in 0..1\nwhen a > 0 and p == 0 rate 2 do p = 1\n" if phased
+        else "clock repair ~ erlang(shape = 2, rate = 2)\n")
+
+
+def test_a_clock_keeps_its_age_on_the_way_to_many_ends(solve):
+    assert solve(fates(False)) == pytest.approx(solve(fates(True)), rel=1e-10, abs=0)
+
+
+def valves(clock, n):
+    """Pumps share a repairer. Valves are mended in parallel and quickly, and concern no one else."""
+    return f"""model plant
+        clock repair ~ {clock}
+        var pumps = 0 in 0..12
+        var valves = 0 in 0..{n}
+        label up = pumps < 12
+        when pumps < 12 rate 0.01*(12 - pumps) do pumps = pumps + 1
+        when pumps > 0 on repair do pumps = pumps - 1 tag mended
+        when valves < {n} rate 0.02*({n} - valves) do valves = valves + 1
+        when valves > 0 rate valves do valves = valves - 1
+        measure mending = frequency(mended)
+        measure many = average(pumps > 8 and valves == {n})/(0.02/1.02)^{n}
+        """
+
+
+@pytest.mark.parametrize("n", [12, 90], ids=["by rows", "by hazards"])
+@pytest.mark.parametrize("clock", ["lognormal(mean = 2, sd = 3)", "weibull(shape = 0.4, mean = 2)"])
+def test_a_heavy_tail_outlasts_many_fast_moves(solve, clock, n):
+    assert solve(valves(clock, n)) == pytest.approx(solve(valves(clock, 0)), rel=1e-10, abs=0)
+
+
+def test_a_well_that_a_first_guess_at_the_hazards_would_hide(solve):
+    """Past 60, each arrival restarts the service, and the queue that fell steeply begins to rise.
+
+    A service of mean 1 would keep up with arrivals at 0.9, but one that restarts does not.
+    """
+    text = """model well
+        clock service ~ deterministic(value = 1)
+        var waiting = 0 in 0..900
+        label up = waiting < 3
+        when waiting < 60 rate 0.1 do waiting = waiting + 1
+        when waiting >= 60 and waiting < 900 rate 0.9 do waiting = waiting + 1 restart service
+        when waiting > 0 on service do waiting = waiting - 1
+        var idle = 0 in 0..20
+        when idle < 20 rate 0.1 do idle = idle + 1
+        when idle > 0 rate 0.1 do idle = idle - 1
+        measure room = average(900 - waiting)
+        """
+    want = solve(text.replace("0..20", "0..0").replace("idle < 20", "idle < 0"))
+    assert want["room"] < 10
+    assert solve(text)["room"] == pytest.approx(want["room"], rel=1e-9)

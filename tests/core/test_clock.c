@@ -2,7 +2,7 @@
 #include "base/hash.h"
 #include "core/clock/passage.h"
 #include "core/clock/poisson.h"
-#include "core/clock/region.h"
+#include "core/clock/tail.h"
 #include "model/family.h"
 #include "support/test.h"
 #include "support/vector_paths.h"
@@ -150,6 +150,42 @@ static void the_series_agrees_with_squaring(void **state) {
     assert_true(compared > CASES / 6);
 }
 
+// The region has two cycles and a state between them, so it has three blocks.
+static void a_heavy_tail_agrees_with_squaring(void **state) {
+    (void)state;
+    enum { STATES = 6 };
+    const uint32_t first[] = {0, 1, 3, 4, 6, 7, 9};
+    const uint32_t target[] = {1, 0, 2, 3, 4, 5, 5, 3, 4};
+    const uint32_t starts[] = {0, 4};
+    RegionGraph graph = {STATES, COUNT_OF(starts), first, target, starts};
+    const Distribution clocks[] = {{family_find("lognormal"), .parameters = {0, 0.3, 1}},
+                                   {family_find("weibull"), .parameters = {0.5, 2}},
+                                   {family_find("lognormal"), .parameters = {0, 1, 1}},
+                                   {family_find("weibull"), .parameters = {0.8, 1e-3}}};
+    uint64_t seed = 4;
+    for (int i = 0; i < 2 * (int)COUNT_OF(clocks) - 1; i++) {
+        double rates[COUNT_OF(target)];
+        double leaving[STATES] = {0, 0, 0, 0, i % 3 ? 0 : spread(&seed, 1e-6, 1), 0};
+        for (size_t k = 0; k < COUNT_OF(rates); k++)
+            rates[k] = spread(&seed, 1e-9, 1e4);
+        bool races = i == 3;
+        Region region = {&graph, rates, leaving, {clocks + i / 2, races ? 2 : 1, NULL}};
+        RegionRows rows[2] = {0};
+        Tail tail;
+        Error error;
+        assert_ok(tail_init(&tail, &region, &error), error);
+        assert_true(tail.is_usable);
+        assert_ok(tail_integrate(&tail, &rows[0], &error), error);
+        assert_ok(region_square(&region, &rows[1], &error), error);
+        assert_int_equal(rows[0].values.count, rows[1].values.count);
+        for (size_t k = 0; k < rows[0].values.count; k++)
+            assert_agree(rows[0].values.items[k], rows[1].values.items[k], region.race.clocks, i);
+        tail_free(&tail);
+        region_rows_free(&rows[0]);
+        region_rows_free(&rows[1]);
+    }
+}
+
 int main(void) {
     gsl_set_error_handler_off();
     const struct CMUnitTest tests[] = {
@@ -157,6 +193,7 @@ int main(void) {
         cmocka_unit_test(the_gamma_closed_form_agrees_with_quadrature),
         cmocka_unit_test(poisson_weights_by_short_rule_agree_with_adaptive_ones),
         cmocka_unit_test(the_series_agrees_with_squaring),
+        cmocka_unit_test(a_heavy_tail_agrees_with_squaring),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -6,34 +6,67 @@
 
 #include "model/family.h"
 
+#include <float.h>
+
 #define TOLERANCE 1e-15
 #define SMALLEST 1e-280
 #define LARGEST 1e280
 #define MOST_WORK 3e9 // in one series
-#define WORK_AN_ENTRY 2.0
+#define MARGIN 1.0625 // leaves some mass in every state, so that growth stays finite
+#define LONG_SERIES 300.0
+#define RARELY 1e-25
+#define WORK_AN_ENTRY 1.3
 enum { FEWEST_TERMS = 256, MOST_TERMS = 65536, TERMS_GROWTH = 4, CHECK_EVERY = 4 };
+
+// A tail is worth fitting if the series would otherwise be long.
+static bool seek_tail(Push *push, Arena *arena, Error *error) {
+    double outlasts = 1;
+    for (size_t c = 0; c < push->region.race.count; c++)
+        outlasts *= distribution_survival(&push->region.race.clocks[c], LONG_SERIES / push->rate);
+    if (outlasts <= RARELY)
+        return true;
+    push->tail = ARENA_NEW(arena, Tail, 1);
+    if (!(push->tail || error_memory(error)) || !tail_init(push->tail, &push->region, error))
+        return false;
+    if (!push->tail->is_usable)
+        return true;
+    push->region = push->tail->head;
+    push->late = ARENA_NEW(arena, long double, push->region.graph->state_count * ++push->rows);
+    return push->late || error_memory(error);
+}
 
 bool push_init(Push *push, Arena *arena, Region region, Error *error) {
     size_t count = region.graph->state_count;
     size_t width = 1 + region.race.count;
     *push = (Push){.region = region,
                    .width = width,
+                   .rows = width,
                    .unit = ARENA_NEW(arena, Wide, count),
                    .entering = ARENA_NEW(arena, double, count),
-                   .sums = ARENA_NEW(arena, double, count *width),
+                   .sums = ARENA_NEW(arena, double, count *(width + 1)),
                    .totals = ARENA_NEW(arena, double, count),
+                   .live = ARENA_NEW(arena, uint32_t, count),
+                   .place = ARENA_NEW(arena, uint32_t, count),
+                   .first = ARENA_NEW(arena, uint32_t, count + 2),
+                   .source = ARENA_NEW(arena, uint32_t, region.graph->first[count]),
                    .factors = ARENA_NEW(arena, double, region.graph->first[count]),
-                   .next = ARENA_NEW(arena, double, count)};
-    if (!push->unit || !push->entering || !push->sums || !push->totals || !push->factors ||
-        !push->next)
+                   .stays = ARENA_NEW(arena, double, count),
+                   .now = ARENA_NEW(arena, double, count),
+                   .next = ARENA_NEW(arena, double, count),
+                   .partial = ARENA_NEW(arena, double, count *(width + 1))};
+    if (!push->unit || !push->entering || !push->sums || !push->totals || !push->live ||
+        !push->place || !push->first || !push->source || !push->factors || !push->stays ||
+        !push->now || !push->next || !push->partial)
         return error_memory(error);
-    // The margin leaves some mass in every state, so that growth stays finite.
-    push->rate = 1.0625 * region_total_rates(&region, push->totals);
-    return mixed_poisson_init(&push->mixed, region.race, push->rate, FEWEST_TERMS, error);
+    push->rate = MARGIN * region_total_rates(&region, push->totals);
+    return seek_tail(push, arena, error) &&
+           mixed_poisson_init(&push->mixed, push->region.race, push->rate, FEWEST_TERMS, error);
 }
 
 void push_free(Push *push) {
     mixed_poisson_free(&push->mixed);
+    if (push->tail)
+        tail_free(push->tail);
 }
 
 static double weight_at(const Push *push, size_t row, size_t k) {
@@ -44,31 +77,74 @@ static double tail_at(const Push *push, size_t row, size_t k) {
     return push->mixed.tails[row * (push->mixed.terms + 1) + k];
 }
 
-static void find_factors(Push *push) {
-    const RegionGraph *graph = push->region.graph;
-    for (size_t state = 0; state < graph->state_count; state++)
-        for (uint32_t move = graph->first[state]; move < graph->first[state + 1]; move++) {
-            Wide chance = wide_from_double(push->region.rate[move] / push->rate);
-            push->factors[move] = wide_ratio(wide_product(chance, push->unit[state]),
-                                             push->unit[graph->target[move]]);
-        }
+static bool reweigh(Push *push, size_t terms, Error *error) {
+    mixed_poisson_free(&push->mixed);
+    return mixed_poisson_init(&push->mixed, push->region.race, push->rate, terms, error);
 }
 
-// Adds term k, which is `now`, to the sums, and sets `next` to the term after it.
-static void step(Push *push, size_t k, double *now, double *next) {
+// Lists the states that have a unit, and changes the rate if it is unfit for them.
+static bool choose_states(Push *push, Error *error) {
+    double fastest = 0;
+    push->live_count = 0;
+    for (uint32_t state = 0; state < push->region.graph->state_count; state++)
+        if (push->unit[state].mantissa > 0) {
+            push->place[state] = (uint32_t)push->live_count;
+            push->live[push->live_count++] = state;
+            fastest = fmax(fastest, MARGIN * push->totals[state]);
+        }
+    if (fastest <= push->rate && (fastest == 0 || fastest > 0.7 * push->rate))
+        return true;
+    push->rate = 1.1 * fastest;
+    return reweigh(push, push->mixed.terms, error);
+}
+
+static void list_moves(Push *push) {
     const RegionGraph *graph = push->region.graph;
-    double mean_gap = 1 / push->rate;
-    memset(next, 0, graph->state_count * sizeof *next);
-    for (size_t state = 0; state < graph->state_count; state++) {
-        double mass = now[state] < LARGEST ? now[state] : LARGEST;
-        if (mass < SMALLEST)
-            continue;
-        for (size_t row = 0; row < push->width; row++)
-            push->sums[state * push->width + row] += mass * weight_at(push, row, k);
-        next[state] += mass * ((push->rate - push->totals[state]) * mean_gap);
-        for (uint32_t move = graph->first[state]; move < graph->first[state + 1]; move++)
-            next[graph->target[move]] += mass * push->factors[move];
+    uint32_t *first = memset(push->first, 0, (push->live_count + 2) * sizeof *first);
+    for (size_t i = 0; i < push->live_count; i++)
+        for (uint32_t move = graph->first[push->live[i]]; move < graph->first[push->live[i] + 1];
+             move++)
+            if (push->unit[graph->target[move]].mantissa > 0)
+                first[push->place[graph->target[move]] + 2]++;
+    for (size_t i = 0; i < push->live_count; i++)
+        first[i + 2] += first[i + 1];
+    for (uint32_t i = 0; i < push->live_count; i++) {
+        uint32_t state = push->live[i];
+        push->stays[i] = (push->rate - push->totals[state]) / push->rate;
+        push->now[i] = fmin(push->entering[state], LARGEST);
+        for (uint32_t move = graph->first[state]; move < graph->first[state + 1]; move++) {
+            uint32_t to = graph->target[move];
+            if (push->unit[to].mantissa == 0)
+                continue;
+            Wide chance = wide_from_double(push->region.rate[move] / push->rate);
+            uint32_t entry = first[push->place[to] + 1]++;
+            push->source[entry] = i;
+            push->factors[entry] =
+                wide_ratio(wide_product(chance, push->unit[state]), push->unit[to]);
+        }
     }
+}
+
+static void add_term(Push *push, size_t row, double weight) {
+    double *restrict sums = push->partial + row * push->live_count;
+    const double *restrict now = push->now;
+    for (size_t i = 0; weight > 0 && i < push->live_count; i++)
+        sums[i] += weight * now[i];
+}
+
+// Afterwards `next` has the term before.
+static void step(Push *push) {
+    const uint32_t *first = push->first, *source = push->source;
+    const double *factors = push->factors, *stays = push->stays;
+    double *now = push->now, *next = push->next;
+    for (size_t i = 0, count = push->live_count; i < count; i++) {
+        double mass = stays[i] * now[i];
+        for (uint32_t entry = first[i]; entry < first[i + 1]; entry++)
+            mass += factors[entry] * now[source[entry]];
+        next[i] = mass < SMALLEST ? 0 : mass < LARGEST ? mass : LARGEST;
+    }
+    push->now = next;
+    push->next = now;
 }
 
 // The sum over j of weight(k + j) growth^j, as far as the weights are known.
@@ -83,26 +159,24 @@ static long double grown_tail(const Push *push, size_t row, size_t k, double gro
 }
 
 // Whether the terms from k on, of which `now` is the first, can be taken to equal it.
-static bool has_converged(const Push *push, size_t k, const double *before, const double *now) {
-    size_t count = push->region.graph->state_count;
+static bool has_converged(const Push *push, size_t k) {
+    const double *now = push->now, *before = push->next;
     double growth = 0;
     Wide moving = {0};
-    for (size_t state = 0; state < count; state++) {
-        if (now[state] < SMALLEST)
-            continue;
-        if (now[state] > growth * before[state])
-            growth = fmin(now[state] / fmax(before[state], SMALLEST), LARGEST);
-        if (push->totals[state] > 0)
-            moving = wide_sum(moving, wide_product(wide_from_double(fmin(now[state], LARGEST)),
-                                                   push->unit[state]));
+    for (size_t i = 0; i < push->live_count; i++) {
+        if (now[i] > growth * before[i])
+            growth = fmin(now[i] / fmax(before[i], SMALLEST), LARGEST);
+        if (now[i] > 0 && push->totals[push->live[i]] > 0)
+            moving =
+                wide_sum(moving, wide_product(wide_from_double(now[i]), push->unit[push->live[i]]));
     }
-    for (size_t row = 0; row < push->width; row++) {
+    for (size_t row = 0; row < push->rows; row++) {
         double grown = (double)grown_tail(push, row, k, fmax(growth, 1));
         Wide left = wide_product(moving, wide_from_double(tail_at(push, row, k)));
-        for (size_t state = 0; state < count; state++) {
-            double allowed = TOLERANCE * push->sums[state * push->width + row];
-            if (!(fmax(now[state], SMALLEST) * grown <= allowed) &&
-                wide_ratio(left, push->unit[state]) > allowed)
+        for (size_t i = 0; i < push->live_count; i++) {
+            double allowed = TOLERANCE * push->partial[row * push->live_count + i];
+            if (!(fmax(now[i], SMALLEST) * grown <= allowed) &&
+                wide_ratio(left, push->unit[push->live[i]]) > allowed)
                 return false;
         }
     }
@@ -111,49 +185,75 @@ static bool has_converged(const Push *push, size_t k, const double *before, cons
 
 static bool is_negligible(const Push *push, size_t k) {
     bool negligible = true;
-    for (size_t row = 0; row < push->width; row++)
+    for (size_t row = 0; row < push->rows; row++)
         negligible = negligible && tail_at(push, row, k) <= SMALLEST * tail_at(push, row, 0);
     return negligible;
 }
 
-static bool lengthen(Push *push, Error *error) {
-    size_t terms = push->mixed.terms * TERMS_GROWTH;
-    mixed_poisson_free(&push->mixed);
-    return mixed_poisson_init(&push->mixed, push->region.race, push->rate, terms, error);
+// The tail works in long doubles, which have no need of units unless the chain is very steep.
+static bool add_late(Push *push, Error *error) {
+    size_t count = push->region.graph->state_count, width = push->width;
+    long double *running = push->late, *sums = running + count;
+    for (size_t state = 0; state < count; state++) {
+        long double unit = wide_to_long_double(push->unit[state]);
+        if (push->unit[state].mantissa > 0 && !(unit * SMALLEST > LDBL_MIN))
+            return error_set(error, ERROR_POINT, "the chain is too steep for a heavy tail");
+        running[state] = unit * push->sums[state * push->rows + width];
+        for (size_t j = 0; j < width; j++)
+            sums[state * width + j] = unit * push->sums[state * push->rows + j];
+    }
+    double work_before = push->tail->work;
+    if (!tail_add(push->tail, running, sums, error))
+        return false;
+    push->work += push->tail->work - work_before;
+    for (size_t state = 0; state < count; state++) {
+        long double unit = wide_to_long_double(push->unit[state]);
+        for (size_t j = 0; j < width && unit > 0; j++)
+            push->sums[state * push->rows + j] =
+                (double)fminl(sums[state * width + j] / unit, LARGEST);
+    }
+    return true;
 }
 
-bool push_through(Push *push, Error *error) {
-    const RegionGraph *graph = push->region.graph;
-    size_t count = graph->state_count;
-    double work_a_term = WORK_AN_ENTRY * (double)(graph->first[count] + 2 * count);
+static bool sum_series(Push *push, Error *error) {
+    double work_a_term =
+        WORK_AN_ENTRY * (double)(push->first[push->live_count] + push->rows * push->live_count);
     double most_terms = fmin(MOST_TERMS / 2.0, MOST_WORK / work_a_term);
-    double *now = push->entering;
-    double *other = push->next;
-    find_factors(push);
-    memset(push->sums, 0, count * push->width * sizeof *push->sums);
+    memset(push->partial, 0, push->live_count * push->rows * sizeof *push->partial);
     size_t k = 0;
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {
         if ((double)k > most_terms)
             return error_set(error, ERROR_POINT,
                              "a %s clock can run for too many moves of the %zu states that keep "
                              "its age",
-                             distribution_name(push->region.race.clocks), count);
-        if (2 * k >= push->mixed.terms && !lengthen(push, error))
+                             distribution_name(push->region.race.clocks), push->live_count);
+        if (2 * k >= push->mixed.terms && !reweigh(push, push->mixed.terms * TERMS_GROWTH, error))
             return false;
-        step(push, k++, now, other);
+        for (size_t row = 0; row < push->rows; row++)
+            add_term(push, row, weight_at(push, row, k));
+        step(push);
         push->work += work_a_term;
-        double *before = now;
-        now = other;
-        other = before;
-        if (k == check_at && has_converged(push, k, before, now))
+        if (++k == check_at && has_converged(push, k))
             break;
         if (k == check_at)
-            check_at += CHECK_EVERY + k / 8;
+            check_at += CHECK_EVERY + k / 16;
     }
     push->underflowed = is_negligible(push, k);
-    for (size_t state = 0; state < count; state++)
-        for (size_t row = 0; row < push->width; row++)
-            push->sums[state * push->width + row] +=
-                fmin(now[state], LARGEST) * tail_at(push, row, k);
+    for (size_t row = 0; row < push->rows; row++)
+        add_term(push, row, tail_at(push, row, k));
     return true;
+}
+
+bool push_through(Push *push, Error *error) {
+    if (!choose_states(push, error))
+        return false;
+    list_moves(push);
+    if (!sum_series(push, error))
+        return false;
+    memset(push->sums, 0, push->region.graph->state_count * push->rows * sizeof *push->sums);
+    for (size_t i = 0; i < push->live_count; i++)
+        for (size_t row = 0; row < push->rows; row++)
+            push->sums[push->live[i] * push->rows + row] =
+                push->partial[row * push->live_count + i];
+    return !push->late || add_late(push, error);
 }

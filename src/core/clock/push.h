@@ -4,23 +4,32 @@
 
 #include "base/arena.h"
 #include "core/clock/poisson.h"
-#include "core/clock/region.h"
+#include "core/clock/tail.h"
 #include "core/sparse/wide.h"
 
 typedef struct {
-    Region region;
+    Region region; // the tail's head, if there is a tail
+    Tail *tail;
+    long double *late; // for the tail
     MixedPoisson mixed;
-    double rate; // of the uniformization
-    size_t width;
-    // The caller sets these two for each state. A unit is normal, or zero for a state that the
-    // starts cannot reach; the nearer it is to the time spent there, the better.
+    double rate;        // of the uniformization; it follows the states that have a unit
+    size_t width, rows; // of the results, and of the series
+    // The caller sets these two for each state. A unit is normal, or zero for a state that is to
+    // be left out; the nearer it is to the time spent there, the better.
     Wide *unit;
-    double *entering; // in units; push_through uses it up
-    // For each state, `width` results in its unit: the time, then each clock's firings.
+    double *entering; // in units
+    // For each state, `rows` sums in its unit. The first `width` are the time, then each clock's
+    // firings.
     double *sums;
     bool underflowed; // paths of a probability below 1e-280 were left out
     double work;      // so far, in rough nanoseconds
-    double *totals, *factors, *next;
+
+    double *totals;
+    // The series runs on the states that have a unit, by their place among those.
+    size_t live_count;
+    uint32_t *live, *place;
+    uint32_t *first, *source;                       // the moves, by the place that they lead to
+    double *factors, *stays, *now, *next, *partial; // the last has `rows` rows of sums
 } Push;
 
 bool push_init(Push *push, Arena *arena, Region region, Error *error);

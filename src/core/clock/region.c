@@ -1,13 +1,16 @@
 #include "core/clock/region.h"
 
+#include "core/clock/tail.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 // Rounding grows with the number of terms, to about 1e-11 at the most.
-enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4 };
+enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4, TAIL_TERMS = 700 };
 
 #define MOST_SQUARING_WORK 1e11 // multiplications, or about a minute
+#define TAIL_WORK 1e8           // about what it takes to fit one
 #define MOST_SERIES_WORK 4e9    // likewise, in states stepped through
 
 double region_total_rates(const Region *region, double *totals) {
@@ -59,23 +62,35 @@ static size_t first_terms(const Region *region) {
     return graph->state_count + 1;
 }
 
-bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
+// The series is lengthened until it suffices, or until another method would cost less.
+static bool integrate(const Region *region, Tail *tail, RegionRows *rows, Error *error) {
     const RegionGraph *graph = region->graph;
     double n = (double)graph->state_count;
     double starts = (double)graph->start_count;
     double effort = race_effort(region->race);
     double squaring_work = 60 * n * n * n + 30 * effort * starts * n * n;
     double work_a_term = 4 * starts * (n + graph->first[graph->state_count]) + effort;
+    bool has_sought_tail = false;
     for (size_t terms = first_terms(region);
          terms <= MOST_TERMS && region_series_may_go_on(graph, rows);
          terms = terms < FEWEST_TERMS ? FEWEST_TERMS : terms * TERMS_GROWTH) {
-        if (terms > FEWEST_TERMS &&
-            squaring_work < fmin(work_a_term * (double)terms, MOST_SQUARING_WORK))
+        double work = fmin(work_a_term * (double)terms, squaring_work);
+        if (terms >= TAIL_TERMS && work > TAIL_WORK && !has_sought_tail) {
+            has_sought_tail = true;
+            if (!tail_init(tail, region, error))
+                return false;
+        }
+        if (tail->is_usable ||
+            (terms > FEWEST_TERMS && work == squaring_work && squaring_work < MOST_SQUARING_WORK))
             break;
         if (!region_sum_series(region, terms, rows, error))
             return false;
         if (rows->first.count > graph->start_count)
             return true;
+    }
+    if (tail->is_usable) {
+        region_rows_free(rows);
+        return tail_integrate(tail, rows, error);
     }
     if (squaring_work < MOST_SQUARING_WORK)
         return region_square(region, rows, error);
@@ -83,4 +98,11 @@ bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
                      "a %s clock keeps its age through %zu states whose moves are too many or too "
                      "fast for an exact answer; try `sojourn simulate`",
                      distribution_name(region->race.clocks), graph->state_count);
+}
+
+bool region_integrate(const Region *region, RegionRows *rows, Error *error) {
+    Tail tail = {0};
+    bool ok = integrate(region, &tail, rows, error);
+    tail_free(&tail);
+    return ok;
 }

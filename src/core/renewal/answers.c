@@ -15,14 +15,6 @@ typedef struct {
     bool *done;     // for each query
 } Answers;
 
-static bool counts_move(const Chain *chain, size_t query, uint32_t from, const Move *move) {
-    const Query *asked = &chain->system->queries.items[query];
-    if (asked->kind == QUERY_FREQUENCY)
-        return chain_rule(chain, move)->tag == asked->tag;
-    const bool *holds = chain->queries[query].holds.items;
-    return !holds[from] && holds[move->to];
-}
-
 static Earnings count_moves(Answers *a, size_t query) {
     const Process *process = a->process;
     const Chain *chain = process->chain;
@@ -30,7 +22,7 @@ static Earnings count_moves(Answers *a, size_t query) {
         a->per_time[state] = term_number(0);
         FOR_EACH_MOVE (number, chain, state) {
             const Move *move = &chain->moves.items[number];
-            a->counted[number] = counts_move(chain, query, state, move);
+            a->counted[number] = process_counts_move(process, query, state, move);
             if (a->counted[number] && process_move_clock(process, move) < 0)
                 a->per_time[state] =
                     term_add(process->formula, a->per_time[state], process->weights[number]);

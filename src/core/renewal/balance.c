@@ -125,14 +125,9 @@ static bool balance_steep(const SparseGraph *graph, size_t unit, Term *x, Error 
 
 static bool balance_numbers(const Graph *graph, size_t unit, Term *x, Error *error) {
     size_t size = graph_size(graph);
-    double *weights = calloc(graph->weight.count + 1, sizeof *weights);
+    double *weights = graph_numbers(graph, error);
     long double *wide = calloc(size + 1, sizeof *wide);
-    bool ok = (weights && wide) || error_memory(error);
-    for (size_t edge = 0; ok && edge < graph->weight.count; edge++) {
-        weights[edge] = graph->weight.items[edge].number;
-        ok = isfinite(weights[edge]) ||
-             error_set(error, ERROR_POINT, "the rates are too large for double precision");
-    }
+    bool ok = weights && (wide || error_memory(error));
     SparseGraph sparse = {size, graph->first.items, graph->target.items, weights};
     ok = ok && sparse_balance(&sparse, wide, error);
     for (size_t node = 0; ok && node < size; node++)

@@ -102,7 +102,7 @@ static bool add_rows(const Survey *survey, Cycles *cycles, Process *process, Err
         uint32_t root = survey->order[i];
         if (survey->parent[root] != root)
             continue;
-        if (!(process->chain->states.items[root].clocks & process->general)) {
+        if (!process_clocks(process, root)) {
             if (!cycles_add_plain_row(cycles, root, error))
                 return false;
             continue;

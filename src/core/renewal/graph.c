@@ -38,6 +38,20 @@ void graph_free(Graph *graph) {
     *graph = (Graph){0};
 }
 
+double *graph_numbers(const Graph *graph, Error *error) {
+    double *numbers = graph->failed ? NULL : calloc(graph->weight.count + 1, sizeof *numbers);
+    bool ok = numbers || error_memory(error);
+    for (size_t edge = 0; ok && edge < graph->weight.count; edge++) {
+        numbers[edge] = graph->weight.items[edge].number;
+        ok = isfinite(numbers[edge]) ||
+             error_set(error, ERROR_POINT, "the rates are too large for double precision");
+    }
+    if (ok)
+        return numbers;
+    free(numbers);
+    return NULL;
+}
+
 static bool label_nodes(Components *components, const Graph *graph) {
     int size = (int)graph_size(graph);
     cs_di *pattern = cs_di_spalloc(size, size, (int)graph->target.count, 0, 0);

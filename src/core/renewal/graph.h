@@ -21,6 +21,9 @@ void graph_copy_node(Graph *to, const Graph *from, Formula *formula, size_t node
                      const uint32_t *number);
 void graph_free(Graph *graph);
 
+// The weights, which are all numbers, as an array to be freed. NULL if one is not finite.
+double *graph_numbers(const Graph *graph, Error *error);
+
 static inline size_t graph_size(const Graph *graph) {
     return graph->first.count ? graph->first.count - 1 : 0;
 }

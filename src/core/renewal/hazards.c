@@ -5,10 +5,6 @@
 #define LEAST_HAZARD 1e-300
 enum { MOST_GROUPS = 256 };
 
-static uint64_t clocks_in(const Process *process, uint32_t state) {
-    return process->chain->states.items[state].clocks & process->general;
-}
-
 static bool add_rows(HazardGroup *group, Error *error) {
     Stays *stays = &group->stays;
     const MixedPoisson *mixed = &group->push.mixed;
@@ -31,13 +27,13 @@ static bool start_group(HazardGroup *group, Members all, uint32_t *local, Error 
     Stays *stays = &group->stays;
     size_t count = 0;
     for (size_t i = 0; i < all.count; i++)
-        if (clocks_in(stays->process, all.states[i]) == group->clocks)
+        if (process_clocks(stays->process, all.states[i]) == group->clocks)
             local[all.states[i]] = (uint32_t)count++;
     uint32_t *states = ARENA_NEW(stays->arena, uint32_t, count);
     if (!states)
         return error_memory(error);
     for (size_t i = 0; i < all.count; i++)
-        if (clocks_in(stays->process, all.states[i]) == group->clocks)
+        if (process_clocks(stays->process, all.states[i]) == group->clocks)
             states[local[all.states[i]]] = all.states[i];
     stays->members = (Members){states, count, local};
     Region region;
@@ -59,7 +55,7 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
     if (!hazards->groups || !local)
         return error_memory(error);
     for (size_t i = 0; i < count; i++) {
-        uint64_t clocks = clocks_in(process, states[i]);
+        uint64_t clocks = process_clocks(process, states[i]);
         if (!clocks && !cycles_add_plain_row(cycles, states[i], error))
             return false;
         if (cycles->rows[states[i]].count)
@@ -109,7 +105,7 @@ static bool update_group(HazardGroup *group, const Wide *times, const Wide *star
     if (!push_through(push, error))
         return false;
     for (size_t i = 0; i < members.count; i++) {
-        const double *sums = push->sums + i * push->width;
+        const double *sums = push->sums + i * push->rows;
         long double *amount = amounts + group->stays.cycles->rows[members.states[i]].first;
         for (size_t k = 1; sums[0] > 0 && k < push->width; k++)
             if (group->can_fire[k]) {
@@ -120,18 +116,18 @@ static bool update_group(HazardGroup *group, const Wide *times, const Wide *star
     return true;
 }
 
-bool hazards_update(Embedded *embedded, const Wide *x, long double *amounts, Error *error) {
+bool hazards_update(Embedded *embedded, const Wide *x, Wide returns, long double *amounts,
+                    Error *error) {
     const Cycles *cycles = &embedded->cycles;
     size_t state_count = embedded->process->chain->states.count;
     Wide *times = calloc(2 * state_count, sizeof *times);
     if (!times)
         return error_memory(error);
     Wide *starts = times + state_count;
-    if (embedded->stopped)
-        starts[0] = x[embedded->stopped];
+    starts[0] = returns;
     for (size_t node = 0; node < embedded->state_of.count; node++) {
         uint32_t state = embedded->state_of.items[node];
-        if (state == STOPPED)
+        if (state == STOPPED || x[node].mantissa == 0)
             continue;
         times[state] = x[node];
         VisitRange row = cycles->rows[state];

@@ -30,9 +30,11 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
                    Error *error);
 void hazards_free(Hazards *hazards);
 
-// One step: from the time x spent at each node, the hazards that its starts would give. `amounts`
-// has a number for each visit, and keeps it where nothing is known.
-bool hazards_update(Embedded *embedded, const Wide *x, long double *amounts, Error *error);
+// One step: from the time x spent at each node, and the flow that returns to the start from
+// outside, the hazards that the starts would give. `amounts` has a number for each visit, and keeps
+// it where nothing is known.
+bool hazards_update(Embedded *embedded, const Wide *x, Wide returns, long double *amounts,
+                    Error *error);
 
 // Iterates until the hazards are right, and leaves the graph made of them. ERROR_POINT means that
 // this method has no answer.

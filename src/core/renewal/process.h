@@ -46,6 +46,14 @@ static inline bool process_keeps_age(const Process *process, uint32_t from, cons
     return chain_kept_clocks(process->chain, from, move) & process->general;
 }
 
+// The general clocks that run in a state.
+static inline uint64_t process_clocks(const Process *process, uint32_t state) {
+    return process->chain->states.items[state].clocks & process->general;
+}
+
+// Whether a move counts for a query of `entries` or `frequency`.
+bool process_counts_move(const Process *process, size_t query, uint32_t from, const Move *move);
+
 // Has the points at which a term is NaN or outside low..high solved some other way.
 void process_doubt(Process *process, Term term, double low, double high);
 

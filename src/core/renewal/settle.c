@@ -4,12 +4,15 @@
 // step has moved no state's weight either.
 #include "core/renewal/hazards.h"
 
+#include "base/least.h"
+#include "core/renewal/depth.h"
+#include "core/renewal/focus.h"
 #include "core/sparse/anderson.h"
-#include "core/sparse/balance.h"
 
 #include <stdlib.h>
 
 #define HAZARD_TOLERANCE 1e-13
+#define TAIL_TOLERANCE 3e-12 // with a heavy tail, whose terms of both signs are noisier
 #define WEIGHT_TOLERANCE 2e-11
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
@@ -19,133 +22,154 @@
 #define MOST_ALLOWANCE 3e11
 enum {
     MOST_STEPS = 400,
-    DEEP = 1120, // a weight this many halvings below the largest cannot show in a double
-    RISE = 200,  // doublings that make a well of a slope
+    PATIENCE = 15,              // steps without progress, before the acceleration starts again
+    STICKINESS = 20,            // a node that is felt stays so until it is this much deeper
+    FEWEST_REMEMBERED = 6,      // steps
+    MOST_REMEMBERED = 10000000, // hazards, over all further steps
 };
 
 typedef struct {
     Embedded *embedded;
-    Arena arena;
-    const uint32_t *nodes; // of the closed class
-    size_t count;
-    uint32_t *number; // of each of those nodes among them
-    SparseMemory memory;
-    Wide *weights, *earlier; // in that numbering
-    size_t heaviest;
-    Wide *x;                     // for each node of the graph
+    Parts parts;
+    Focus focus;
+    size_t node_count;
+    int64_t depth;               // that matters
+    Wide *earlier;               // the weights of the step before
+    Wide *felt;                  // the present ones, but 0 where they are too light to be felt
+    bool leaves_out;             // some node is too light
     long double *before, *after; // for each visit
+    double *emphasis;            // likewise
     Anderson anderson;
+    double record; // the least change, near enough, since it last forgot
+    size_t record_step;
 } Settling;
 
-static bool weigh(Settling *s, Error *error) {
-    Graph graph = {0};
-    for (size_t i = 0; i < s->count; i++)
-        graph_copy_node(&graph, &s->embedded->graph, NULL, s->nodes[i], s->number);
-    double *rates = calloc(graph.weight.count + 1, sizeof *rates);
-    bool ok = (rates && !graph.failed) || error_memory(error);
-    for (size_t edge = 0; ok && edge < graph.weight.count; edge++) {
-        rates[edge] = graph.weight.items[edge].number;
-        ok = isfinite(rates[edge]) || error_set(error, ERROR_POINT, "a hazard is too large");
-    }
-    memcpy(s->earlier, s->weights, s->count * sizeof *s->weights);
-    SparseGraph sparse = {s->count, graph.first.items, graph.target.items, rates};
-    ok = ok && sparse_rebalance(&sparse, &s->memory, s->weights, error);
-    for (size_t i = 0; ok && i < s->count; i++) {
-        s->x[s->nodes[i]] = s->weights[i];
-        if (s->weights[i].exponent > s->weights[s->heaviest].exponent)
-            s->heaviest = i;
-    }
-    free(rates);
-    graph_free(&graph);
-    return ok;
+// The share of a node's error that counts.
+static double bearing_of(const Settling *s, size_t node) {
+    int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
+    return beyond > DEPTH_MARGIN ? 0 : beyond > 0 ? power_of_two(-beyond) : 1;
 }
 
-static int64_t depth_of(const Settling *s, Wide weight) {
-    return s->weights[s->heaviest].exponent - weight.exponent;
+static VisitRange row_of(const Settling *s, size_t node) {
+    uint32_t state = s->embedded->state_of.items[node];
+    return state == STOPPED ? (VisitRange){0} : s->embedded->cycles.rows[state];
 }
 
-// Down a long steep slope, hazards settle a few states a step, and they cannot matter there
-// unless the slope leads to another well. This looks for a way to every node that never climbs
-// far out of the deep.
-static bool find_hidden_well(const Settling *s, bool *found, Error *error) {
-    const Graph *graph = &s->embedded->graph;
-    uint32_t *queue = calloc(s->count + 1, sizeof *queue);
-    // For each node that has been reached, 1 + the greatest depth on the way there.
-    int64_t *lowest = calloc(graph_size(graph) + 1, sizeof *lowest);
-    bool ok = (queue && lowest) || error_memory(error);
-    size_t count = ok;
-    if (ok)
-        lowest[queue[0] = s->nodes[s->heaviest]] = 1;
-    for (size_t head = 0; head < count; head++) {
-        uint32_t from = queue[head];
-        for (size_t edge = graph->first.items[from]; edge < graph->first.items[from + 1]; edge++) {
-            uint32_t to = graph->target.items[edge];
-            int64_t depth = 1 + depth_of(s, s->x[to]);
-            if (lowest[to] || (lowest[from] > DEEP && depth < lowest[from] - RISE))
-                continue;
-            lowest[to] = depth > lowest[from] ? depth : lowest[from];
-            queue[count++] = to;
-        }
-    }
-    *found = count < s->count;
-    free(queue);
-    free(lowest);
-    return ok;
-}
-
-// A total until the stop is a ratio to the stop's weight, so it may count states as deep as that.
-static int64_t deepest_that_shows(const Settling *s) {
-    const Embedded *embedded = s->embedded;
-    const System *system = embedded->process->chain->system;
-    for (size_t query = 0; embedded->stopped && query < system->queries.count; query++)
-        if (system->queries.items[query].kind == QUERY_TOTAL_UNTIL)
-            return depth_of(s, s->x[embedded->stopped]) + DEEP;
-    return DEEP;
-}
-
-// The largest relative change of a weight, beside the heaviest.
-static double weights_moved(const Settling *s, int64_t deepest) {
-    double largest = 0;
-    for (size_t i = 0; i < s->count; i++)
-        if (depth_of(s, s->weights[i]) <= deepest)
-            largest =
-                fmax(largest,
-                     fabs(1 - wide_ratio(wide_product(s->weights[i], s->earlier[s->heaviest]),
-                                         wide_product(s->earlier[i], s->weights[s->heaviest]))));
-    return largest;
-}
-
-// Deep hazards take their new values, but do not count as changed.
-static void excuse_deep_nodes(Settling *s, int64_t deepest) {
-    const Embedded *embedded = s->embedded;
-    for (size_t i = 0; i < s->count; i++) {
-        uint32_t state = embedded->state_of.items[s->nodes[i]];
-        if (state == STOPPED || depth_of(s, s->weights[i]) <= deepest)
+static bool has_settled(const Settling *s, double tolerance) {
+    for (size_t node = 0; node < s->node_count; node++) {
+        double bearing = bearing_of(s, node);
+        if (bearing == 0)
             continue;
-        VisitRange row = embedded->cycles.rows[state];
-        memcpy(s->before + row.first, s->after + row.first, row.count * sizeof *s->after);
+        if (!(bearing * fabs(1 - wide_ratio(s->parts.x[node], s->earlier[node])) <=
+              WEIGHT_TOLERANCE))
+            return false;
+        VisitRange row = row_of(s, node);
+        for (size_t i = row.first; i < row.first + row.count; i++)
+            if (!(bearing * fabsl(s->after[i] - s->before[i]) <=
+                  tolerance * fminl(s->after[i], s->before[i])))
+                return false;
     }
+    return true;
+}
+
+// Light nodes get more than their bearing, since their errors can make them heavy.
+static void set_emphasis(Settling *s) {
+    for (size_t node = 0; node < s->node_count; node++) {
+        VisitRange row = row_of(s, node);
+        int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
+        for (size_t i = row.first; i < row.first + row.count; i++)
+            s->emphasis[i] = beyond > 0 ? power_of_two(-beyond / 2) : 1;
+    }
+}
+
+// Far from the answer, whole steps swing to and fro where old clocks and young ones mix.
+static void accelerate(Settling *s) {
+    if (!s->anderson.steps)
+        set_emphasis(s);
+    double change = anderson_observe(&s->anderson, s->before, s->after);
+    if (!s->anderson.steps || change < s->record / 2) {
+        s->record = change;
+        s->record_step = s->anderson.steps;
+    }
+    if (change <= NEAR && s->anderson.steps <= s->record_step + PATIENCE) {
+        anderson_correct(&s->anderson, s->after);
+        return;
+    }
+    anderson_forget(&s->anderson);
+    for (size_t i = 0; i < s->anderson.count; i++)
+        s->after[i] = sqrtl(s->before[i] * s->after[i]);
+}
+
+static double hazard_tolerance(const Hazards *hazards) {
+    for (size_t i = 0; i < hazards->group_count; i++)
+        if (hazards->groups[i].push.late)
+            return TAIL_TOLERANCE;
+    return HAZARD_TOLERANCE;
+}
+
+static void choose_felt(Settling *s, int64_t deepest) {
+    s->leaves_out = false;
+    for (size_t node = 0; node < s->node_count; node++) {
+        bool was_felt = s->felt[node].mantissa > 0;
+        bool is_felt = depth_of(s->parts.x[node]) <= deepest + (was_felt ? STICKINESS : 0);
+        s->felt[node] = is_felt ? s->parts.x[node] : (Wide){0};
+        s->leaves_out |= !is_felt && s->parts.x[node].mantissa > 0;
+    }
+}
+
+static int64_t felt_depth(const Settling *s) {
+    return s->depth + 2 * (int64_t)DEPTH_MARGIN;
+}
+
+static bool set_hazards(Settling *s, const long double *amounts, Error *error) {
+    Cycles *cycles = &s->embedded->cycles;
+    for (size_t i = 0; i < cycles->visits.count; i++)
+        cycles->visits.items[i].amount = term_number((double)amounts[i]);
+    return embedded_connect(s->embedded, error);
+}
+
+static bool find_hazards(Settling *s, const Wide *x, Error *error) {
+    const Cycles *cycles = &s->embedded->cycles;
+    for (size_t i = 0; i < cycles->visits.count; i++)
+        s->before[i] = s->after[i] = cycles->visits.items[i].amount.number;
+    return hazards_update(s->embedded, x, s->parts.returns, s->after, error);
 }
 
 static bool step(Settling *s, bool *settled, Error *error) {
-    Cycles *cycles = &s->embedded->cycles;
-    for (size_t i = 0; i < cycles->visits.count; i++)
-        s->before[i] = s->after[i] = cycles->visits.items[i].amount.number;
-    bool has_well;
-    if (!weigh(s, error) || !find_hidden_well(s, &has_well, error) ||
-        !hazards_update(s->embedded, s->x, s->after, error))
+    memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
+    int64_t depth_before = s->depth;
+    if (!focus_weigh(&s->focus, &s->parts, felt_depth(s) + STICKINESS, error) ||
+        !depth_that_matters(&s->parts, &s->depth, error))
         return false;
-    int64_t deepest = has_well ? INT64_MAX : deepest_that_shows(s);
-    excuse_deep_nodes(s, deepest);
-    double change = anderson_observe(&s->anderson, s->before, s->after);
-    *settled = change <= HAZARD_TOLERANCE && weights_moved(s, deepest) <= WEIGHT_TOLERANCE;
-    if (change <= NEAR)
-        anderson_correct(&s->anderson, s->after);
-    else
-        anderson_forget(&s->anderson);
-    for (size_t i = 0; i < cycles->visits.count; i++)
-        cycles->visits.items[i].amount = term_number((double)s->after[i]);
-    return embedded_connect(s->embedded, error);
+    choose_felt(s, felt_depth(s));
+    if (!find_hazards(s, s->felt, error))
+        return false;
+    *settled = s->depth <= depth_before + STICKINESS &&
+               has_settled(s, hazard_tolerance(s->embedded->cycles.hazards));
+    if (*settled)
+        return true;
+    accelerate(s);
+    return set_hazards(s, s->after, error);
+}
+
+// The states that are not felt keep a first guess at their hazards, which could hide a well. So one
+// step takes in every state, if its series can be summed. It is undone if it shows nothing new.
+static bool look_deeper(Settling *s, bool *settled, Error *error) {
+    if (!find_hazards(s, s->parts.x, error))
+        return error->kind == ERROR_POINT;
+    int64_t depth = 0;
+    if (!set_hazards(s, s->after, error) || !parts_weigh(&s->parts, error) ||
+        !depth_that_matters(&s->parts, &depth, error))
+        return false;
+    *settled = depth <= s->depth + DEPTH_MARGIN;
+    for (size_t node = 0; node < s->node_count; node++)
+        *settled &=
+            s->felt[node].mantissa > 0 || depth_of(s->parts.x[node]) > s->depth + DEPTH_MARGIN;
+    if (*settled)
+        return set_hazards(s, s->before, error);
+    focus_free(&s->focus);
+    anderson_forget(&s->anderson);
+    return true;
 }
 
 static bool iterate(Settling *s, Error *error) {
@@ -154,13 +178,15 @@ static bool iterate(Settling *s, Error *error) {
     double size = (double)(graph_size(graph) + graph->target.count);
     double allowance = fmin(fmax(ALLOWED_WORK * size, LEAST_ALLOWANCE), MOST_ALLOWANCE);
     double work = 0;
+    s->anderson.emphasis = s->emphasis;
     bool settled = false;
     for (unsigned count = 0; !settled; count++) {
         if (count == MOST_STEPS || work > allowance)
             return error_set(error, ERROR_POINT, "iteration on the clocks' ages did not converge");
-        if (!step(s, &settled, error))
+        if (!step(s, &settled, error) ||
+            (settled && s->leaves_out && !look_deeper(s, &settled, error)))
             return false;
-        work = s->memory.work + (count + 1) * GRAPH_WORK * size;
+        work = s->parts.work + (count + 1) * GRAPH_WORK * size;
         for (size_t i = 0; i < hazards->group_count; i++)
             work += hazards->groups[i].push.work;
     }
@@ -169,37 +195,36 @@ static bool iterate(Settling *s, Error *error) {
     return true;
 }
 
-static bool prepare(Settling *s, Error *error) {
-    size_t node_count = graph_size(&s->embedded->graph);
-    size_t visit_count = s->embedded->cycles.visits.count;
-    s->number = ARENA_NEW(&s->arena, uint32_t, node_count);
-    s->weights = ARENA_NEW(&s->arena, Wide, s->count);
-    s->earlier = ARENA_NEW(&s->arena, Wide, s->count);
-    s->x = ARENA_NEW(&s->arena, Wide, node_count);
-    s->before = ARENA_NEW(&s->arena, long double, visit_count);
-    s->after = ARENA_NEW(&s->arena, long double, visit_count);
-    if (!s->number || !s->weights || !s->earlier || !s->x || !s->before || !s->after)
-        return error_memory(error);
-    for (uint32_t i = 0; i < s->count; i++)
-        s->number[s->nodes[i]] = i;
-    return anderson_start(&s->arena, visit_count, false, &s->anderson, error);
+static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
+    size_t node_count = graph_size(&embedded->graph), visit_count = embedded->cycles.visits.count;
+    size_t memory = least(ANDERSON_MOST_MEMORY, FEWEST_REMEMBERED + MOST_REMEMBERED / visit_count);
+    Arena arena = {0};
+    Settling s = {.embedded = embedded,
+                  .node_count = node_count,
+                  .earlier = ARENA_NEW(&arena, Wide, node_count),
+                  .felt = ARENA_NEW(&arena, Wide, node_count),
+                  .emphasis = ARENA_NEW(&arena, double, visit_count),
+                  .before = ARENA_NEW(&arena, long double, visit_count),
+                  .after = ARENA_NEW(&arena, long double, visit_count)};
+    bool ok = ((s.earlier && s.felt && s.emphasis && s.before && s.after) || error_memory(error)) &&
+              parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
+              anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
+              iterate(&s, error);
+    focus_free(&s.focus);
+    parts_free(&s.parts);
+    arena_free(&arena);
+    return ok;
 }
 
+// The hazards within a closed class do not depend on how it was entered. Those on the way to the
+// classes matter only for the chance of each.
 bool hazards_settle(Embedded *embedded, Error *error) {
     const Components *components = &embedded->components;
     if (embedded->cycles.stop && (!embedded->stopped || components->count > 1))
         return true; // that it may never stop follows from the graph alone
-    Settling s = {.embedded = embedded};
-    for (size_t group = 0; group < components->count; group++) {
-        if (!components->closed[group])
-            continue;
-        if (s.nodes)
-            return error_set(error, ERROR_POINT, "the system can end up in several ways");
-        s.nodes = components->order + components->first[group];
-        s.count = components->first[group + 1] - components->first[group];
-    }
-    bool ok = !s.nodes || (prepare(&s, error) && iterate(&s, error));
-    sparse_memory_free(&s.memory);
-    arena_free(&s.arena);
-    return ok;
+    size_t closed_count = 0;
+    for (size_t group = 0; group < components->count; group++)
+        closed_count += components->closed[group];
+    return settle_parts(embedded, false, error) &&
+           (closed_count == 1 || settle_parts(embedded, true, error));
 }

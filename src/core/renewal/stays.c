@@ -1,14 +1,6 @@
 #include "core/renewal/stays.h"
 
-#include "model/family.h"
-
 #define CLAMP 1e-300
-
-Distribution clock_distribution(const System *system, size_t clock, const double *parameters) {
-    const SystemClock *declared = &system->clocks.items[clock];
-    return distribution_make(declared->family, parameters, declared->observed,
-                             declared->observed_count);
-}
 
 bool stays_visit(Stays *stays, uint32_t local_state, int clock, Term amount, bool raise,
                  Error *error) {
@@ -52,7 +44,7 @@ bool stays_describe(Stays *stays, Error *error) {
     size_t most_moves = 0;
     for (size_t i = 0; i < members.count; i++)
         most_moves += chain->states.items[members.states[i]].move_count;
-    uint64_t clocks = chain->states.items[members.states[0]].clocks & stays->process->general;
+    uint64_t clocks = process_clocks(stays->process, members.states[0]);
     for (; clocks; clocks &= clocks - 1)
         stays->clocks[stays->clock_count++] = (size_t)__builtin_ctzll(clocks);
     uint32_t *first = ARENA_NEW(stays->arena, uint32_t, members.count + 1);

@@ -45,5 +45,3 @@ bool stays_add_deep(Stays *stays, Error *error);
 // Appends a visit to the row being made. `raise` says that it cannot truly be zero.
 bool stays_visit(Stays *stays, uint32_t local_state, int clock, Term amount, bool raise,
                  Error *error);
-
-Distribution clock_distribution(const System *system, size_t clock, const double *parameters);

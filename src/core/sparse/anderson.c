@@ -5,18 +5,26 @@
 
 #define LARGEST_CORRECTION 1.0
 
-bool anderson_start(Arena *arena, size_t count, bool is_scale_free, Anderson *anderson,
-                    Error *error) {
-    double *vectors = ARENA_NEW(arena, double, (3 + 2 * ANDERSON_MEMORY) * count);
+bool anderson_start(Arena *arena, size_t count, size_t memory, bool is_scale_free,
+                    Anderson *anderson, Error *error) {
+    double *vectors = ARENA_NEW(arena, double, (3 + 2 * memory) * count);
     if (!vectors)
         return error_memory(error);
-    *anderson = (Anderson){count,           is_scale_free,       0,   vectors,
-                           vectors + count, vectors + 2 * count, {0}, {0}};
-    for (size_t k = 0; k < ANDERSON_MEMORY; k++) {
+    *anderson = (Anderson){count,
+                           memory,
+                           is_scale_free,
+                           .change = vectors,
+                           .last_change = vectors + count,
+                           .correction = vectors + 2 * count};
+    for (size_t k = 0; k < memory; k++) {
         anderson->of_changes[k] = vectors + (3 + 2 * k) * count;
         anderson->of_results[k] = vectors + (4 + 2 * k) * count;
     }
     return true;
+}
+
+static double emphasis_on(const Anderson *anderson, size_t i) {
+    return anderson->emphasis ? anderson->emphasis[i] : 1;
 }
 
 // 2 (b - a) / (b + a) stands in for log(b / a), whose last bit differs between processors.
@@ -33,7 +41,8 @@ double anderson_observe(Anderson *anderson, const long double *before, const lon
     double largest = 0;
     for (size_t i = 0; i < anderson->count; i++) {
         change[i] -= mean;
-        largest = fabs(change[i]) > largest ? fabs(change[i]) : largest;
+        double size = fabs(change[i]) * emphasis_on(anderson, i);
+        largest = size > largest ? size : largest;
     }
     return isnan(total) ? NAN : fmax(largest, fabs(mean));
 }
@@ -55,11 +64,11 @@ static void subtract(double *from, double factor, const double *vector, size_t c
 // Puts the newest differences in place of the oldest.
 static void remember(Anderson *anderson, size_t known) {
     size_t count = anderson->count;
-    size_t slot = (anderson->steps - 1) % ANDERSON_MEMORY;
+    size_t slot = (anderson->steps - 1) % anderson->memory;
     double *changes = anderson->of_changes[slot];
     double *results = anderson->of_results[slot];
     for (size_t i = 0; i < count; i++) {
-        changes[i] = anderson->change[i] - anderson->last_change[i];
+        changes[i] = (anderson->change[i] - anderson->last_change[i]) * emphasis_on(anderson, i);
         results[i] = anderson->change[i] + anderson->correction[i];
     }
     for (size_t k = 0; k < known; k++)
@@ -78,15 +87,19 @@ static void remember(Anderson *anderson, size_t known) {
 
 void anderson_correct(Anderson *anderson, long double *x) {
     size_t count = anderson->count;
-    size_t known = anderson->steps < ANDERSON_MEMORY ? anderson->steps : ANDERSON_MEMORY;
+    size_t known = anderson->steps < anderson->memory ? anderson->steps : anderson->memory;
     double *correction = anderson->correction;
     if (known)
         remember(anderson, known);
     anderson->steps++;
+    double shares[ANDERSON_MOST_MEMORY];
+    for (size_t i = 0; i < count; i++)
+        correction[i] = anderson->change[i] * emphasis_on(anderson, i);
+    for (size_t k = 0; k < known; k++)
+        shares[k] = dot(correction, anderson->of_changes[k], count);
     memset(correction, 0, count * sizeof *correction);
     for (size_t k = 0; k < known; k++)
-        subtract(correction, dot(anderson->change, anderson->of_changes[k], count),
-                 anderson->of_results[k], count);
+        subtract(correction, shares[k], anderson->of_results[k], count);
     for (size_t i = 0; i < count; i++) {
         if (!(fabs(correction[i]) <= LARGEST_CORRECTION))
             correction[i] = copysign(LARGEST_CORRECTION, correction[i]);

@@ -14,7 +14,7 @@
 
 #define NEAR 0.5        // smaller changes are nearly linear, and can be extrapolated
 #define FIRST_TRY 1e-15 // the change at which a proof is first tried
-enum { OPENING_SWEEPS = 6 };
+enum { OPENING_SWEEPS = 6, REMEMBERED_STEPS = 8 };
 
 // A spell of one method, which lasts while it makes progress.
 typedef struct {
@@ -178,7 +178,7 @@ bool iterate_balance(const TwoWayGraph *graph, double allowance, long double *x,
                            .before = ARENA_NEW(&arena, long double, count)};
     bool ok = (iteration.before || error_memory(error)) &&
               levels_start(&arena, &graph->in, x, &iteration.top, error) &&
-              anderson_start(&arena, count, true, &iteration.anderson, error) &&
+              anderson_start(&arena, count, REMEMBERED_STEPS, true, &iteration.anderson, error) &&
               (progress->work > 0 || guess(&arena, &iteration, error));
     while (ok && may_go_on(&iteration)) {
         ok = run_stage(&iteration, stages[progress->stage], error);

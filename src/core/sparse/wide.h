@@ -4,6 +4,7 @@
 #include "base/hash.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 // mantissa * 2^(exponent - WIDE_BIAS). A zeroed Wide is zero; any other has a mantissa of at
 // least 1. In a normal one it is also below 2. Sums and products are not normal, so factors must
@@ -36,6 +37,11 @@ static inline Wide wide_normal(Wide a) {
                   a.exponent + (int64_t)(bits >> 52) - 1023};
 }
 
+// Both are normal, or zero.
+static inline bool wide_is_less(Wide a, Wide b) {
+    return a.exponent != b.exponent ? a.exponent < b.exponent : a.mantissa < b.mantissa;
+}
+
 static inline Wide wide_sum(Wide a, Wide b) {
     int64_t top = a.exponent > b.exponent ? a.exponent : b.exponent;
     return (Wide){a.mantissa * power_of_two(a.exponent - top) +
@@ -63,6 +69,14 @@ static inline Wide wide_from_long_double(long double value) {
     return wide_normal((Wide){mantissa, WIDE_BIAS + exponent});
 }
 
+// For a normal number below 2^1000.
+static inline long double wide_to_long_double(Wide a) {
+    int64_t power = a.exponent - WIDE_BIAS;
+    if (power >= -1000)
+        return a.mantissa * power_of_two(power);
+    return power < -20000 ? 0 : ldexpl(a.mantissa, (int)power);
+}
+
 // a / b as a double, at most about 2^1000. It is zero below 2^-1000, and if b is zero.
 static inline double wide_ratio(Wide a, Wide b) {
     if (a.mantissa == 0 || b.mantissa == 0)
@@ -77,11 +91,7 @@ static inline void wide_export(const Wide *weights, size_t count, long double *x
     int64_t top = 0;
     for (size_t i = 0; i < count; i++)
         top = weights[i].exponent > top ? weights[i].exponent : top;
-    for (size_t i = 0; i < count; i++) {
-        int64_t power = weights[i].exponent - top;
-        if (power >= -1000)
-            x[i] = weights[i].mantissa * power_of_two(power);
-        else
-            x[i] = power < -20000 ? 0 : ldexpl(weights[i].mantissa, (int)power);
-    }
+    for (size_t i = 0; i < count; i++)
+        x[i] =
+            wide_to_long_double((Wide){weights[i].mantissa, weights[i].exponent - top + WIDE_BIAS});
 }

@@ -1,0 +1,12 @@
+// How light a state of a hazard chain can be and still matter to the answers.
+#pragma once
+
+#include "core/renewal/parts.h"
+
+#define EVERY_DEPTH (WIDE_BIAS / 4)
+
+enum { DEPTH_MARGIN = 46 }; // a weight has no effect on those that are this much heavier
+
+// Finds the depth down to which weights count in full. Each halving beyond it halves the effect of
+// an error in a weight.
+bool depth_that_matters(const Parts *parts, int64_t *depth, Error *error);
