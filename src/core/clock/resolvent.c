@@ -106,7 +106,7 @@ bool resolvent_init(Resolvent *resolvent, const Region *region, size_t most_entr
               resolvent->later && resolvent->row && scratch && find_blocks(resolvent);
     cs_di *upper = ok ? order_states(resolvent) : NULL;
     int *parent = cs_di_etree(upper, 0);
-    ok = parent && find_pattern(resolvent, upper, parent, most_entries, scratch, arena);
+    ok = upper && parent && find_pattern(resolvent, upper, parent, most_entries, scratch, arena);
     cs_di_spfree(upper);
     cs_di_free(parent);
     return ok || error_memory(error);

@@ -12,8 +12,8 @@ enum { FEW_STATES = 50, SOME_STATES = 300, MANY_STATES = 3000 };
 typedef struct {
     const Process *process;
     const Basis *basis;
-    double level;      // of the pruning; 0 if the process is whole
-    bool *minds_level; // set if the method that answers is no more accurate than that
+    double level;      // of the pruning
+    bool *minds_level; // set if the answer is no more accurate than that; NULL with no pruning
 } Task;
 
 typedef bool Way(Task task, Work *work, double *mean);
@@ -34,7 +34,7 @@ static bool renew(Task task, Work *work, double *mean) {
 }
 
 static bool iterate(Task task, Work *work, double *mean) {
-    if (task.level == 0 || task.process->count <= FEW_STATES)
+    if (!task.minds_level || task.process->count <= FEW_STATES)
         return false;
     return *task.minds_level = mean_by_iteration(task.process, task.basis, task.level, work, mean);
 }
