@@ -22,6 +22,7 @@
 #define MOST_ALLOWANCE 3e11
 enum {
     MOST_STEPS = 400,
+    MOST_HALVINGS = 2,
     PATIENCE = 15,              // steps without progress, before the acceleration starts again
     STICKINESS = 20,            // a node that is felt stays so until it is this much deeper
     FEWEST_REMEMBERED = 6,      // steps
@@ -40,8 +41,8 @@ typedef struct {
     long double *before, *after; // for each visit
     double *emphasis;            // likewise
     Anderson anderson;
-    double record; // the least change, near enough, since it last forgot
-    size_t record_step;
+    double record; // the least change of late, near enough
+    int idle_steps, halvings;
 } Settling;
 
 // The share of a node's error that counts.
@@ -82,22 +83,33 @@ static void set_emphasis(Settling *s) {
     }
 }
 
-// Far from the answer, whole steps swing to and fro where old clocks and young ones mix.
+static void shorten_step(Settling *s, int halvings) {
+    for (int halving = 0; halving < halvings; halving++)
+        for (size_t i = 0; i < s->anderson.count; i++)
+            s->after[i] = sqrtl(s->before[i] * s->after[i]);
+}
+
+// Far from the answer, whole steps swing to and fro where old clocks and young ones mix. They are
+// halved there, and everywhere once more for each spell in which the swings have not died down.
 static void accelerate(Settling *s) {
     if (!s->anderson.steps)
         set_emphasis(s);
-    double change = anderson_observe(&s->anderson, s->before, s->after);
-    if (!s->anderson.steps || change < s->record / 2) {
-        s->record = change;
-        s->record_step = s->anderson.steps;
-    }
-    if (change <= NEAR && s->anderson.steps <= s->record_step + PATIENCE) {
+    shorten_step(s, s->halvings);
+    double change = ldexp(anderson_observe(&s->anderson, s->before, s->after), s->halvings);
+    bool improves = change < 0.5 * s->record || change > 3 * NEAR;
+    s->record = improves ? change : s->record;
+    s->idle_steps = improves ? 0 : s->idle_steps + 1;
+    bool is_stuck = s->idle_steps > PATIENCE;
+    if (change <= NEAR && !is_stuck) {
         anderson_correct(&s->anderson, s->after);
         return;
     }
     anderson_forget(&s->anderson);
-    for (size_t i = 0; i < s->anderson.count; i++)
-        s->after[i] = sqrtl(s->before[i] * s->after[i]);
+    shorten_step(s, 1);
+    if (is_stuck) {
+        s->halvings += s->record > NEAR / 10 && s->halvings < MOST_HALVINGS;
+        s->record = INFINITY;
+    }
 }
 
 static double hazard_tolerance(const Hazards *hazards) {
@@ -169,6 +181,7 @@ static bool look_deeper(Settling *s, bool *settled, Error *error) {
         return set_hazards(s, s->before, error);
     focus_free(&s->focus);
     anderson_forget(&s->anderson);
+    s->record = INFINITY;
     return true;
 }
 
@@ -201,6 +214,7 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
     Arena arena = {0};
     Settling s = {.embedded = embedded,
                   .node_count = node_count,
+                  .record = INFINITY,
                   .earlier = ARENA_NEW(&arena, Wide, node_count),
                   .felt = ARENA_NEW(&arena, Wide, node_count),
                   .emphasis = ARENA_NEW(&arena, double, visit_count),
