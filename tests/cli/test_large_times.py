@@ -97,6 +97,23 @@ def test_an_early_reward_does_not_drown_a_late_one(value):
     assert value(text, "at(down, 1000)/unavailability") == pytest.approx(1, rel=ROUGH)
 
 
+def test_fast_states_that_are_too_unlikely_to_matter(value):
+    """Valves are mended in parallel, at up to 400 a unit of time, and concern no one else."""
+    def plant(valves):
+        return f"""model plant
+            clock repair ~ lognormal(mean = 2, sd = 1)
+            var pumps = 0 in 0..4
+            var valves = 0 in 0..{valves}
+            label up = pumps < 4
+            when pumps < 4 rate 0.05 do pumps = pumps + 1
+            when pumps > 0 on repair do pumps = pumps - 1
+            when valves < {valves} rate 0.1 do valves = valves + 1
+            when valves > 0 rate valves do valves = valves - 1
+            """
+    want = value(plant(0), "at(down, 500)")
+    assert value(plant(400), "at(down, 500)") == pytest.approx(want, rel=SMOOTH)
+
+
 # The buffers take no part, but make the chain large.
 BUFFERS = """
 var x = 0 in 0..29

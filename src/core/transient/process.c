@@ -171,15 +171,19 @@ bool process_build(Process *process, const Question *question, Arena *arena) {
     return true;
 }
 
-bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena) {
+static bool duplicate(Process *part, const Process *whole, Arena *arena) {
     size_t count = whole->count;
     *part = *whole;
     part->first = arena_copy(arena, whole->first, count + 1, sizeof *part->first);
     part->edges = arena_copy(arena, whole->edges, whole->first[count], sizeof *part->edges);
     part->clocks = arena_copy(arena, whole->clocks, count, sizeof *part->clocks);
     part->reward = arena_copy(arena, whole->reward, count, sizeof *part->reward);
-    uint32_t *number = ARENA_NEW(arena, uint32_t, count);
-    if (!part->first || !part->edges || !part->clocks || !part->reward || !number)
+    return part->first && part->edges && part->clocks && part->reward;
+}
+
+bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena) {
+    uint32_t *number = ARENA_NEW(arena, uint32_t, whole->count);
+    if (!number || !duplicate(part, whole, arena))
         return false;
     keep_only(part, keep, number);
     const bool *useful = find_useful(part, arena);
@@ -188,4 +192,26 @@ bool process_restrict(Process *part, const Process *whole, const bool *keep, Are
     keep_only(part, useful, number);
     part->count = useful[0] ? part->count : 0;
     return true;
+}
+
+bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena *arena) {
+    if (!duplicate(copy, whole, arena))
+        return false;
+    for (size_t i = 0; i < whole->count; i++) {
+        copy->first[i + 1] = copy->first[i];
+        copy->clocks[i] = halts[i] ? 0 : whole->clocks[i];
+        for (size_t e = whole->first[i]; e < whole->first[i + 1] && !halts[i]; e++) {
+            Edge edge = whole->edges[e];
+            edge.keeps = edge.keeps && !halts[edge.to];
+            copy->edges[copy->first[i + 1]++] = edge;
+        }
+    }
+    return true;
+}
+
+long double process_rate_out(const Process *process, size_t state) {
+    long double rate = 0;
+    for (size_t e = process->first[state]; e < process->first[state + 1]; e++)
+        rate += process->edges[e].clock < 0 ? process->edges[e].weight : 0;
+    return rate;
 }

@@ -46,3 +46,9 @@ bool process_build(Process *process, const Question *question, Arena *arena);
 
 // A copy with only the marked states, of which the start is one. Edges to the others are lost.
 bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena);
+
+// A copy in which the marked states, which the start is not, are never left.
+bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena *arena);
+
+// The sum of a state's rates.
+long double process_rate_out(const Process *process, size_t state);

@@ -8,19 +8,21 @@
 #include <math.h>
 
 static const double MARGIN = 100; // by which a level is below the size of the mean
+static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
 enum { OCTAVES = 64 };
 
-// The share of the level that may be cut off, well inside the accuracy that is promised.
-static double tolerance_for(const Process *process) {
-    return process->all_clocks ? 1e-7 : 1e-10;
+// The entries, at x / t, that one step may cut off. It is well inside the accuracy that is
+// promised.
+static double allowance_for(const Kernel *kernel, double x) {
+    return (kernel->process->all_clocks ? 1e-7 : 1e-10) * kernel->level * exp(-x) / 4;
 }
 
-static bool count_entries(const Kernel *kernel, double x, double resolution, double *entries,
-                          double *size, Work *work) {
+static bool count_entries(const Kernel *kernel, double x, double *entries, double *size,
+                          Work *work) {
     const Process *process = kernel->process;
     Excursions excursions;
     bool done = excursions_prepare(&excursions, kernel, work) &&
-                excursions_survey(&excursions, x / process->time, resolution);
+                excursions_survey(&excursions, x / process->time, allowance_for(kernel, x) / 100);
     for (uint32_t i = 0; done && i < process->count; i++)
         for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
             const Edge *edge = &process->edges[e];
@@ -48,25 +50,65 @@ static double threshold_for(const double *entries, size_t count, double allowed)
     return ldexp(allowed, -octave);
 }
 
+// Counts the entries with the states halted that run a clock and are left faster than `pace`.
+// `suffices` says whether those are entered rarely enough; if so, their entries are set to 0.
+static bool count_up_to(const Kernel *like, double x, double pace, double *entries, double *size,
+                        Work *work, bool *suffices) {
+    const Process *process = like->process;
+    Process slow;
+    Kernel kernel = *like;
+    kernel.process = &slow;
+    bool *halts = WORK_NEW(work, bool, process->count);
+    if (!halts)
+        return false;
+    for (size_t i = 0; i < process->count; i++) {
+        halts[i] = i && process->clocks[i] && process_rate_out(process, i) > pace;
+        entries[i] = 0;
+    }
+    work->out_of_memory |= !process_halt(&slow, process, halts, &work->arena);
+    if (work->out_of_memory || !ticks_build(&kernel, work) ||
+        !count_entries(&kernel, x, entries, size, work))
+        return false;
+    double halted = 0;
+    for (size_t i = 0; i < process->count; i++) {
+        halted += halts[i] ? entries[i] : 0;
+        entries[i] = halts[i] ? 0 : entries[i];
+    }
+    *suffices = halted <= allowance_for(like, x);
+    return true;
+}
+
+// The fastest states set the number of ticks, and are often among the least likely.
+static double first_pace(const Process *process) {
+    double fastest = 0, longest = 0;
+    for (size_t i = 0; i < process->count; i++)
+        fastest =
+            process->clocks[i] ? fmax(fastest, (double)process_rate_out(process, i)) : fastest;
+    for (size_t c = 0; c < CLOCK_LIMIT; c++)
+        if (process->all_clocks >> c & 1)
+            longest = fmax(longest, distribution_mean(&process->distributions[c]));
+    double pace = FEW_TICKS / fmin(longest, process->time);
+    return fastest > PACE_GROWTH * pace ? fmax(pace, fastest / 100) : INFINITY;
+}
+
 // `size` is set to about an upper bound on the mean.
 static bool cut(const Kernel *like, double x, Work *work, Process *left, double *size) {
     const Process *process = like->process;
-    double allowed = tolerance_for(process) * like->level * exp(-x) / 4;
-    Work inner = work_begin(work, INFINITY);
-    Kernel kernel = *like;
-    double *entries = WORK_NEW(&inner, double, process->count);
-    bool *keep = WORK_NEW(&inner, bool, process->count);
-    bool done = entries && keep && ticks_build(&kernel, &inner) &&
-                count_entries(&kernel, x, allowed / 100, entries, size, &inner);
-    if (done) {
-        double threshold = threshold_for(entries, process->count, allowed);
-        for (size_t i = 0; i < process->count; i++)
-            keep[i] = i == 0 || entries[i] > threshold;
-        done = process_restrict(left, process, keep, &work->arena);
-        work->out_of_memory |= !done;
+    double *entries = WORK_NEW(work, double, process->count), pace = first_pace(process);
+    bool *keep = WORK_NEW(work, bool, process->count), done = entries && keep;
+    for (bool suffices = false; done && !suffices;) {
+        Work inner = work_begin(work, INFINITY);
+        done = count_up_to(like, x, pace, entries, size, &inner, &suffices);
+        work_end(work, &inner);
+        pace *= PACE_GROWTH;
     }
-    work_end(work, &inner);
-    return done;
+    if (!done)
+        return false;
+    double threshold = threshold_for(entries, process->count, allowance_for(like, x));
+    for (size_t i = 0; i < process->count; i++)
+        keep[i] = i == 0 || entries[i] > threshold;
+    work->out_of_memory |= !process_restrict(left, process, keep, &work->arena);
+    return !work->out_of_memory;
 }
 
 // The size of the mean, and the x at which it was found.

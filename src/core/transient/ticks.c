@@ -20,13 +20,6 @@ static const Group *group_at(const Ticks *ticks, uint32_t place) {
     return group;
 }
 
-static long double rate_out(const Process *process, size_t state) {
-    long double rate = 0;
-    for (size_t e = process->first[state]; e < process->first[state + 1]; e++)
-        rate += process->edges[e].clock < 0 ? process->edges[e].weight : 0;
-    return rate;
-}
-
 // Leaves each state's place within its group.
 static bool find_groups(Ticks *ticks, const Process *process, Work *work) {
     for (size_t i = 0; i < process->count; i++) {
@@ -38,7 +31,7 @@ static bool find_groups(Ticks *ticks, const Process *process, Work *work) {
         Group *group = group_with(ticks, clocks);
         ticks->place_of[i] = group ? group->count++ : ticks->plain_count++;
         if (group)
-            group->pace = fmax(group->pace, (double)rate_out(process, i));
+            group->pace = fmax(group->pace, (double)process_rate_out(process, i));
     }
     return true;
 }
@@ -57,7 +50,7 @@ static void place_states(Ticks *ticks, const Process *process) {
     for (size_t i = 0; i < process->count; i++) {
         const Group *group = group_with(ticks, process->clocks[i]);
         uint32_t place = ticks->place_of[i] += group ? group->first : 0;
-        double rate = (double)(ticks->out[place] = rate_out(process, i));
+        double rate = (double)(ticks->out[place] = process_rate_out(process, i));
         ticks->stay[place] = group && rate > 0 ? (group->pace - rate) / group->pace : 1;
         ticks->reward[place] = process->reward[i];
     }
