@@ -217,3 +217,22 @@ def test_a_well_that_a_first_guess_at_the_hazards_would_hide(solve):
     want = solve(text.replace("0..20", "0..0").replace("idle < 20", "idle < 0"))
     assert want["room"] < 10
     assert solve(text)["room"] == pytest.approx(want["room"], rel=1e-9)
+
+
+def test_a_trap_whose_hazard_falls_step_by_step(solve):
+    """The last state is reached very seldom, and there the repair all but never finishes."""
+    def trap(size):
+        return f"""model trap
+            clock repair ~ deterministic(value = 1)
+            var failed = 0 in 0..20
+            var idle = 0 in 0..{size}
+            label up = failed < 3
+            when failed < 20 rate 0.05 do failed = failed + 1
+            when failed > 0 on repair do failed = failed - 1
+            when failed == 20 rate 100 do failed = failed restart repair
+            when idle < {size} rate 1 do idle = idle + 1
+            when idle > 0 rate 1 do idle = idle - 1
+            """
+    want = solve(trap(0))["availability"]
+    assert want < 0.01
+    assert solve(trap(59))["availability"] == pytest.approx(want, rel=1e-9, abs=0)

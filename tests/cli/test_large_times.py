@@ -153,6 +153,64 @@ def test_a_rhythm_that_lasts_is_not_missed(value, first, t):
     assert value(ring, f"at(down, {t})") == pytest.approx(want, rel=SMOOTH)
 
 
+def test_a_rhythm_of_cycles_of_several_lengths(value):
+    """Batches of 100, 200, 300 or 400 steps all end at a multiple of 100."""
+    text = """model batches
+        clock step ~ erlang(shape = 5, mean = 1)
+        var left = 0 in 0..399
+        label up = left >= 10
+        when left > 0 on step do left = left - 1
+        """ + "".join(f"when left == 0 on step prob 1/4 do left = {size - 1}\n"
+                      for size in (100, 200, 300, 400))
+    ends = [1.0]
+    while len(ends) < 80:
+        ends.append(sum(ends[-4:]) / 4)
+    want = sum(poisson(ticks, 35000) * ends[-(-(ticks // 5) // 100)]
+               for ticks in range(33000, 37000) if -(ticks // 5) % 100 < 10)
+    assert value(text, "at(down, 7000)") == pytest.approx(want, rel=SMOOTH)
+
+
+def test_a_faint_rhythm_with_exponential_clocks(value):
+    """One start in 1e7 enters a ring of 1,000 steps. The flag makes the chain stiff."""
+    text = """model faint
+        var place = -1 in -2..999
+        label up = place >= 250
+        when place == -1 rate 1e-7 do place = 0
+        when place == -1 rate 1 - 1e-7 do place = -2
+        when place >= 0 rate 1 do place = if(place == 999, 0, place + 1)
+        var flag = 0 in 0..1
+        when 1 rate 1e7 do flag = 1 - flag
+        """
+    up = sum(poisson(k, 20130) for k in range(18000, 22000) if (k - 1) % 1000 >= 250)
+    assert value(text, "at(down, 20130)") == pytest.approx(1 - 1e-7 * up, rel=EXPONENTIAL)
+
+
+def test_a_rare_branch_that_never_fails(value):
+    """It outlasts the usual one, which has died out by a factor of exp(-200)."""
+    text = """model survivor
+        clock step ~ erlang(shape = 2, mean = 1)
+        var place = -1 in -3..99
+        label up = place != -2
+        when place == -1 rate 1e-7 do place = 0
+        when place == -1 rate 1 - 1e-7 do place = -3
+        when place == -3 rate 0.01 do place = -2
+        when place >= 0 on step do place = if(place == 99, 0, place + 1)
+        """
+    assert value(text, "throughout(up, 20000)") == pytest.approx(1e-7, rel=SMOOTH, abs=0)
+
+
+@pytest.mark.parametrize("chance, want", [(1e-279, 1e-279 * (1 + math.exp(-2)) / 4), (1e-283, 0)])
+def test_an_answer_near_underflow_is_right_or_zero(value, chance, want):
+    text = f"""model rare
+        clock life ~ erlang(shape = 2, rate = 1)
+        var failed = 0 in 0..1
+        label up = not failed
+        when up on life prob {chance} do failed = 1
+        when up on life prob 1 - {chance} do failed = 0
+        """ + BUFFERS.replace("29", "7")
+    assert value(text, "at(down, 1)") == pytest.approx(want, rel=SMOOTH, abs=0)
+
+
 def test_a_stiff_exponential_chain_before_it_has_settled(value):
     """Twelve independent units, of which the first is far slower than the rest."""
     rates = [(1e-6, 1e-6)] + [(0.001 * i, 10 * i) for i in range(1, 12)]

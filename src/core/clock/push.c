@@ -224,7 +224,7 @@ static bool sum_series(Push *push, Error *error) {
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {
         if ((double)k > most_terms)
             return error_set(error, ERROR_POINT,
-                             "a %s clock can run for too many moves of the %zu states that keep "
+                             "the %s clock can run for too many moves of the %zu states that keep "
                              "its age",
                              distribution_name(push->region.race.clocks), push->live_count);
         if (2 * k >= push->mixed.terms && !reweigh(push, push->mixed.terms * TERMS_GROWTH, error))

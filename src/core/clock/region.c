@@ -94,10 +94,11 @@ static bool integrate(const Region *region, Tail *tail, RegionRows *rows, Error 
     }
     if (squaring_work < MOST_SQUARING_WORK)
         return region_square(region, rows, error);
-    return error_set(error, ERROR_POINT,
-                     "a %s clock keeps its age through %zu states whose moves are too many or too "
-                     "fast for an exact answer; try `sojourn simulate`",
-                     distribution_name(region->race.clocks), graph->state_count);
+    return error_set(
+        error, ERROR_POINT,
+        "the %s clock keeps its age through %zu states whose moves are too many or too "
+        "fast for an exact answer; try `sojourn simulate`",
+        distribution_name(region->race.clocks), graph->state_count);
 }
 
 bool region_integrate(const Region *region, RegionRows *rows, Error *error) {

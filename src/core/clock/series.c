@@ -112,10 +112,11 @@ static bool sum_rows(Series *series, size_t terms, RegionRows *rows, Error *erro
         if (!sum_row(series, graph->starts[rows->first.count - 1], rows, &converged))
             return error_memory(error);
         if (rows->states.count > MOST_ENTRIES)
-            return error_set(error, ERROR_POINT,
-                             "a %s clock keeps its age through too many states (%zu) for an exact "
-                             "answer; try `sojourn simulate`",
-                             distribution_name(series->region->race.clocks), graph->state_count);
+            return error_set(
+                error, ERROR_POINT,
+                "the %s clock keeps its age through too many states (%zu) for an exact "
+                "answer; try `sojourn simulate`",
+                distribution_name(series->region->race.clocks), graph->state_count);
     }
     return true;
 }

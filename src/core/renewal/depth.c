@@ -3,7 +3,6 @@
 #include <gsl/gsl_sort_double.h>
 
 enum {
-    UNDERFLOW = 1120, // a weight this deep cannot show in a double
     CROWD = 6,        // for the many light states that can add up to a heavy one
     GREAT_RISE = 150, // in doublings
 };
@@ -60,15 +59,15 @@ static int64_t depth_of_answers(const Parts *parts) {
     const System *system = embedded->process->chain->system;
     int64_t returns = embedded->stopped || parts->on_the_way ? depth_of(parts->returns) : 0;
     if (parts->on_the_way || parts->count > 1)
-        return returns + UNDERFLOW;
-    int64_t needed = returns, limit = UNDERFLOW;
+        return returns + DEPTH_UNDERFLOW;
+    int64_t needed = returns, limit = DEPTH_UNDERFLOW;
     for (size_t query = 0; query < system->queries.count; query++) {
         QueryKind kind = system->queries.items[query].kind;
         if (embedded->stopped ? kind != QUERY_TOTAL_UNTIL : kind > QUERY_FREQUENCY)
             continue;
         int64_t depth = depth_of_query(parts, query);
         needed = depth > needed ? depth : needed;
-        limit = returns + UNDERFLOW;
+        limit = returns + DEPTH_UNDERFLOW;
     }
     return needed < limit ? needed : limit;
 }

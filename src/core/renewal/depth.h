@@ -5,7 +5,10 @@
 
 #define EVERY_DEPTH (WIDE_BIAS / 4)
 
-enum { DEPTH_MARGIN = 46 }; // a weight has no effect on those that are this much heavier
+enum {
+    DEPTH_MARGIN = 46,      // a weight has no effect on those that are this much heavier
+    DEPTH_UNDERFLOW = 1120, // and cannot show in a double beside those
+};
 
 // Finds the depth down to which weights count in full. Each halving beyond it halves the effect of
 // an error in a weight.

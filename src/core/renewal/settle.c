@@ -14,6 +14,7 @@
 #define HAZARD_TOLERANCE 1e-13
 #define TAIL_TOLERANCE 3e-12 // with a heavy tail, whose terms of both signs are noisier
 #define WEIGHT_TOLERANCE 2e-11
+#define FALL 0.7
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
 #define GRAPH_WORK 100.0
@@ -22,6 +23,7 @@
 #define MOST_ALLOWANCE 3e11
 enum {
     MOST_STEPS = 400,
+    MOST_WIDE_STEPS = 30,
     MOST_HALVINGS = 2,
     PATIENCE = 15,              // steps without progress, before the acceleration starts again
     STICKINESS = 20,            // a node that is felt stays so until it is this much deeper
@@ -40,6 +42,9 @@ typedef struct {
     bool leaves_out;             // some node is too light
     long double *before, *after; // for each visit
     double *emphasis;            // likewise
+    long double *kept;           // likewise, while it looks deeper
+    bool *falls;
+    bool looks_less;
     Anderson anderson;
     double record; // the least change of late, near enough
     int idle_steps, halvings;
@@ -164,21 +169,50 @@ static bool step(Settling *s, bool *settled, Error *error) {
     return set_hazards(s, s->after, error);
 }
 
-// The states that are not felt keep a first guess at their hazards, which could hide a well. So one
-// step takes in every state, if its series can be summed. It is undone if it shows nothing new.
-static bool look_deeper(Settling *s, bool *settled, Error *error) {
-    if (!find_hazards(s, s->parts.x, error))
-        return error->kind == ERROR_POINT;
-    int64_t depth = 0;
-    if (!set_hazards(s, s->after, error) || !parts_weigh(&s->parts, error) ||
-        !depth_that_matters(&s->parts, &depth, error))
-        return false;
-    *settled = depth <= s->depth + DEPTH_MARGIN;
+// A step over every state; or, where that series is too long, over all that a double could show.
+static bool step_widely(Settling *s, Error *error) {
+    for (;;) {
+        for (size_t node = 0; node < s->node_count; node++)
+            s->earlier[node] =
+                s->looks_less && depth_of(s->parts.x[node]) > s->depth + DEPTH_UNDERFLOW
+                    ? (Wide){0}
+                    : s->parts.x[node];
+        if (find_hazards(s, s->earlier, error))
+            return set_hazards(s, s->after, error) && parts_weigh(&s->parts, error);
+        if (error->kind != ERROR_POINT || s->looks_less)
+            return false;
+        s->looks_less = true;
+    }
+}
+
+static bool shows_nothing_new(const Settling *s, int64_t depth) {
     for (size_t node = 0; node < s->node_count; node++)
-        *settled &=
-            s->felt[node].mantissa > 0 || depth_of(s->parts.x[node]) > s->depth + DEPTH_MARGIN;
+        if (s->felt[node].mantissa == 0 && depth_of(s->parts.x[node]) <= s->depth + DEPTH_MARGIN)
+            return false;
+    return depth <= s->depth + DEPTH_MARGIN;
+}
+
+// The states that are not felt keep a first guess at their hazards, which could hide a well. So
+// steps take in every state, for as long as some hazard falls at each of them. They are undone if
+// they show nothing new.
+static bool look_deeper(Settling *s, bool *settled, Error *error) {
+    size_t count = s->anderson.count;
+    memcpy(s->kept, s->before, count * sizeof *s->kept);
+    memset(s->falls, true, count * sizeof *s->falls);
+    bool any_falls = true;
+    for (int steps = 1; any_falls && *settled; steps++) {
+        int64_t depth = 0;
+        if (!step_widely(s, error) || !depth_that_matters(&s->parts, &depth, error))
+            return false;
+        *settled = steps < MOST_WIDE_STEPS && shows_nothing_new(s, depth);
+        any_falls = false;
+        for (size_t i = 0; i < count; i++) {
+            s->falls[i] = s->falls[i] && s->after[i] < FALL * s->before[i];
+            any_falls |= s->falls[i];
+        }
+    }
     if (*settled)
-        return set_hazards(s, s->before, error);
+        return set_hazards(s, s->kept, error);
     focus_free(&s->focus);
     anderson_forget(&s->anderson);
     s->record = INFINITY;
@@ -218,9 +252,12 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                   .earlier = ARENA_NEW(&arena, Wide, node_count),
                   .felt = ARENA_NEW(&arena, Wide, node_count),
                   .emphasis = ARENA_NEW(&arena, double, visit_count),
+                  .kept = ARENA_NEW(&arena, long double, visit_count),
+                  .falls = ARENA_NEW(&arena, bool, visit_count),
                   .before = ARENA_NEW(&arena, long double, visit_count),
                   .after = ARENA_NEW(&arena, long double, visit_count)};
-    bool ok = ((s.earlier && s.felt && s.emphasis && s.before && s.after) || error_memory(error)) &&
+    bool ok = ((s.earlier && s.felt && s.emphasis && s.kept && s.falls && s.before && s.after) ||
+               error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
               anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
               iterate(&s, error);

@@ -59,10 +59,8 @@ static bool mind_cancelling(Excursions *excursions, double complex s, SweepTotal
     return true;
 }
 
-double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode,
-                                    double complex *gain) {
+double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode) {
     SweepTotals totals[2] = {0};
-    *gain = NAN;
     if (!run_legs(excursions, s, mode, totals))
         return NAN;
     Stage stage = excursions->walker.kernel->stage;
@@ -73,8 +71,7 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
     bool by_sum = excursions->by_sum && mode != TRANSFORM_MAJORANT;
     if (by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, totals))
         return NAN;
-    *gain = totals[0].anchored;
-    double complex pivot = by_sum ? ending_of(totals[0], s) : 1 - *gain;
+    double complex pivot = by_sum ? ending_of(totals[0], s) : 1 - totals[0].anchored;
     if (mode == TRANSFORM_REAL) {
         excursions->real = totals[0];
         excursions->real_pivot = creal(pivot);

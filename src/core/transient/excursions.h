@@ -26,9 +26,8 @@ void excursions_free(Excursions *excursions);
 // for one stage. Also counts fewer ticks for clocks that are seldom started.
 bool excursions_adapt(Excursions *excursions);
 
-// As transform_at. `gain` is set to B, or to NaN if the legs themselves have no transform.
-double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode,
-                                    double complex *gain);
+// As transform_at.
+double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode);
 
 // Leaves in the sweep the outputs of the whole path at a real s above 0, each roughly right if it
 // comes to more than `resolution` visits. The anchor must be the start.

@@ -15,6 +15,7 @@ typedef struct {
     bool is_strained;
 } Estimate;
 
+// A mean below the level is only a guess, from which to choose the next level.
 static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estimate) {
     Work inner = work_begin(work, INFINITY);
     Inversion inversion;
@@ -22,7 +23,11 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
     bool done = inversion_begin(&inversion, &kernel, &inner);
     estimate->size = exp(inversion.height);
     estimate->mean = estimate->size / USUAL_EXCESS;
-    done = done && (estimate->mean < kernel.level || inversion_finish(&inversion, &estimate->mean));
+    bool is_last_level = kernel.level <= WORK_UNDERFLOW;
+    if (done && (is_last_level ? estimate->size : estimate->mean) >= kernel.level)
+        done = inversion_finish(&inversion, &estimate->mean);
+    if (is_last_level && estimate->mean < kernel.level)
+        estimate->mean = 0;
     estimate->is_strained = inversion.transform.excursions.walker.is_strained;
     inversion_free(&inversion);
     work_end(work, &inner);

@@ -9,6 +9,7 @@
 static const double ROUNDING = 2e-16; // no residual is smaller, beside the solution
 static const double OUTGROWN = 1e4;   // a rough solution this long needs new units
 static const double POLISHED_FROM = 1e-9;
+static const double UNSEEN = 1e-12;
 static const double LEAST_UNIT = 1e-300;
 enum {
     MOST_RESCALINGS = 30,
@@ -109,7 +110,9 @@ static double too_few(const Walker *walker, double complex s) {
     if (walker->resolution > 0)
         return fmax(walker->resolution * ending, LEAST_UNIT);
     double reward = fmax(pace * cabs(totals.reward), kernel->level * exp(-fmax(x, 0)) * ending);
-    return fmax(fmin(reward, ending) * exp(fmin(x, 0)), LEAST_UNIT);
+    // Left of 0 a part may diverge, which must be seen unless it is too small to show in an answer.
+    double care = x <= 0 && cimag(s) == 0 ? UNSEEN : 1;
+    return fmax(care * fmin(reward, ending) * exp(fmin(x, 0)), LEAST_UNIT);
 }
 
 // Takes new units from the starts. Returns the greatest factor by which one has changed.

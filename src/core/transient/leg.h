@@ -40,7 +40,8 @@ bool leg_prepare(Leg *leg, const Walker *walker, uint32_t from);
 
 // Each of these needs the sweep to be tuned to s, and leaves it with the leg's outputs.
 
-// For a real s or a majorant. False also if the sum over the paths diverges.
+// For a real s or a majorant. False also if the sum over the paths diverges, in any part that is
+// large enough to matter.
 bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode mode);
 
 // After that at a real s, prepares for the line through it.

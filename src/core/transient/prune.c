@@ -7,7 +7,8 @@
 
 #include <math.h>
 
-static const double MARGIN = 100; // by which a level is below the size of the mean
+static const double MARGIN = 100;             // by which a level is below the size of the mean
+static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
 static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
 enum { OCTAVES = 64 };
 
@@ -91,9 +92,10 @@ static double first_pace(const Process *process) {
     return fastest > PACE_GROWTH * pace ? fmax(pace, fastest / 100) : INFINITY;
 }
 
-// `size` is set to about an upper bound on the mean.
+// `size` is set as by gauge, but for this x, so it may be much too large.
 static bool cut(const Kernel *like, double x, Work *work, Process *left, double *size) {
     const Process *process = like->process;
+    x = fmax(fmin(x, log(allowance_for(like, 0) / LEAST_ALLOWANCE)), 1);
     double *entries = WORK_NEW(work, double, process->count), pace = first_pace(process);
     bool *keep = WORK_NEW(work, bool, process->count), done = entries && keep;
     for (bool suffices = false; done && !suffices;) {

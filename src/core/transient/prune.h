@@ -8,6 +8,6 @@ typedef struct {
     double level;    // the cut changes the mean by less than the tolerance times this
 } Pruned;
 
-// Chooses a level below the mean's likely size, and not above `ceiling`. The memory of what is
-// left comes from the work.
+// Chooses a level below the mean's likely size, and not above `ceiling`. A mean that proves to be
+// below the level is not accurate. The memory of what is left comes from the work.
 bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work, Pruned *pruned);

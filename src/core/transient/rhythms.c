@@ -4,24 +4,34 @@
 
 #include <math.h>
 
-static const double FORGOTTEN = 20;  // a ripple that decays by exp(-this) over the horizon is gone
-static const double FAINT = 1e-7;    // and so is one that is this share of the answer
 static const double STRIDE = 1.5;    // from one frequency to the next
-static const double STRETCH = 2.5;   // from the start of a stretch to its end
 static const double SEEN_TERMS = 21; // any series is long enough for a rhythm up to here
+enum { HALVINGS = 3 };
+enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
+
+typedef struct {
+    double forgotten; // a ripple that decays by exp(-this) over the horizon is gone
+    double faint;     // and so is one that is this share of the size at the saddle
+    double stretch;   // a polynomial follows a smooth transform over frequencies in this ratio
+} Standard;
+
+static Standard standard_for(const Inversion *inversion) {
+    return inversion->transform.kernel->process->all_clocks ? (Standard){20, 3e-8, 2.5}
+                                                            : (Standard){25, 1e-10, 1.8};
+}
 
 // Whether some cycle takes a good part of a turn at this frequency, and loses so little on the way
 // that it still rings at the horizon. Moving x by 1 shows the cycle's length, over the horizon.
 static bool cycle_rings(Inversion *inversion, double frequency, double *sizes) {
     Transform *transform = &inversion->transform;
-    size_t count = transform->gain_count;
+    size_t count = transform->kernel->rows.count;
     series_value(&inversion->transform, CMPLX(inversion->saddle, frequency), TRANSFORM_COMPLEX);
     for (size_t i = 0; i < count; i++)
         sizes[i] = log(cabs(transform->gain[i]));
     series_value(&inversion->transform, CMPLX(inversion->saddle + 1, frequency), TRANSFORM_COMPLEX);
     for (size_t i = 0; i < count; i++) {
         double length = sizes[i] - log(cabs(transform->gain[i]));
-        if ((length * frequency > 3 && -sizes[i] < FORGOTTEN * length) || isnan(sizes[i]))
+        if (length * frequency > 3 && -sizes[i] < standard_for(inversion).forgotten * length)
             return true;
     }
     return false;
@@ -30,11 +40,12 @@ static bool cycle_rings(Inversion *inversion, double frequency, double *sizes) {
 // The worst case, in which all paths keep in phase.
 static bool majorant_rings(Inversion *inversion, double frequency) {
     // Any x at which the majorant converges bounds the ripple, and the lower the better.
-    double x = inversion->saddle - FORGOTTEN;
+    double x = inversion->saddle - standard_for(inversion).forgotten;
     for (int tries = 0; tries < 2 && isfinite(x); tries++) {
         double size =
             cabs(series_value(&inversion->transform, CMPLX(x, frequency), TRANSFORM_MAJORANT));
-        double excess = log(frequency * size / FAINT) + x - inversion->height;
+        double excess =
+            log(frequency * size / standard_for(inversion).faint) + x - inversion->height;
         if (excess < 0)
             return false;
         x -= excess + 3;
@@ -47,7 +58,7 @@ static bool can_be_sharp(const Inversion *inversion, double term) {
     return term * inversion->transform.kernel->scales->longest_echo >= inversion->time;
 }
 
-// With a gain for every cycle, each frequency is quick to judge. Returns the highest that rings.
+// With a gain for every cycle, each frequency is quick to judge. Returns the terms that are needed.
 static double scan_downwards(Inversion *inversion, double highest, double *sizes) {
     double term = highest;
     while (term > SEEN_TERMS && inversion->transform.work->effort > 0) {
@@ -60,55 +71,59 @@ static double scan_downwards(Inversion *inversion, double highest, double *sizes
 }
 
 // Where the transform is tiny, so is any pole near it.
-static bool is_smooth(const Series *series, double start, double width) {
+static bool is_smooth(const Series *series, double start, double width, double faint) {
     double complex middle = CMPLX(series->x, M_PI * (start + width / 2));
     double size = cabs(series_value(series->transform, middle, TRANSFORM_COMPLEX)) / series->first;
-    return size * width <= FAINT || series_ripple(series, start, width, TRANSFORM_COMPLEX) <= FAINT;
+    return size * width <= faint || series_ripple(series, start, width, TRANSFORM_COMPLEX) <= faint;
 }
 
-// Returns the end of the last stretch above the saddle, up to that term, on which the transform is
-// not smooth. A lasting rhythm is a pole beside that line, which no polynomial follows.
-static double last_rough_term(Inversion *inversion, double until) {
+// The end of the last rough part of a stretch, or 0. Early events make the transform wave gently,
+// and then shorter parts are smooth.
+static double rough_until(const Series *series, double start, double end, double faint,
+                          int halvings) {
+    if (is_smooth(series, start, end - start, faint))
+        return 0;
+    if (!halvings || end - start < 2 * SEEN_TERMS || series->transform->work->effort <= 0)
+        return end;
+    double middle = (start + end) / 2,
+           later = rough_until(series, middle, end, faint, halvings - 1);
+    return later > 0 ? later : rough_until(series, start, middle, faint, halvings - 1);
+}
+
+// A lasting rhythm is a pole beside the line above the saddle, which no polynomial follows. So the
+// line is fitted stretch by stretch, from that term on, until the majorant is quiet; it only falls
+// as the frequency rises. Returns the end of the last stretch that is not smooth, or 0.
+static double last_rough_term(Inversion *inversion, double term, double highest) {
     Transform *transform = &inversion->transform;
+    Standard standard = standard_for(inversion);
     Series series = {.transform = transform,
                      .x = inversion->saddle,
                      .first = exp(inversion->height - inversion->saddle)};
     transform->excursions.walker.ease = 300;
-    double last = 0, term = STRIDE * SEEN_TERMS;
-    while (term < until && transform->work->effort > 0) {
-        double end = fmin(STRETCH * term, until);
-        if (!is_smooth(&series, term, end - term))
-            last = end;
+    double last = 0;
+    while (term < highest && transform->work->effort > 0 &&
+           majorant_rings(inversion, M_PI * term)) {
+        double end = fmin(standard.stretch * term, highest);
+        last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
         term = end;
     }
     transform->excursions.walker.ease = 1;
     return last;
 }
 
-// By iteration each is dear. But a majorant falls as the frequency rises, so the first that is
-// quiet ends the search. Below it, the one gain can tell only if no other cycle lasts.
-static double scan_upwards(Inversion *inversion, double highest, double *sizes) {
-    double needed = 1, term = SEEN_TERMS;
-    bool gain_tells = true;
-    while (term < highest && inversion->transform.work->effort > 0 &&
-           majorant_rings(inversion, M_PI * term)) {
-        gain_tells &= !isnan(creal(inversion->transform.gain[0])) && !can_be_sharp(inversion, term);
-        if (gain_tells && cycle_rings(inversion, M_PI * term, sizes))
-            needed = 2 * STRIDE * term;
-        term *= gain_tells ? STRIDE : STRETCH;
-    }
-    if (gain_tells)
-        return needed;
-    return fmax(needed, 2 * last_rough_term(inversion, fmin(term, highest)));
-}
-
+// Cycles of several lengths through one state ring only in narrow bands, which a scan can step
+// over.
 double terms_for_rhythms(Inversion *inversion) {
     const Kernel *kernel = inversion->transform.kernel;
-    double *sizes = WORK_NEW(inversion->transform.work, double, inversion->transform.gain_count);
+    double *sizes = WORK_NEW(inversion->transform.work, double, kernel->rows.count);
     if (!sizes)
         return 0;
     double finest = fmin(kernel->scales->lattice, 4 * kernel->scales->shortest);
     double highest = 4 * inversion->time / finest;
-    double needed = (kernel->ticks ? scan_upwards : scan_downwards)(inversion, highest, sizes);
+    double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
+    if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
+        double first = fmax(STRIDE * SEEN_TERMS, needed / 2);
+        needed = fmax(needed, 2 * last_rough_term(inversion, first, highest));
+    }
     return fmin(needed, fmax(highest, 1));
 }

@@ -1,7 +1,7 @@
 // A chain with no clocks that behaves much like the process, and so guides the iteration.
 //
-// Each clock has a hazard in each state: its firings there over the time spent there. Only the
-// speed of convergence depends on this file, never an answer.
+// Each clock has a hazard in each state: its firings there over the time spent there. It only
+// proposes solutions; the residual of a sweep is what accepts them.
 #pragma once
 
 #include "core/transient/sweep.h"

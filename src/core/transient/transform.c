@@ -7,23 +7,20 @@
 #include <math.h>
 
 bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
-    size_t count = kernel->ticks ? 1 : kernel->rows.count;
-    *transform = (Transform){.kernel = kernel,
-                             .work = work,
-                             .gain = WORK_NEW(work, double complex, count),
-                             .gain_count = count};
-    if (!transform->gain)
-        return false;
+    *transform = (Transform){.kernel = kernel, .work = work};
     if (kernel->ticks)
         return excursions_prepare(&transform->excursions, kernel, work) &&
                excursions_adapt(&transform->excursions);
+    size_t count = kernel->rows.count;
+    transform->gain = WORK_NEW(work, double complex, count);
     transform->entry = WORK_NEW(work, double complex, kernel->pattern.column.count);
     transform->rest = WORK_NEW(work, double complex, count);
     transform->reward = WORK_NEW(work, double complex, count);
     transform->scattered = WORK_NEW(work, double complex, count);
     transform->by_sum = WORK_NEW(work, bool, count);
-    return transform->entry && transform->rest && transform->reward && transform->scattered &&
-           transform->by_sum && columns_prepare(&transform->columns, kernel, work);
+    return transform->gain && transform->entry && transform->rest && transform->reward &&
+           transform->scattered && transform->by_sum &&
+           columns_prepare(&transform->columns, kernel, work);
 }
 
 // Scatters row i, and replaces each step to an earlier row by where that row leads.
@@ -84,6 +81,6 @@ static double complex eliminate(Transform *transform, double complex s, Transfor
 
 double complex transform_at(Transform *transform, double complex s, TransformMode mode) {
     if (transform->kernel->ticks)
-        return excursions_transform(&transform->excursions, s, mode, transform->gain);
+        return excursions_transform(&transform->excursions, s, mode);
     return eliminate(transform, s, mode);
 }

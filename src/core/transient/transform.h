@@ -7,15 +7,11 @@
 typedef struct {
     const Kernel *kernel;
     Work *work;
-    // The transforms of the times that cycles take. By elimination, each row has one: that of its
-    // return through the earlier rows.
-    double complex *gain;
-    size_t gain_count;
-
     Excursions excursions;
 
     Columns columns;
-    double complex *entry;                     // by slot
+    double complex *gain;  // by row: the transform of its return through the earlier rows
+    double complex *entry; // by slot
     double complex *rest, *reward, *scattered; // by row
     bool *by_sum;
 } Transform;
