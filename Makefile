@@ -21,7 +21,7 @@ VECTOR_PATHS := baseline $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),avx2
 FLAGS_avx2   := -mavx2 -mfma
 FLAGS_avx512 := -mavx512f -mfma
 
-SOURCES     := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+SOURCES     := $(sort $(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter src/cli/%,$(SOURCES)))
 LIB_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/% $(KERNELS),$(SOURCES))) \
                $(foreach path,$(VECTOR_PATHS),$(KERNELS:src/core/vector/%.c=$(BUILD)/kernels/$(path)/%.o)) \

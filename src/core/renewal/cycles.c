@@ -1,6 +1,6 @@
 #include "core/renewal/cycles.h"
 
-#include "core/renewal/hazards.h"
+#include "core/renewal/hazard/hazards.h"
 
 #include <stdlib.h>
 

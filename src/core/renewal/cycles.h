@@ -17,11 +17,12 @@ typedef struct {
 } VisitRange;
 
 typedef struct {
-    const bool *stop;        // states at which the process is stopped, or NULL
-    bool *fresh;             // for each state
-    VisitRange *rows;        // for each fresh state, the visits of a cycle that starts there
-    ARRAY(Visit) visits;     // a state may have several, which add
-    struct Hazards *hazards; // if set, every state has a row, of one stay there: see hazards.h
+    const bool *stop;    // states at which the process is stopped, or NULL
+    bool *fresh;         // for each state
+    VisitRange *rows;    // for each fresh state, the visits of a cycle that starts there
+    ARRAY(Visit) visits; // a state may have several, which add
+    struct Hazards
+        *hazards; // if set, every state has a row, of one stay there: see hazard/hazards.h
 } Cycles;
 
 // If `may_use_hazards`, they take the place of rows that would be too long.

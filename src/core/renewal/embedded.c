@@ -1,6 +1,6 @@
 #include "core/renewal/embedded.h"
 
-#include "core/renewal/hazards.h"
+#include "core/renewal/hazard/hazards.h"
 
 #include <float.h>
 #include <stdlib.h>

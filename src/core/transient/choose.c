@@ -1,7 +1,7 @@
 #include "core/transient/choose.h"
 
+#include "core/transient/large/prune.h"
 #include "core/transient/methods.h"
-#include "core/transient/prune.h"
 
 #include <math.h>
 

@@ -1,8 +1,9 @@
 // The Laplace transform of the mean reward from the start: V* = (I - K*)^-1 E*. The rows of a
-// kernel are eliminated. If it counts ticks, the equations are solved by excursions.h instead.
+// kernel are eliminated. If it counts ticks, the equations are solved by large/excursions.h
+// instead.
 #pragma once
 
-#include "core/transient/excursions.h"
+#include "core/transient/large/excursions.h"
 
 typedef struct {
     const Kernel *kernel;

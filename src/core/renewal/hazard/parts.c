@@ -1,4 +1,4 @@
-#include "core/renewal/parts.h"
+#include "core/renewal/hazard/parts.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
-#include "core/transient/sweep.h"
+#include "core/transient/large/sweep.h"
 
-#include "core/transient/pair.h"
+#include "core/transient/large/pair.h"
 
 #include <math.h>
 #include <string.h>

@@ -6,7 +6,7 @@
 // with no subtraction. So iteration sees only one excursion, however long the horizon.
 #pragma once
 
-#include "core/transient/leg.h"
+#include "core/transient/large/leg.h"
 
 // It must not be moved. A zeroed one can be freed.
 typedef struct {

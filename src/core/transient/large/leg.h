@@ -5,9 +5,9 @@
 // relative error in the reward.
 #pragma once
 
-#include "core/transient/forecast.h"
-#include "core/transient/gmres.h"
-#include "core/transient/surrogate.h"
+#include "core/transient/large/forecast.h"
+#include "core/transient/large/gmres.h"
+#include "core/transient/large/surrogate.h"
 
 #define LEG_ROUGH 1e-4 // the residual of a rough solution, in each unit
 

@@ -1,4 +1,4 @@
-#include "core/renewal/depth.h"
+#include "core/renewal/hazard/depth.h"
 
 #include <gsl/gsl_sort_double.h>
 

@@ -1,6 +1,6 @@
-#include "core/transient/leg.h"
+#include "core/transient/large/leg.h"
 
-#include "core/transient/pair.h"
+#include "core/transient/large/pair.h"
 
 #include <float.h>
 #include <math.h>

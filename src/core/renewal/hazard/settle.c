@@ -2,11 +2,11 @@
 // slow mixing and stiffness do not hold it back; what it iterates on is only each clock's age
 // given the state. It ends when the hazards reproduce themselves to rounding, and an accelerated
 // step has moved no state's weight either.
-#include "core/renewal/hazards.h"
+#include "core/renewal/hazard/hazards.h"
 
 #include "base/least.h"
-#include "core/renewal/depth.h"
-#include "core/renewal/focus.h"
+#include "core/renewal/hazard/depth.h"
+#include "core/renewal/hazard/focus.h"
 #include "core/sparse/anderson.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/transient/columns.h"
-#include "core/transient/ticks.h"
+#include "core/transient/large/ticks.h"
 
 typedef struct {
     const Ticks *ticks;

@@ -3,7 +3,7 @@
 // the proportions that they last did.
 #pragma once
 
-#include "core/renewal/parts.h"
+#include "core/renewal/hazard/parts.h"
 
 // For parts that are one closed class. A zeroed Focus is not in use.
 typedef struct {

@@ -1,4 +1,4 @@
-#include "core/transient/ticks.h"
+#include "core/transient/large/ticks.h"
 
 #include "core/transient/tabulate.h"
 

@@ -1,4 +1,4 @@
-#include "core/renewal/hazards.h"
+#include "core/renewal/hazard/hazards.h"
 
 #include <stdlib.h>
 

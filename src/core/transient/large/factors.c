@@ -1,4 +1,4 @@
-#include "core/transient/factors.h"
+#include "core/transient/large/factors.h"
 
 #include <math.h>
 #include <suitesparse/klu.h>

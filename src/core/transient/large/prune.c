@@ -1,7 +1,7 @@
 // If n(s) is the transform of the rate at which a state is entered, then by Markov's inequality
 // it is entered by the time t with a chance of at most exp(s t) n(s), for any s above 0. Rewards
 // are at most 1, so the sum of those bounds over the states that are cut off bounds the error.
-#include "core/transient/prune.h"
+#include "core/transient/large/prune.h"
 
 #include "core/transient/inversion.h"
 

@@ -1,7 +1,7 @@
-#include "core/transient/surrogate.h"
+#include "core/transient/large/surrogate.h"
 
-#include "core/transient/factors.h"
-#include "core/transient/pair.h"
+#include "core/transient/large/factors.h"
+#include "core/transient/large/pair.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
-#include "core/transient/gmres.h"
+#include "core/transient/large/gmres.h"
 
-#include "core/transient/pair.h"
+#include "core/transient/large/pair.h"
 #include "core/transient/polynomial.h"
 
 #include <math.h>

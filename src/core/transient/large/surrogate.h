@@ -4,7 +4,7 @@
 // proposes solutions; the residual of a sweep is what accepts them.
 #pragma once
 
-#include "core/transient/sweep.h"
+#include "core/transient/large/sweep.h"
 
 // Its equations are diagonal(j) x(j) = source(j) + the sum of rate(i, j) x(i), for the transform x
 // of the time spent in each place.

@@ -1,4 +1,4 @@
-#include "core/transient/excursions.h"
+#include "core/transient/large/excursions.h"
 
 #include <math.h>
 

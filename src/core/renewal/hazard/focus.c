@@ -1,4 +1,4 @@
-#include "core/renewal/focus.h"
+#include "core/renewal/hazard/focus.h"
 
 #include <stdlib.h>
 

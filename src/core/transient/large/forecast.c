@@ -1,6 +1,6 @@
-#include "core/transient/forecast.h"
+#include "core/transient/large/forecast.h"
 
-#include "core/transient/pair.h"
+#include "core/transient/large/pair.h"
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>
