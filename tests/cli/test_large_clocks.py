@@ -176,7 +176,7 @@ def test_a_clock_keeps_its_age_on_the_way_to_many_ends(solve):
 
 
 def valves(clock, n):
-    """Pumps share a repairer. Valves are mended in parallel and quickly, and concern no one else."""
+    """Pumps share a repairer. Valves are mended quickly, in parallel, and concern no one else."""
     return f"""model plant
         clock repair ~ {clock}
         var pumps = 0 in 0..12

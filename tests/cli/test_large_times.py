@@ -16,6 +16,12 @@ def value(sojourn):
     return run
 
 
+@pytest.fixture
+def unhurried(sojourn):
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+
+
 def poisson(k, mean):
     return math.exp(k * math.log(mean) - mean - math.lgamma(k + 1))
 
@@ -137,7 +143,7 @@ def test_a_fixed_repair_at_and_near_its_kinks(value, t):
 
 @pytest.mark.parametrize("first", [0, -1], ids=["through the start", "away from the start"])
 @pytest.mark.parametrize("t", [30020, 250020])
-def test_a_rhythm_that_lasts_is_not_missed(value, first, t):
+def test_a_rhythm_that_lasts_is_not_missed(unhurried, value, first, t):
     """A ring of 400 steps, each of 5 phases, is still in step after hundreds of rounds."""
     ring = f"""model ring
         clock step ~ erlang(shape = 5, mean = 1)
@@ -170,7 +176,7 @@ def test_a_rhythm_of_cycles_of_several_lengths(value):
     assert value(text, "at(down, 7000)") == pytest.approx(want, rel=SMOOTH)
 
 
-def test_a_faint_rhythm_with_exponential_clocks(value):
+def test_a_faint_rhythm_with_exponential_clocks(unhurried, value):
     """One start in 1e7 enters a ring of 1,000 steps. The flag makes the chain stiff."""
     text = """model faint
         var place = -1 in -2..999
