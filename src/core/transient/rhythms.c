@@ -111,6 +111,15 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
     return last;
 }
 
+// The terms up to which a kernel that counts ticks is sure to have no rhythm.
+static double calm_terms(Inversion *inversion) {
+    if (!inversion->transform.kernel->ticks)
+        return 0;
+    double radius = excursions_calm_radius(&inversion->transform.excursions);
+    series_value(&inversion->transform, inversion->saddle, TRANSFORM_REAL);
+    return 0.9 * radius * inversion->time / M_PI;
+}
+
 // Cycles of several lengths through one state ring only in narrow bands, which a scan can step
 // over.
 double terms_for_rhythms(Inversion *inversion) {
@@ -122,7 +131,7 @@ double terms_for_rhythms(Inversion *inversion) {
     double highest = 4 * inversion->time / finest;
     double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
     if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
-        double first = fmax(STRIDE * SEEN_TERMS, needed / 2);
+        double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
         needed = fmax(needed, 2 * last_rough_term(inversion, first, highest));
     }
     return fmin(needed, fmax(highest, 1));

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-static const double SELDOM = 200;   // visits to another state for each one to the start
-static const double NEGLECT = 1e-7; // of the kernel's level: the chance of too many ticks
+static const double SELDOM = 200;        // visits to another state for each one to the start
+static const double WORTH_CALMING = 400; // a radius, times the horizon
+static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
 
 bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {
     *excursions = (Excursions){.leg_count = 1};
@@ -127,6 +128,23 @@ bool excursions_adapt(Excursions *excursions) {
     return leg_prepare(excursions->legs, walker, busiest) &&
            leg_prepare(excursions->legs + 1, walker, start) &&
            leg_prepare(excursions->majorants, walker, busiest);
+}
+
+// A rhythm is a zero of the pivot, and so of T, the transform of the time spent on an excursion.
+// But |T(s) - T(0)| is at most T(-|s|) - T(0), so there is none while that is well below T(0).
+double excursions_calm_radius(Excursions *excursions) {
+    const Kernel *kernel = excursions->walker.kernel;
+    double usual = creal(excursions->real.time), radius = 0.25 / usual;
+    if (kernel->stage == STAGE_APPROACH || kernel->process->decays)
+        return 0;
+    for (int tries = 0; tries < 3 && radius * kernel->process->time > WORTH_CALMING; tries++) {
+        SweepTotals totals[2] = {0};
+        if (run_legs(excursions, -radius, TRANSFORM_REAL, totals) &&
+            creal(totals[0].time) < 1.5 * usual)
+            return radius;
+        radius /= 8;
+    }
+    return 0;
 }
 
 bool excursions_survey(Excursions *excursions, double s, double resolution) {

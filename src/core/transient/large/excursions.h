@@ -29,6 +29,10 @@ bool excursions_adapt(Excursions *excursions);
 // As transform_at.
 double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode);
 
+// After a transform at a real s above 0, finds a distance from 0 within which there is no rhythm,
+// or else 0. That transform must then be made again.
+double excursions_calm_radius(Excursions *excursions);
+
 // Leaves in the sweep the outputs of the whole path at a real s above 0, each roughly right if it
 // comes to more than `resolution` visits. The anchor must be the start.
 bool excursions_survey(Excursions *excursions, double s, double resolution);

@@ -7,6 +7,7 @@
 #include <string.h>
 
 static const double MOST_FACTORING = 0.7 * WORK_SECOND;
+static const double FEW_SWEEPS = 30;
 static const double STALE = 0.6; // factors serve for an s this far from their own, relatively
 static const double LEAST_TIME = 1e-290;
 
@@ -193,8 +194,12 @@ void surrogate_strengthen(Surrogate *surrogate) {
     if (surrogate->has_weighed_factors)
         return;
     surrogate->has_weighed_factors = true;
+    // Up the line, slowness may come from the clocks' phases, and then factors do not help.
+    double effort = MOST_FACTORING;
+    if (cimag(surrogate->sweep->s) != 0 && surrogate->sweep->ticks->groups.count)
+        effort = fmin(effort, FEW_SWEEPS * sweep_effort(surrogate->sweep));
     surrogate->factors = factors_new((int)surrogate->sweep->ticks->count, surrogate->first,
-                                     surrogate->from, MOST_FACTORING, surrogate->sweep->work);
+                                     surrogate->from, effort, surrogate->sweep->work);
     if (surrogate->factors && !isnan(creal(surrogate->s)))
         factorize(surrogate);
 }
