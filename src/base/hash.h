@@ -18,6 +18,11 @@ static inline uint64_t hash_bytes(uint64_t hash, const void *bytes, size_t size)
     return hash_word(hash, size);
 }
 
+// From 0 to 1, as if at random.
+static inline double hash_fraction(uint64_t word) {
+    return (double)(hash_word(1, word) >> 11) * 0x1p-53;
+}
+
 static inline uint64_t double_bits(double value) {
     uint64_t bits;
     memcpy(&bits, &value, sizeof bits);

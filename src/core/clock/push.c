@@ -12,6 +12,8 @@
 #define SMALLEST 1e-280
 #define LARGEST 1e280
 #define MOST_WORK 3e9 // in one series
+#define HURRIED_WORK 1e8
+#define HURRIED_TERMS 1000
 #define MARGIN 1.0625 // leaves some mass in every state, so that growth stays finite
 #define LONG_SERIES 300.0
 #define RARELY 1e-25
@@ -215,10 +217,12 @@ static bool add_late(Push *push, Error *error) {
     return true;
 }
 
-static bool sum_series(Push *push, Error *error) {
+static bool sum_series(Push *push, bool is_hurried, Error *error) {
     double work_a_term =
         WORK_AN_ENTRY * (double)(push->first[push->live_count] + push->rows * push->live_count);
     double most_terms = fmin(MOST_TERMS / 2.0, MOST_WORK / work_a_term);
+    if (is_hurried)
+        most_terms = fmin(most_terms, fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term, 2 * HURRIED_TERMS)));
     memset(push->partial, 0, push->live_count * push->rows * sizeof *push->partial);
     size_t k = 0;
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {
@@ -244,11 +248,11 @@ static bool sum_series(Push *push, Error *error) {
     return true;
 }
 
-bool push_through(Push *push, Error *error) {
+bool push_through(Push *push, bool is_hurried, Error *error) {
     if (!choose_states(push, error))
         return false;
     list_moves(push);
-    if (!sum_series(push, error))
+    if (!sum_series(push, is_hurried, error))
         return false;
     memset(push->sums, 0, push->region.graph->state_count * push->rows * sizeof *push->sums);
     for (size_t i = 0; i < push->live_count; i++)

@@ -35,5 +35,5 @@ typedef struct {
 bool push_init(Push *push, Arena *arena, Region region, Error *error);
 void push_free(Push *push);
 
-// Fails with ERROR_POINT if the series is too long to sum.
-bool push_through(Push *push, Error *error);
+// Fails with ERROR_POINT if the series is too long to sum; in a hurry, if it is at all long.
+bool push_through(Push *push, bool is_hurried, Error *error);

@@ -10,6 +10,7 @@
 enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4, TAIL_TERMS = 700 };
 
 #define MOST_SQUARING_WORK 1e11 // multiplications, or about a minute
+#define HURRIED_WORK 3e8
 #define TAIL_WORK 1e8           // about what it takes to fit one
 #define MOST_SERIES_WORK 4e9    // likewise, in states stepped through
 
@@ -48,6 +49,34 @@ void region_rows_free(RegionRows *rows) {
     *rows = (RegionRows){0};
 }
 
+bool region_restrict(Region *part, const Region *whole, const uint32_t *place, size_t count,
+                     Arena *arena) {
+    const RegionGraph *from = whole->graph;
+    RegionGraph *graph = ARENA_NEW(arena, RegionGraph, 1);
+    uint32_t *first = ARENA_NEW(arena, uint32_t, count + 1), used = 0;
+    uint32_t *target = ARENA_NEW(arena, uint32_t, from->first[from->state_count]);
+    double *rate = ARENA_NEW(arena, double, from->first[from->state_count]);
+    double *leaving = ARENA_NEW(arena, double, count);
+    if (!graph || !first || !target || !rate || !leaving)
+        return false;
+    for (size_t state = 0; state < from->state_count; state++) {
+        if (place[state] >= count)
+            continue;
+        leaving[place[state]] = whole->leaving[state];
+        for (uint32_t move = from->first[state]; move < from->first[state + 1]; move++)
+            if (place[from->target[move]] < count && whole->rate[move] > 0) {
+                target[used] = place[from->target[move]];
+                rate[used++] = whole->rate[move];
+            } else {
+                leaving[place[state]] += whole->rate[move];
+            }
+        first[place[state] + 1] = used;
+    }
+    *graph = (RegionGraph){.state_count = count, .first = first, .target = target};
+    *part = (Region){graph, rate, leaving, whole->race, whole->is_hurried};
+    return true;
+}
+
 // Where each state that can be left is left at one rate, as with cold spares, a path without a
 // cycle is over in fewer steps than there are states.
 static size_t first_terms(const Region *region) {
@@ -80,6 +109,8 @@ static bool integrate(const Region *region, Tail *tail, RegionRows *rows, Error 
             if (!tail_init(tail, region, error))
                 return false;
         }
+        if (region->is_hurried && !tail->is_usable && terms >= TAIL_TERMS && work > HURRIED_WORK)
+            break;
         if (tail->is_usable ||
             (terms > FEWEST_TERMS && work == squaring_work && squaring_work < MOST_SQUARING_WORK))
             break;
@@ -92,7 +123,7 @@ static bool integrate(const Region *region, Tail *tail, RegionRows *rows, Error 
         region_rows_free(rows);
         return tail_integrate(tail, rows, error);
     }
-    if (squaring_work < MOST_SQUARING_WORK)
+    if (squaring_work < (region->is_hurried ? HURRIED_WORK : MOST_SQUARING_WORK))
         return region_square(region, rows, error);
     return error_set(
         error, ERROR_POINT,

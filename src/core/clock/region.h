@@ -4,6 +4,7 @@
 // E[exp(Q T); c wins](i, j). This computes both, each entry with a small relative error.
 #pragma once
 
+#include "base/arena.h"
 #include "base/array.h"
 #include "core/clock/race.h"
 
@@ -22,6 +23,7 @@ typedef struct {
     const double *rate;    // of each move
     const double *leaving; // for each state, the rate of the moves that end the clocks' run
     Race race;
+    bool is_hurried; // it fails rather than take long over clocks that outlast many moves
 } Region;
 
 // For the start number s, entries first[s] to first[s + 1] - 1: each a state, and 1 + race.count
@@ -35,6 +37,11 @@ typedef struct {
 
 // States that cannot be reached are left out, and so may be those whose values underflow.
 bool region_integrate(const Region *region, RegionRows *rows, Error *error);
+
+// A region of only the states with a place below `count`, which must be in order; moves to others
+// leave it. It has no starts, and no rate of zero. Fails only if memory runs out.
+bool region_restrict(Region *part, const Region *whole, const uint32_t *place, size_t count,
+                     Arena *arena);
 
 // The two methods between which that chooses. Each adds the rows that are still missing. The
 // series stops at the first row that needs more than `terms` terms, or too much work, without

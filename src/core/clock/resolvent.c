@@ -112,6 +112,15 @@ bool resolvent_init(Resolvent *resolvent, const Region *region, size_t most_entr
     return ok || error_memory(error);
 }
 
+int resolvent_block_end(const Resolvent *resolvent, int begin) {
+    const int *order = resolvent->order, *block = resolvent->block;
+    int end = begin;
+    while (end < (int)resolvent->region->graph->state_count &&
+           block[order[end]] == block[order[begin]])
+        end++;
+    return end;
+}
+
 size_t resolvent_factor_count(const Resolvent *resolvent) {
     size_t count = resolvent->region->graph->state_count;
     return (size_t)resolvent->first[count] + 2 * count;
@@ -184,12 +193,10 @@ static void solve_block(const Resolvent *resolvent, const long double *factors, 
 void resolvent_solve(const Resolvent *resolvent, const long double *factors, const long double *v,
                      long double *x) {
     int count = (int)resolvent->region->graph->state_count;
-    const int *order = resolvent->order, *block = resolvent->block;
     for (int i = 0; i < count; i++)
-        resolvent->row[i] = v[order[i]];
+        resolvent->row[i] = v[resolvent->order[i]];
     for (int begin = 0, end = 0; begin < count; begin = end) {
-        while (end < count && block[order[end]] == block[order[begin]])
-            end++;
+        end = resolvent_block_end(resolvent, begin);
         solve_block(resolvent, factors, begin, end, x);
     }
 }

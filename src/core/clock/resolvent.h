@@ -21,6 +21,9 @@ typedef struct {
 bool resolvent_init(Resolvent *resolvent, const Region *region, size_t most_entries, Arena *arena,
                     Error *error);
 
+// The place after the block that begins at that one.
+int resolvent_block_end(const Resolvent *resolvent, int begin);
+
 size_t resolvent_factor_count(const Resolvent *resolvent);
 void resolvent_factorize(const Resolvent *resolvent, double rate, long double *factors);
 

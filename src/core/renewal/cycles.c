@@ -119,10 +119,11 @@ static bool add_rows(const Survey *survey, Cycles *cycles, Process *process, Err
     return true;
 }
 
-bool cycles_init(Cycles *cycles, Process *process, const bool *stop, bool may_use_hazards,
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Route route,
                  Error *error) {
     size_t count = process->chain->states.count;
-    *cycles = (Cycles){.stop = stop,
+    *cycles = (Cycles){.route = route,
+.stop = stop,
                        .fresh = calloc(count, sizeof(bool)),
                        .rows = calloc(count, sizeof(VisitRange))};
     uint32_t *memory = calloc(5 * count, sizeof *memory);
@@ -131,12 +132,12 @@ bool cycles_init(Cycles *cycles, Process *process, const bool *stop, bool may_us
         Survey survey = {
             memory, 0, memory + count, memory + 2 * count, memory + 3 * count, memory + 4 * count};
         survey_states(&survey, cycles, process);
-        if (!may_use_hazards || !rows_are_too_long(&survey, cycles, process))
-            ok = add_rows(&survey, cycles, process, error);
-        else if (process->program)
-            ok = error_set(error, ERROR_POINT, "the cycles are too long to record");
-        else
+        if (route == ROUTE_HAZARDS || route == ROUTE_SERIES)
             ok = hazards_start(cycles, process, survey.order, survey.count, error);
+        else if (route == ROUTE_QUICK && rows_are_too_long(&survey, cycles, process))
+            ok = error_set(error, ERROR_POINT, "the cycles are too long");
+        else
+            ok = add_rows(&survey, cycles, process, error);
     }
     free(memory);
     return ok;

@@ -16,7 +16,16 @@ typedef struct {
     size_t first, count;
 } VisitRange;
 
+// In the order in which they are tried.
+typedef enum {
+    ROUTE_QUICK,   // rows, unless they would be long or slow to find
+    ROUTE_HAZARDS, // with strides where a series would be long
+    ROUTE_SERIES,  // hazards without strides
+    ROUTE_ROWS,    // whatever they take
+} Route;
+
 typedef struct {
+    Route route;
     const bool *stop;    // states at which the process is stopped, or NULL
     bool *fresh;         // for each state
     VisitRange *rows;    // for each fresh state, the visits of a cycle that starts there
@@ -25,9 +34,8 @@ typedef struct {
         *hazards; // if set, every state has a row, of one stay there: see hazard/hazards.h
 } Cycles;
 
-// If `may_use_hazards`, they take the place of rows that would be too long.
-bool cycles_init(Cycles *cycles, Process *process, const bool *stop, bool may_use_hazards,
-                 Error *error);
+// ERROR_POINT means that this route has no answer.
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Route route, Error *error);
 void cycles_free(Cycles *cycles);
 
 // The row of a state that runs no general clock.

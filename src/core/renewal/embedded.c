@@ -89,24 +89,28 @@ bool embedded_connect(Embedded *embedded, Error *error) {
     return !graph->failed || error_memory(error);
 }
 
-static bool build(Embedded *embedded, Process *process, const bool *stop, bool may_use_hazards,
+static bool build(Embedded *embedded, Process *process, const bool *stop, Route route,
                   Error *error) {
     *embedded = (Embedded){.process = process};
-    return cycles_init(&embedded->cycles, process, stop, may_use_hazards, error) &&
+    return cycles_init(&embedded->cycles, process, stop, route, error) &&
            embedded_connect(embedded, error) && (find_kinds(embedded) || error_memory(error)) &&
            process_check_size(process, error) &&
            components_find(&embedded->components, &embedded->graph, error) &&
            (!embedded->cycles.hazards || hazards_settle(embedded, error));
 }
 
-// Where hazards fail, whole rows may still be within reach.
 bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error *error) {
-    if (build(embedded, process, stop, !process->needs_rows, error))
-        return true;
-    if (!embedded->cycles.hazards || error->kind != ERROR_POINT)
-        return false;
-    embedded_free(embedded);
-    return build(embedded, process, stop, false, error);
+    bool clamped = process->clamped;
+    for (Route route = process->needs_rows ? ROUTE_ROWS : ROUTE_QUICK;; route++) {
+        if (build(embedded, process, stop, route, error))
+            return true;
+        if (error->kind != ERROR_POINT || process->program || route == ROUTE_ROWS)
+            return false;
+        if (route == ROUTE_HAZARDS && !hazards_have_strided(embedded->cycles.hazards))
+            route++; // the same again
+        embedded_free(embedded);
+        process->clamped = clamped;
+    }
 }
 
 void embedded_free(Embedded *embedded) {

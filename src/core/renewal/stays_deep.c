@@ -17,6 +17,7 @@ typedef struct {
     size_t clock_count;
     uint32_t *entry; // for each start and state, the number of its results, or NO_PATH
     size_t entry_count;
+    bool is_hurried;
 } RegionCall;
 
 static Region region_of(const RegionCall *call, const RegionGraph *graph, const double *numbers,
@@ -25,7 +26,7 @@ static Region region_of(const RegionCall *call, const RegionGraph *graph, const 
     for (size_t i = 0; i < call->clock_count; i++)
         clocks[i] = clock_distribution(call->system, call->clocks[i],
                                        leaving + graph->state_count + i * DISTRIBUTION_PARAMETERS);
-    return (Region){graph, numbers, leaving, {clocks, call->clock_count, call->nodes}};
+    return (Region){graph, numbers, leaving, {clocks, call->clock_count, call->nodes}, call->is_hurried};
 }
 
 bool stays_region(const Stays *stays, Region *region, Error *error) {
@@ -67,6 +68,11 @@ static bool call_region(void *context, const double *arguments, double *results,
     }
     region_rows_free(&rows);
     return ok;
+}
+
+// In a program, a failure leaves NaN, and so has the point solved by itself, where it may take long.
+static bool call_recorded(void *context, const double *arguments, double *results, Error *error) {
+    return call_region(context, arguments, results, error) || error->kind == ERROR_POINT;
 }
 
 static bool number_entries(RegionCall *call, Arena *arena) {
@@ -126,9 +132,11 @@ static bool add_every_pair(Stays *stays, RegionCall *call, const double *numbers
     Term *results = calloc(count + 1, sizeof *results);
     double *values = calloc(count + 1, sizeof *values);
     bool ok = (results && values) || error_memory(error);
-    if (ok && !numbers)
-        program_call(stays->process->program, call_region, call, stays->numbers,
+    if (ok && !numbers) {
+        program_call(stays->process->program, call_recorded, call, stays->numbers,
                      stays->number_count, results, count);
+        process_doubt(stays->process, results[0], -INFINITY, INFINITY);
+    }
     ok = ok && (!numbers || call_region(call, numbers, values, error));
     for (size_t i = 0; ok && numbers && i < count; i++)
         results[i] = term_number(values[i]);
@@ -170,7 +178,7 @@ bool stays_add_deep(Stays *stays, Error *error) {
                          stays->graph,
                          clocks,
                          stays->clock_count,
-                         .entry = NULL};
+                         .is_hurried = stays->cycles->route == ROUTE_QUICK};
     bool known = true;
     for (size_t i = 0; i < stays->number_count; i++)
         known &= term_is_number(stays->numbers[i]);

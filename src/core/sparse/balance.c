@@ -149,7 +149,7 @@ bool sparse_rebalance(const SparseGraph *graph, SparseMemory *memory, Wide *weig
         return error_memory(error);
     // Iteration goes on from the last answer, with levels if they were needed.
     double earlier_work = balance->progress.work;
-    balance->progress = (Progress){ITERATION_UNFINISHED, balance->progress.stage > 0, earlier_work};
+    balance->progress = (Progress){.stage = balance->progress.stage > 0, .work = earlier_work};
     if (!solve(balance, graph, weights, error))
         return false;
     memory->work += balance->progress.work - earlier_work;

@@ -158,6 +158,8 @@ static bool run_stage(Iteration *iteration, Stage stage, Error *error) {
             record = change / 10;
             give_up_at = count + 1 + stage.steps_per_digit;
         }
+        if (stage.multilevel && change < iteration->progress->near_enough)
+            iteration->progress->state = ITERATION_NEAR;
         if (change > try_below)
             continue;
         if (!try_proof(iteration, change, &try_below, error))
@@ -190,5 +192,14 @@ bool iterate_balance(const TwoWayGraph *graph, double allowance, long double *x,
         scale_to_one(x, count);
     arena_free(&iteration.coarse_levels);
     arena_free(&arena);
+    return ok;
+}
+
+bool iterate_roughly(const TwoWayGraph *graph, double allowance, long double *x, double *work,
+                     Error *error) {
+    Progress progress = {.near_enough = 0.1, .stage = 1};
+    bool ok = iterate_balance(graph, allowance, x, &progress, error);
+    scale_to_one(x, graph->out.node_count);
+    *work = progress.work;
     return ok;
 }

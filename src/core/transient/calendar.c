@@ -43,21 +43,28 @@ bool calendar_find(Calendar *calendar, const Process *process) {
     return isfinite(calendar->effort);
 }
 
+double calendar_fire(const Process *process, const double *before, double *after, uint32_t aside) {
+    double set_aside = 0;
+    for (size_t i = 0; i < process->count; i++)
+        after[i] = process->clocks[i] ? 0 : before[i];
+    for (size_t i = 0; i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            const Edge *edge = &process->edges[e];
+            if (edge->clock >= 0 && edge->to == aside)
+                set_aside += before[i] * edge->weight;
+            else if (edge->clock >= 0 && edge->to != PROCESS_LOST)
+                after[edge->to] += before[i] * edge->weight;
+        }
+    return set_aside;
+}
+
 static bool pass_period(const Calendar *calendar, const Process *process, Flow *flow, double *row,
                         Work *work) {
     double calls = calendar->squares ? (double)flow->count : calendar->periods;
     if (!flow_advance(flow, row, calendar->period, calls, work))
         return false;
     double *before = memcpy(flow->scratch, row, process->count * sizeof *row);
-    for (size_t i = 0; i < process->count; i++)
-        row[i] = process->clocks[i] ? 0 : row[i];
-    for (size_t i = 0; i < process->count; i++)
-        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
-            const Edge *edge = &process->edges[e];
-            if (edge->clock >= 0)
-                row[edge->to == PROCESS_LOST ? process->count : edge->to] +=
-                    before[i] * edge->weight;
-        }
+    row[process->count] += calendar_fire(process, before, row, PROCESS_LOST);
     return work_spend(work, (double)(process->count + process->first[process->count]));
 }
 

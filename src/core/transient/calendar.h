@@ -18,6 +18,10 @@ typedef struct {
 // False if the process has any other general clock, or a move that shifts the timer.
 bool calendar_find(Calendar *calendar, const Process *process);
 
+// The chances just after the timer fires. Returns the chance of the state `aside`, which may be
+// PROCESS_LOST, and leaves that out.
+double calendar_fire(const Process *process, const double *before, double *after, uint32_t aside);
+
 // Carries a row forward to the process's time. The flow has the process's states, then the one for
 // PROCESS_LOST, then any others.
 bool calendar_advance(const Calendar *calendar, const Process *process, Flow *flow, double *row,

@@ -45,6 +45,15 @@ static bool follow_calendar(Task task, Work *work, double *mean) {
            mean_by_squaring(task.process, &calendar, work, mean);
 }
 
+static bool stride(Task task, Work *work, double *mean) {
+    Calendar calendar;
+    const Process *process = task.process;
+    if (process->all_clocks && !calendar_find(&calendar, process))
+        return false;
+    return mean_by_strides(process, process->all_clocks ? &calendar : NULL, task.basis,
+                           task.level > 0 ? task.level : 1e-8, work, mean);
+}
+
 static double walking_effort(const Process *process) {
     double ticks = process->fastest * process->time;
     return (ticks + 8 * sqrt(ticks) + 20) *
@@ -85,6 +94,7 @@ static bool solve_general(Task task, Work *work, double *mean) {
     size_t count = task.process->count;
     double share = count <= SOME_STATES ? 0.1 : count <= MANY_STATES ? 0.5 : 1;
     return mean_by_reach(task.process, work, mean) ||
+           (count > FEW_STATES && within(0.6 * work->effort, stride, task, work, mean)) ||
            within(work->effort / 2, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
 }

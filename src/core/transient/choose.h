@@ -1,9 +1,9 @@
 // Chooses among the methods, and shares the effort out between them.
 #pragma once
 
-#include "core/transient/polynomial.h"
+#include "core/numeric/polynomial.h"
 #include "core/transient/process.h"
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 // The process's mean reward at its time, or over it. False if no method can show its accuracy.
 bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean);

@@ -122,8 +122,7 @@ void columns_transform(Columns *columns, size_t i, double complex s, TransformMo
         start_from_head(columns, row, head, s);
     else
         head->from = NAN;
-    // A density's later part cannot come round often enough to build up a rhythm.
-    add_pieces(columns, row, s, skipped, majorant ? columns->kernel->process->time / 8 : INFINITY);
+    add_pieces(columns, row, s, skipped, majorant ? majorant_until(columns->kernel) : INFINITY);
     for (size_t c = 0; c < row->column_count && majorant; c++)
         values[c] = cabs(values[c]);
     add_atoms(columns, row, s, majorant);

@@ -25,5 +25,10 @@ typedef struct {
     Head *heads;            // by row
 } Columns;
 
+// A density's later part cannot come round often enough to build up a rhythm.
+static inline double majorant_until(const Kernel *kernel) {
+    return kernel->process->time / 8;
+}
+
 bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work);
 void columns_transform(Columns *columns, size_t i, double complex s, TransformMode mode);

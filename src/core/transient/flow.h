@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/array.h"
-#include "core/transient/polynomial.h"
-#include "core/transient/work.h"
+#include "core/numeric/polynomial.h"
+#include "core/numeric/work.h"
 
 #include <stdint.h>
 

@@ -8,7 +8,8 @@
 // and piecewise polynomials. Pieces end at every kink, and are accurate relative to their values.
 #pragma once
 
-#include "core/transient/polynomial.h"
+#include "core/numeric/polynomial.h"
+#include "core/stiff/course.h"
 #include "core/transient/scales.h"
 
 #include <math.h>
@@ -77,6 +78,7 @@ typedef struct {
     size_t widest;   // the most columns in a row
     Pattern pattern;
     const struct Ticks *ticks; // if set, the rows are not those of states, and have no pattern
+    Accuracy strides; // for ticks that are too many, if the process has its starts
     Stage stage;
 } Kernel;
 

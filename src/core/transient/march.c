@@ -5,7 +5,7 @@
 #include "core/transient/blocks.h"
 #include "core/transient/history.h"
 #include "core/transient/methods.h"
-#include "core/transient/stepper.h"
+#include "core/numeric/stepper.h"
 
 #include <math.h>
 #include <string.h>

@@ -11,6 +11,10 @@ bool mean_by_uniformization(const Process *process, Work *work, double *mean);
 // For those with NULL, and for those that have a calendar.
 bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *work, double *mean);
 
+// The same for more states, if they are stiff. `level` is a first guess at the mean, on the low side.
+bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
+                     double level, Work *work, double *mean);
+
 // Where the bounds of the clocks' times leave only one reward possible.
 bool mean_by_reach(const Process *process, Work *work, double *mean);
 

@@ -108,6 +108,8 @@ static void keep_only(Process *process, const bool *keep, uint32_t *number) {
         process->first[number[i]] = edge_count;
         process->reward[number[i]] = process->reward[i];
         process->clocks[number[i]] = process->clocks[i];
+        if (process->starts)
+            process->starts[number[i]] = process->starts[i];
         process->all_clocks |= process->clocks[i];
         double rate = 0;
         for (size_t e = begin; e < end; e++) {
@@ -178,7 +180,10 @@ static bool duplicate(Process *part, const Process *whole, Arena *arena) {
     part->edges = arena_copy(arena, whole->edges, whole->first[count], sizeof *part->edges);
     part->clocks = arena_copy(arena, whole->clocks, count, sizeof *part->clocks);
     part->reward = arena_copy(arena, whole->reward, count, sizeof *part->reward);
-    return part->first && part->edges && part->clocks && part->reward;
+    if (whole->starts)
+        part->starts = arena_copy(arena, whole->starts, count, sizeof *part->starts);
+    return part->first && part->edges && part->clocks && part->reward &&
+           (part->starts || !whole->starts);
 }
 
 bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena) {
@@ -207,6 +212,47 @@ bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena 
         }
     }
     return true;
+}
+
+bool process_region(Region *region, const Process *process, const uint32_t *number, Arena *arena) {
+    size_t count = 0, edge_count = 0;
+    for (size_t i = 0; i < process->count; i++)
+        if (!number || number[i] != UINT32_MAX) {
+            count++;
+            edge_count += process->first[i + 1] - process->first[i];
+        }
+    RegionGraph *graph = ARENA_NEW(arena, RegionGraph, 1);
+    uint32_t *first = ARENA_NEW(arena, uint32_t, count + 1), used = 0;
+    uint32_t *target = ARENA_NEW(arena, uint32_t, edge_count);
+    double *rate = ARENA_NEW(arena, double, edge_count), *leaving = ARENA_NEW(arena, double, count);
+    if (!graph || !first || !target || !rate || !leaving)
+        return false;
+    for (size_t i = 0, own = 0; own < count; i++) {
+        if (number && number[i] == UINT32_MAX)
+            continue;
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            const Edge *edge = &process->edges[e];
+            if (edge->clock >= 0)
+                continue;
+            if (number ? edge->keeps : edge->to != PROCESS_LOST && edge->to != process->goal) {
+                target[used] = number ? number[edge->to] : edge->to;
+                rate[used++] = edge->weight;
+            } else {
+                leaving[own] += edge->weight;
+            }
+        }
+        first[++own] = used;
+    }
+    *graph = (RegionGraph){.state_count = count, .first = first, .target = target};
+    *region = (Region){graph, rate, leaving, .is_hurried = false};
+    return true;
+}
+
+Race process_race(const Process *process, uint64_t clocks, Distribution *room) {
+    Race race = {.clocks = room};
+    for (; clocks; clocks &= clocks - 1)
+        room[race.count++] = process->distributions[__builtin_ctzll(clocks)];
+    return race;
 }
 
 long double process_rate_out(const Process *process, size_t state) {

@@ -2,6 +2,7 @@
 // reward between 0 and 1, at a time or integrated up to it, so that nothing need be subtracted.
 #pragma once
 
+#include "core/clock/region.h"
 #include "model/chain.h"
 
 // Where an edge goes if no reward can follow. It is not a state.
@@ -23,6 +24,7 @@ typedef struct {
     uint64_t all_clocks;
     const Distribution *distributions; // by clock
     double *reward;
+    double *starts; // about how often each state is entered afresh; NULL until that is known
     double unit;   // what a reward of 1 stands for
     uint32_t goal; // for `ever`, the absorbing state that alone has a reward; else PROCESS_LOST
     bool integrated;
@@ -49,6 +51,14 @@ bool process_restrict(Process *part, const Process *whole, const bool *keep, Are
 
 // A copy in which the marked states, which the start is not, are never left.
 bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena *arena);
+
+// The moves at rates among the states that have a number below UINT32_MAX, which must count up from
+// 0. Those that end the clocks' run leave the region. With NULL it has every state, and only moves
+// that are lost or reach the goal leave it. The race is not set.
+bool process_region(Region *region, const Process *process, const uint32_t *number, Arena *arena);
+
+// The race of those clocks. `room` holds it, and has CLOCK_LIMIT places.
+Race process_race(const Process *process, uint64_t clocks, Distribution *room);
 
 // The sum of a state's rates.
 long double process_rate_out(const Process *process, size_t state);

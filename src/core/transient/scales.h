@@ -3,7 +3,7 @@
 
 #include "base/array.h"
 #include "core/transient/process.h"
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 // A clock that can repeat a narrow feature after this time, hardly blurred.
 typedef struct {

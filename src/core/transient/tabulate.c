@@ -3,7 +3,8 @@
 // times that clock's density or atoms, times the survival of the others.
 #include "core/transient/tabulate.h"
 
-#include "core/transient/stepper.h"
+#include "core/clock/odds.h"
+#include "core/numeric/stepper.h"
 
 #include <float.h>
 #include <math.h>
@@ -14,10 +15,10 @@ typedef struct {
     Spell *spell;
     Row *row;
     Work *work, *scratch;
-    int clocks[CLOCK_LIMIT];
-    size_t clock_count;
+    Race race;
+    size_t place_of[CLOCK_LIMIT]; // each clock's, in the race
     double neglect;           // a chance too small to matter
-    double flat;              // a first piece this narrow spreads each clock's chance evenly
+    double flat;              // see odds.h
     double *now;              // p at the end of the table so far
     double *trial;            // p at the end of the piece that is being tried
     double (*samples)[GAUSS]; // p at its nodes
@@ -26,47 +27,13 @@ typedef struct {
     double (*values)[GAUSS], (*terms)[GAUSS]; // by column
 } Table;
 
-// Each clock's chance of not having fired, and of firing now, as a density or a mass.
-typedef struct {
-    double survival[CLOCK_LIMIT], firing[CLOCK_LIMIT];
-} Race;
-
-static const Distribution *clock_of(const Table *table, size_t c) {
-    return &table->kernel->process->distributions[table->clocks[c]];
-}
-
-static bool has_atoms(const Distribution *clock) {
-    const double *times = NULL;
-    return distribution_atoms(clock, &times) > 0;
-}
-
-// The share of a clock's atoms that are at exactly that time.
-static double mass_at(const Distribution *clock, double time) {
-    const double *times = NULL;
-    size_t count = distribution_atoms(clock, &times), low = 0, equal = 0;
-    for (size_t high = count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (times[middle] < time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    while (low + equal < count && times[low + equal] == time)
-        equal++;
-    return equal ? (double)equal / (double)count : 0;
-}
-
-// At an atom, clocks that are declared later lose a tie, and the first two columns are drops.
-static void fill_columns(const Table *table, const double *p, size_t stride, const Race *race,
+// At an atom the first two columns are drops.
+static void fill_columns(const Table *table, const double *p, size_t stride, const Odds *odds,
                          bool atom) {
-    double wins[CLOCK_LIMIT], survival = 1, drop = 0;
-    for (size_t c = 0; c < table->clock_count; c++) {
-        double chance = race->firing[c];
-        for (size_t d = 0; d < table->clock_count; d++)
-            chance *= d == c ? 1 : race->survival[d] + (atom && d > c ? race->firing[d] : 0);
-        drop += wins[table->clocks[c]] = chance;
-        survival *= race->survival[c];
-    }
+    double wins[CLOCK_LIMIT], drop = 0;
+    double survival = odds_of_winning(odds, table->race.count, atom, wins);
+    for (size_t c = 0; c < table->race.count; c++)
+        drop += wins[c];
     const Spell *spell = table->spell;
     double *columns = table->columns;
     memset(columns, 0, table->row->column_count * sizeof *columns);
@@ -77,44 +44,9 @@ static void fill_columns(const Table *table, const double *p, size_t stride, con
     }
     for (size_t e = 0; e < spell->exits.count; e++) {
         const Exit *way = &spell->exits.items[e];
-        double chance = way->clock >= 0 ? wins[way->clock] : atom ? 0 : survival;
+        double chance = way->clock >= 0 ? wins[table->place_of[way->clock]] : atom ? 0 : survival;
         columns[way->column] += p[way->from * stride] * way->weight * chance;
     }
-}
-
-static void race_within(const Table *table, double start, double end, double time, Race *race) {
-    for (size_t c = 0; c < table->clock_count; c++) {
-        const Distribution *clock = clock_of(table, c);
-        if (has_atoms(clock)) {
-            race->firing[c] = 0;
-            race->survival[c] = distribution_survival(clock, start);
-        } else if (start == 0 && end <= table->flat) {
-            race->firing[c] = distribution_cdf(clock, end) / end;
-            race->survival[c] = 1 - race->firing[c] * time;
-        } else {
-            race->firing[c] = distribution_density(clock, time);
-            race->survival[c] = distribution_survival(clock, time);
-        }
-    }
-}
-
-// A narrow peak of a density could lie between the nodes, but not hide from the distribution.
-static bool holds_all_mass(const Table *table, double start, double end, const double *found) {
-    for (size_t c = 0; c < table->clock_count; c++) {
-        const Distribution *clock = clock_of(table, c);
-        if (has_atoms(clock))
-            continue;
-        double before = distribution_survival(clock, start), after = 0;
-        if (before > 0.5) {
-            before = distribution_cdf(clock, end);
-            after = distribution_cdf(clock, start);
-        } else {
-            after = distribution_survival(clock, end);
-        }
-        if (fabs(before - after - found[c]) > 1e-3 * before + table->neglect)
-            return false;
-    }
-    return true;
 }
 
 // Leaves the piece in `terms`, and p at its end in `trial`.
@@ -130,15 +62,15 @@ static bool try_piece(Table *table, double start, double end, double *misfit) {
                      table->scratch))
         return false;
     for (size_t q = 0; q < GAUSS; q++) {
-        Race race;
-        race_within(table, start, end, start + offsets[q], &race);
-        fill_columns(table, &table->samples[0][q], GAUSS, &race, false);
+        Odds odds;
+        odds_within(&odds, table->race, start, end, table->flat, start + offsets[q]);
+        fill_columns(table, &table->samples[0][q], GAUSS, &odds, false);
         for (size_t c = 0; c < count; c++)
             table->values[c][q] = table->columns[c];
-        for (size_t c = 0; c < table->clock_count; c++)
-            found[c] += half * basis->gauss_weight[q] * race.firing[c];
+        for (size_t c = 0; c < table->race.count; c++)
+            found[c] += half * basis->gauss_weight[q] * odds.firing[c];
     }
-    *misfit = holds_all_mass(table, start, end, found) ? 0 : 1e6;
+    *misfit = odds_hold_all_mass(table->race, start, end, found, table->neglect) ? 0 : 1e6;
     double noise = 1e-14 + 4 * DBL_EPSILON * end / half; // the nodes' times are rounded
     for (size_t c = 0; c < count; c++) {
         basis_fit(basis, table->values[c], table->terms[c]);
@@ -151,7 +83,7 @@ static bool try_piece(Table *table, double start, double end, double *misfit) {
                 fmax(*misfit, stepper_overreach(table->terms[c], GAUSS, kernel->tolerance,
                                                 per_chance * kernel->tolerance * kernel->level));
     }
-    double effort = 350 * (double)count + 4000 * (double)table->clock_count +
+    double effort = 350 * (double)count + 4000 * (double)table->race.count +
                     40 * (double)(table->spell->states.count + table->spell->exits.count);
     return work_spend(table->scratch, effort);
 }
@@ -186,17 +118,10 @@ static bool add_piece(Table *table, double start, double end) {
     return WORK_PUSH(table->work, &row->pieces, piece);
 }
 
-static void race_at(const Table *table, double time, Race *race) {
-    for (size_t c = 0; c < table->clock_count; c++) {
-        race->firing[c] = mass_at(clock_of(table, c), time);
-        race->survival[c] = distribution_survival(clock_of(table, c), time);
-    }
-}
-
 static bool add_atom(Table *table, double time) {
-    Race race;
-    race_at(table, time, &race);
-    fill_columns(table, table->now, 1, &race, true);
+    Odds odds;
+    odds_at(&odds, table->race, time);
+    fill_columns(table, table->now, 1, &odds, true);
     size_t count = 0;
     for (size_t c = 0; c < table->row->column_count; c++)
         count += table->columns[c] > table->neglect / 100;
@@ -217,55 +142,19 @@ static bool add_atom(Table *table, double time) {
 
 // Notes the opening values of the next piece, if there is to be one.
 static bool is_over(Table *table, double time) {
-    Race race;
-    race_at(table, time, &race);
-    fill_columns(table, table->now, 1, &race, false);
+    Odds odds;
+    odds_at(&odds, table->race, time);
+    fill_columns(table, table->now, 1, &odds, false);
     memcpy(table->opening, table->columns, sizeof table->opening);
     return table->columns[COLUMN_SURVIVAL] <= table->neglect;
-}
-
-static bool list_kinks(Table *table) {
-    Row *row = table->row;
-    for (size_t c = 0; c < table->clock_count; c++) {
-        double kinks[DISTRIBUTION_PARAMETERS];
-        const double *times = NULL;
-        size_t count = distribution_atoms(clock_of(table, c), &times);
-        if (!count) {
-            count = distribution_kinks(clock_of(table, c), kinks);
-            times = kinks;
-        }
-        for (size_t i = 0; i < count; i++)
-            if (times[i] > 0 && times[i] < table->kernel->scales->horizon &&
-                !WORK_PUSH(table->work, &row->kinks, times[i]))
-                return false;
-    }
-    row->kinks.count = sort_times(row->kinks.items, row->kinks.count);
-    return true;
-}
-
-// A flat piece misjudges which of two clocks is first, if both fire within it.
-static void narrow_flat_piece(Table *table) {
-    while (table->flat > 1e-280) {
-        double any = 0, both = 0;
-        for (size_t c = 0; c < table->clock_count; c++) {
-            const Distribution *clock = clock_of(table, c);
-            double chance = has_atoms(clock) ? 0 : distribution_cdf(clock, table->flat);
-            both += any * chance;
-            any += chance;
-        }
-        if (both <= table->kernel->tolerance / 1000)
-            return;
-        table->flat /= 1000;
-    }
 }
 
 static bool fill_row(Table *table) {
     Row *row = table->row;
     double start = 0, horizon = table->kernel->scales->horizon;
     Stepper stepper = {.width = fmin(horizon, 2 / table->spell->flow.pace)};
-    size_t passed = 0;
     while (start < horizon && !is_over(table, start)) {
-        double stop = passed < row->kinks.count ? row->kinks.items[passed] : horizon;
+        double stop = fmin(odds_next_kink(table->race, start), horizon);
         double end = fmin(stop, fmax(start + stepper.width, start * (1 + 1e-14))), misfit = 0;
         if (!(end > start) || !try_piece(table, start, end, &misfit))
             return false;
@@ -276,11 +165,10 @@ static bool fill_row(Table *table) {
         stepper_accept(&stepper, end == stop ? end - start : stepper.width, fmin(misfit, 1), GAUSS);
         if (!isfinite(misfit) || !add_piece(table, start, end))
             return false;
-        if (end == stop && stop < horizon && !add_atom(table, row->kinks.items[passed++]))
+        if (end == stop && stop < horizon && !(WORK_PUSH(table->work, &row->kinks, stop) && add_atom(table, stop)))
             return false;
         start = end;
     }
-    row->kinks.count = passed;
     return true;
 }
 
@@ -303,12 +191,15 @@ bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, W
     if (!table.now || !table.trial || !table.samples || !table.columns || !table.values ||
         !table.terms)
         return false;
-    for (int c = 0; c < CLOCK_LIMIT; c++)
-        if (process->clocks[row->state] >> c & 1)
-            table.clocks[table.clock_count++] = c;
-    narrow_flat_piece(&table);
+    Distribution clocks[CLOCK_LIMIT];
+    table.race = process_race(process, process->clocks[row->state], clocks);
+    for (size_t c = 0, place = 0; c < CLOCK_LIMIT; c++) {
+        table.place_of[c] = place;
+        place += process->clocks[row->state] >> c & 1;
+    }
+    table.flat = odds_narrow_flat(table.race, table.flat, kernel->tolerance / 1000);
     table.now[0] = 1;
     spell->flow.neglect = fmax(table.neglect / (100 * kernel_spells(kernel)), 1e-305);
-    return flow_prepare(&spell->flow, 1, scratch) && list_kinks(&table) && add_atom(&table, 0) &&
+    return flow_prepare(&spell->flow, 1, scratch) && add_atom(&table, 0) &&
            fill_row(&table);
 }

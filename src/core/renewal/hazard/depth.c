@@ -7,36 +7,61 @@ enum {
     GREAT_RISE = 150, // in doublings
 };
 
-// What the state earns for a query, roughly.
-static double earning_of(const Process *process, size_t query, uint32_t state) {
+// The hazard of the clock that makes a move; 1 for a move at a rate.
+static double hazard_for(const Embedded *embedded, uint32_t state, const Move *move) {
+    VisitRange row = embedded->cycles.rows[state];
+    for (size_t i = row.first; i < row.first + row.count; i++)
+        if (embedded->cycles.visits.items[i].clock == process_move_clock(embedded->process, move))
+            return embedded->cycles.visits.items[i].amount.number;
+    return 0;
+}
+
+// The size of what the state earns for a query.
+static double earning_of(const Embedded *embedded, size_t query, uint32_t state) {
+    const Process *process = embedded->process;
     const Chain *chain = process->chain;
     const ChainQuery *asked = &chain->queries[query];
     if (asked->reward.count)
         return fabs(process->terms[asked->reward.items[state]].number);
     double earning = 0;
-    FOR_EACH_MOVE (number, chain, state)
-        if (process_counts_move(process, query, state, &chain->moves.items[number]))
-            earning += process->weights[number].number;
+    FOR_EACH_MOVE (number, chain, state) {
+        const Move *move = &chain->moves.items[number];
+        if (process_counts_move(process, query, state, move))
+            earning += process->weights[number].number * hazard_for(embedded, state, move);
+    }
     return earning;
+}
+
+static bool is_asked(const Embedded *embedded, size_t query) {
+    QueryKind kind = embedded->process->chain->system->queries.items[query].kind;
+    return embedded->stopped ? kind == QUERY_TOTAL_UNTIL : kind <= QUERY_FREQUENCY;
+}
+
+Earned parts_earned(const Parts *parts, size_t query) {
+    const Embedded *embedded = parts->embedded;
+    Earned earned = {0};
+    for (size_t node = 0; is_asked(embedded, query) && node < embedded->state_of.count; node++) {
+        uint32_t state = embedded->state_of.items[node];
+        if (state == STOPPED || parts->x[node].mantissa == 0)
+            continue;
+        double earning = earning_of(embedded, query, state);
+        if (!isfinite(earning))
+            return (Earned){.most = INFINITY};
+        if (earning > 0)
+            earned.sum =
+                wide_sum(earned.sum, wide_product(parts->x[node], wide_from_double(earning)));
+        earned.most = fmax(earned.most, earning);
+    }
+    earned.sum = wide_normal(earned.sum);
+    return earned;
 }
 
 // The depth at which a state that earned the most would earn as much as all do.
 static int64_t depth_of_query(const Parts *parts, size_t query) {
-    const Embedded *embedded = parts->embedded;
-    Wide sum = {0};
-    double most = 0;
-    for (size_t node = 0; node < embedded->state_of.count; node++) {
-        uint32_t state = embedded->state_of.items[node];
-        if (state == STOPPED || parts->x[node].mantissa == 0)
-            continue;
-        double earning = earning_of(embedded->process, query, state);
-        if (!isfinite(earning))
-            return EVERY_DEPTH;
-        if (earning > 0)
-            sum = wide_sum(sum, wide_product(parts->x[node], wide_from_double(earning)));
-        most = fmax(most, earning);
-    }
-    return most > 0 ? depth_of(wide_quotient(wide_normal(sum), wide_from_double(most))) : 0;
+    Earned earned = parts_earned(parts, query);
+    if (!isfinite(earned.most))
+        return EVERY_DEPTH;
+    return earned.most > 0 ? depth_of(wide_quotient(earned.sum, wide_from_double(earned.most))) : 0;
 }
 
 // A light state that is left quickly can carry as much flow as a heavy one.
@@ -62,8 +87,7 @@ static int64_t depth_of_answers(const Parts *parts) {
         return returns + DEPTH_UNDERFLOW;
     int64_t needed = returns, limit = DEPTH_UNDERFLOW;
     for (size_t query = 0; query < system->queries.count; query++) {
-        QueryKind kind = system->queries.items[query].kind;
-        if (embedded->stopped ? kind != QUERY_TOTAL_UNTIL : kind > QUERY_FREQUENCY)
+        if (!is_asked(embedded, query))
             continue;
         int64_t depth = depth_of_query(parts, query);
         needed = depth > needed ? depth : needed;

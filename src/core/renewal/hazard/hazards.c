@@ -42,6 +42,7 @@ static bool start_group(HazardGroup *group, Members all, uint32_t *local, Error 
     stays_find_positive(region.race, group->can_fire);
     if (!group->can_fire[0])
         return error_set(error, ERROR_POINT, "a clock takes no time");
+    group->striding = (Striding){region, &stays->cycles->hazards->basis, .work = 0};
     return push_init(&group->push, stays->arena, region, error) && add_rows(group, error);
 }
 
@@ -50,6 +51,7 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
     Hazards *hazards = cycles->hazards = calloc(1, sizeof *hazards);
     if (!hazards)
         return error_memory(error);
+    basis_build(&hazards->basis);
     hazards->groups = ARENA_NEW(&hazards->arena, HazardGroup, MOST_GROUPS);
     uint32_t *local = ARENA_NEW(&hazards->arena, uint32_t, process->chain->states.count);
     if (!hazards->groups || !local)
@@ -74,8 +76,10 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
 void hazards_free(Hazards *hazards) {
     if (!hazards)
         return;
-    for (size_t i = 0; i < hazards->group_count; i++)
+    for (size_t i = 0; i < hazards->group_count; i++) {
         push_free(&hazards->groups[i].push);
+        striding_free(&hazards->groups[i].striding);
+    }
     arena_free(&hazards->arena);
     free(hazards);
 }
@@ -94,37 +98,72 @@ static void add_starts(const Embedded *embedded, const Visit *visit, Wide time, 
     }
 }
 
-static bool update_group(HazardGroup *group, const Wide *times, const Wide *starts,
-                         long double *amounts, Error *error) {
+static size_t first_visit(const HazardGroup *group, size_t member) {
+    return group->stays.cycles->rows[group->stays.members.states[member]].first;
+}
+
+static void read_push(HazardGroup *group, const HazardStep *step) {
+    Push *push = &group->push;
+    for (size_t i = 0; i < group->stays.members.count; i++) {
+        const double *sums = push->sums + i * push->rows;
+        long double *hazard = step->hazards + first_visit(group, i);
+        for (size_t k = 1; sums[0] > 0 && k < push->width; k++)
+            if (group->can_fire[k]) {
+                *++hazard = fmax(sums[k] / sums[0], LEAST_HAZARD);
+                push->underflowed |= *hazard <= LEAST_HAZARD;
+            }
+    }
+}
+
+// A hazard that could be zero is taken for that in a look, since a trap may lie behind it.
+static void read_strides(HazardGroup *group, const HazardStep *step) {
+    for (size_t i = 0; i < group->stays.members.count; i++)
+        for (size_t k = 1, visit = first_visit(group, i); k < group->push.width; k++) {
+            if (!group->can_fire[k])
+                continue;
+            long double *hazard = &step->hazards[++visit];
+            HazardRange range = striding_hazard(&group->striding, i, k);
+            if (isfinite(range.most))
+                *hazard = fmax(step->is_a_look && range.least == 0 ? 0 : (range.least + range.most) / 2,
+                               LEAST_HAZARD);
+            step->doubts[visit] = fmin((range.most - range.least) / 2 / (double)*hazard, 1);
+        }
+}
+
+static bool update_group(Hazards *hazards, HazardGroup *group, const Wide *times,
+                         const Wide *starts, const HazardStep *step, Error *error) {
     Members members = group->stays.members;
     Push *push = &group->push;
     for (size_t i = 0; i < members.count; i++) {
         push->unit[i] = times[members.states[i]];
         push->entering[i] = wide_ratio(starts[members.states[i]], push->unit[i]);
     }
-    if (!push_through(push, error))
-        return false;
-    for (size_t i = 0; i < members.count; i++) {
-        const double *sums = push->sums + i * push->rows;
-        long double *amount = amounts + group->stays.cycles->rows[members.states[i]].first;
-        for (size_t k = 1; sums[0] > 0 && k < push->width; k++)
-            if (group->can_fire[k]) {
-                *++amount = fmax(sums[k] / sums[0], LEAST_HAZARD);
-                push->underflowed |= *amount <= LEAST_HAZARD;
-            }
+    bool may_stride = group->stays.cycles->route == ROUTE_HAZARDS;
+    if (!group->is_stiff) {
+        if (push_through(push, may_stride, error)) {
+            read_push(group, step);
+            return true;
+        }
+        if (!may_stride || error->kind != ERROR_POINT)
+            return false;
+        group->is_stiff = !step->is_a_look;
+        hazards->has_strided = true;
     }
+    if (!striding_push(&group->striding, push->unit, push->entering, step->accuracy, error))
+        return false;
+    read_strides(group, step);
     return true;
 }
 
-bool hazards_update(Embedded *embedded, const Wide *x, Wide returns, long double *amounts,
-                    Error *error) {
+bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error) {
+    const Wide *x = step->x;
     const Cycles *cycles = &embedded->cycles;
     size_t state_count = embedded->process->chain->states.count;
     Wide *times = calloc(2 * state_count, sizeof *times);
     if (!times)
         return error_memory(error);
     Wide *starts = times + state_count;
-    starts[0] = returns;
+    starts[0] = step->returns;
     for (size_t node = 0; node < embedded->state_of.count; node++) {
         uint32_t state = embedded->state_of.items[node];
         if (state == STOPPED || x[node].mantissa == 0)
@@ -136,7 +175,14 @@ bool hazards_update(Embedded *embedded, const Wide *x, Wide returns, long double
     }
     bool ok = true;
     for (size_t i = 0; ok && i < cycles->hazards->group_count; i++)
-        ok = update_group(&cycles->hazards->groups[i], times, starts, amounts, error);
+        ok = update_group(cycles->hazards, &cycles->hazards->groups[i], times, starts, step, error);
     free(times);
     return ok;
+}
+
+double hazards_work(const Hazards *hazards) {
+    double work = 0;
+    for (size_t i = 0; i < hazards->group_count; i++)
+        work += hazards->groups[i].push.work + hazards->groups[i].striding.work;
+    return work;
 }

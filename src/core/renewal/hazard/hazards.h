@@ -8,6 +8,7 @@
 
 #include "core/clock/push.h"
 #include "core/renewal/embedded.h"
+#include "core/renewal/hazard/striding.h"
 #include "core/renewal/stays.h"
 
 // All the states in which one set of clocks runs.
@@ -15,6 +16,8 @@ typedef struct {
     uint64_t clocks;
     Stays stays;
     Push push;
+    Striding striding;
+    bool is_stiff; // it takes strides in place of the push
     bool can_fire[1 + CLOCK_LIMIT]; // for each result of the push
 } HazardGroup;
 
@@ -22,7 +25,21 @@ typedef struct Hazards {
     Arena arena;
     HazardGroup *groups;
     size_t group_count;
+    Basis basis;
+    bool has_strided;
 } Hazards;
+
+// One step of the iteration.
+typedef struct {
+    const Wide *x;     // the time spent at each node
+    Wide returns;      // the flow that returns to the start from outside
+    Accuracy accuracy; // of strides; its floor is a time
+    bool is_a_look;    // it only looks for what the others have missed
+
+    // For each visit. A hazard is kept where nothing is known.
+    long double *hazards;
+    double *doubts; // relative; 0 but for strides
+} HazardStep;
 
 // Gives each state a row of its own: a time of 1, and a first guess at each hazard. `states` are
 // those that can be reached. ERROR_POINT means that hazards cannot describe this process.
@@ -30,11 +47,15 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
                    Error *error);
 void hazards_free(Hazards *hazards);
 
-// One step: from the time x spent at each node, and the flow that returns to the start from
-// outside, the hazards that the starts would give. `amounts` has a number for each visit, and keeps
-// it where nothing is known.
-bool hazards_update(Embedded *embedded, const Wide *x, Wide returns, long double *amounts,
-                    Error *error);
+// Finds the hazards that the starts would give.
+bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error);
+
+static inline bool hazards_have_strided(const Hazards *hazards) {
+    return hazards && hazards->has_strided;
+}
+
+// So far, in rough nanoseconds.
+double hazards_work(const Hazards *hazards);
 
 // Iterates until the hazards are right, and leaves the graph made of them. ERROR_POINT means that
 // this method has no answer.

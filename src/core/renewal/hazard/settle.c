@@ -2,19 +2,17 @@
 // slow mixing and stiffness do not hold it back; what it iterates on is only each clock's age
 // given the state. It ends when the hazards reproduce themselves to rounding, and an accelerated
 // step has moved no state's weight either.
-#include "core/renewal/hazard/hazards.h"
-
 #include "base/least.h"
-#include "core/renewal/hazard/depth.h"
-#include "core/renewal/hazard/focus.h"
-#include "core/sparse/anderson.h"
+#include "core/renewal/hazard/settling.h"
 
 #include <stdlib.h>
 
 #define HAZARD_TOLERANCE 1e-13
 #define TAIL_TOLERANCE 3e-12 // with a heavy tail, whose terms of both signs are noisier
 #define WEIGHT_TOLERANCE 2e-11
-#define FALL 0.7
+#define ROUGH_STRIDES 1e-4 // the tolerances of the first step and of the last
+#define FINE_STRIDES 1e-11
+#define SURPRISE 2
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
 #define GRAPH_WORK 100.0
@@ -23,7 +21,6 @@
 #define MOST_ALLOWANCE 3e11
 enum {
     MOST_STEPS = 400,
-    MOST_WIDE_STEPS = 30,
     MOST_HALVINGS = 2,
     PATIENCE = 15,              // steps without progress, before the acceleration starts again
     STICKINESS = 20,            // a node that is felt stays so until it is this much deeper
@@ -31,60 +28,44 @@ enum {
     MOST_REMEMBERED = 10000000, // hazards, over all further steps
 };
 
-typedef struct {
-    Embedded *embedded;
-    Parts parts;
-    Focus focus;
-    size_t node_count;
-    int64_t depth;               // that matters
-    Wide *earlier;               // the weights of the step before
-    Wide *felt;                  // the present ones, but 0 where they are too light to be felt
-    bool leaves_out;             // some node is too light
-    long double *before, *after; // for each visit
-    double *emphasis;            // likewise
-    long double *kept;           // likewise, while it looks deeper
-    bool *falls;
-    bool looks_less;
-    Anderson anderson;
-    double record; // the least change of late, near enough
-    int idle_steps, halvings;
-} Settling;
-
-// The share of a node's error that counts.
-static double bearing_of(const Settling *s, size_t node) {
-    int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
-    return beyond > DEPTH_MARGIN ? 0 : beyond > 0 ? power_of_two(-beyond) : 1;
-}
-
 static VisitRange row_of(const Settling *s, size_t node) {
     uint32_t state = s->embedded->state_of.items[node];
     return state == STOPPED ? (VisitRange){0} : s->embedded->cycles.rows[state];
 }
 
-static bool has_settled(const Settling *s, double tolerance) {
+bool settling_weights_agree(const Settling *s, double tolerance) {
     for (size_t node = 0; node < s->node_count; node++) {
-        double bearing = bearing_of(s, node);
-        if (bearing == 0)
-            continue;
-        if (!(bearing * fabs(1 - wide_ratio(s->parts.x[node], s->earlier[node])) <=
-              WEIGHT_TOLERANCE))
+        double bearing = settling_bearing(s, node);
+        if (bearing > 0 &&
+            !(bearing * fabs(1 - wide_ratio(s->parts.x[node], s->earlier[node])) <= tolerance))
             return false;
+    }
+    return true;
+}
+
+static bool hazards_agree(const Settling *s, double tolerance) {
+    for (size_t node = 0; node < s->node_count; node++) {
+        double bearing = settling_bearing(s, node);
         VisitRange row = row_of(s, node);
-        for (size_t i = row.first; i < row.first + row.count; i++)
-            if (!(bearing * fabsl(s->after[i] - s->before[i]) <=
+        for (size_t i = row.first; bearing > 0 && i < row.first + row.count; i++)
+            if (!(bearing * (fabsl(s->after[i] - s->before[i]) - s->doubts[i] * s->after[i]) <=
                   tolerance * fminl(s->after[i], s->before[i])))
                 return false;
     }
     return true;
 }
 
-// Light nodes get more than their bearing, since their errors can make them heavy.
+// Light nodes get more than their bearing, since their errors can make them heavy. Doubtful
+// hazards get less.
 static void set_emphasis(Settling *s) {
     for (size_t node = 0; node < s->node_count; node++) {
         VisitRange row = row_of(s, node);
         int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
-        for (size_t i = row.first; i < row.first + row.count; i++)
+        for (size_t i = row.first; i < row.first + row.count; i++) {
             s->emphasis[i] = beyond > 0 ? power_of_two(-beyond / 2) : 1;
+            if (s->doubts[i] > 0)
+                s->emphasis[i] = fmin(s->emphasis[i], s->doubts[i] < 0.5 ? 3 * s->accuracy.tolerance / s->doubts[i] : 0);
+        }
     }
 }
 
@@ -101,10 +82,15 @@ static void accelerate(Settling *s) {
         set_emphasis(s);
     shorten_step(s, s->halvings);
     double change = ldexp(anderson_observe(&s->anderson, s->before, s->after), s->halvings);
+    s->accuracy.tolerance = fmax(s->final_tolerance, fmin(s->accuracy.tolerance, fmax(change, s->accuracy.tolerance) / 1000));
     bool improves = change < 0.5 * s->record || change > 3 * NEAR;
     s->record = improves ? change : s->record;
     s->idle_steps = improves ? 0 : s->idle_steps + 1;
     bool is_stuck = s->idle_steps > PATIENCE;
+    // Finer strides can show an error that the earlier steps never saw, and would deny.
+    if (change > SURPRISE * s->last_change && hazards_have_strided(s->embedded->cycles.hazards))
+        anderson_forget(&s->anderson);
+    s->last_change = change;
     if (change <= NEAR && !is_stuck) {
         anderson_correct(&s->anderson, s->after);
         return;
@@ -138,85 +124,58 @@ static int64_t felt_depth(const Settling *s) {
     return s->depth + 2 * (int64_t)DEPTH_MARGIN;
 }
 
-static bool set_hazards(Settling *s, const long double *amounts, Error *error) {
-    Cycles *cycles = &s->embedded->cycles;
-    for (size_t i = 0; i < cycles->visits.count; i++)
-        cycles->visits.items[i].amount = term_number((double)amounts[i]);
+bool settling_set_hazards(Settling *s, const long double *hazards, Error *error) {
+    for (size_t i = 0; i < s->visit_count; i++)
+        s->embedded->cycles.visits.items[i].amount = term_number((double)hazards[i]);
     return embedded_connect(s->embedded, error);
 }
 
-static bool find_hazards(Settling *s, const Wide *x, Error *error) {
-    const Cycles *cycles = &s->embedded->cycles;
-    for (size_t i = 0; i < cycles->visits.count; i++)
-        s->before[i] = s->after[i] = cycles->visits.items[i].amount.number;
-    return hazards_update(s->embedded, x, s->parts.returns, s->after, error);
+bool settling_find_hazards(Settling *s, const Wide *x, Accuracy accuracy, bool is_a_look,
+                           Error *error) {
+    for (size_t i = 0; i < s->visit_count; i++) {
+        s->before[i] = s->after[i] = s->embedded->cycles.visits.items[i].amount.number;
+        s->doubts[i] = 0;
+    }
+    HazardStep step = {x, s->parts.returns, accuracy, is_a_look, s->after, s->doubts};
+    return hazards_update(s->embedded, &step, error);
+}
+
+bool settling_weigh(Settling *s, Error *error) {
+    return focus_weigh(&s->focus, &s->parts, felt_depth(s) + STICKINESS, error);
+}
+
+static bool has_doubts(const Settling *s) {
+    bool any = false;
+    for (size_t i = 0; i < s->visit_count; i++)
+        any |= s->doubts[i] > 0;
+    return any;
+}
+
+// With doubts the weights never stand quite still. settling_check_doubts then takes their place.
+static bool has_settled(const Settling *s, int64_t depth_before) {
+    if (s->depth > depth_before + STICKINESS)
+        return false;
+    if (has_doubts(s))
+        return s->accuracy.tolerance <= s->final_tolerance && hazards_agree(s, s->final_tolerance);
+    return hazards_agree(s, hazard_tolerance(s->embedded->cycles.hazards)) &&
+           settling_weights_agree(s, WEIGHT_TOLERANCE);
 }
 
 static bool step(Settling *s, bool *settled, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     int64_t depth_before = s->depth;
-    if (!focus_weigh(&s->focus, &s->parts, felt_depth(s) + STICKINESS, error) ||
-        !depth_that_matters(&s->parts, &s->depth, error))
+    if (!settling_weigh(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
         return false;
     choose_felt(s, felt_depth(s));
-    if (!find_hazards(s, s->felt, error))
+    s->accuracy.noise = s->accuracy.tolerance;
+    s->accuracy.floor = power_of_two(-s->depth);
+    if (!settling_find_hazards(s, s->felt, s->accuracy, false, error))
         return false;
-    *settled = s->depth <= depth_before + STICKINESS &&
-               has_settled(s, hazard_tolerance(s->embedded->cycles.hazards));
+    *settled = has_settled(s, depth_before);
     if (*settled)
-        return true;
+        return !has_doubts(s) || settling_check_doubts(s, settled, error);
     accelerate(s);
-    return set_hazards(s, s->after, error);
-}
-
-// A step over every state; or, where that series is too long, over all that a double could show.
-static bool step_widely(Settling *s, Error *error) {
-    for (;;) {
-        for (size_t node = 0; node < s->node_count; node++)
-            s->earlier[node] =
-                s->looks_less && depth_of(s->parts.x[node]) > s->depth + DEPTH_UNDERFLOW
-                    ? (Wide){0}
-                    : s->parts.x[node];
-        if (find_hazards(s, s->earlier, error))
-            return set_hazards(s, s->after, error) && parts_weigh(&s->parts, error);
-        if (error->kind != ERROR_POINT || s->looks_less)
-            return false;
-        s->looks_less = true;
-    }
-}
-
-static bool shows_nothing_new(const Settling *s, int64_t depth) {
-    for (size_t node = 0; node < s->node_count; node++)
-        if (s->felt[node].mantissa == 0 && depth_of(s->parts.x[node]) <= s->depth + DEPTH_MARGIN)
-            return false;
-    return depth <= s->depth + DEPTH_MARGIN;
-}
-
-// The states that are not felt keep a first guess at their hazards, which could hide a well. So
-// steps take in every state, for as long as some hazard falls at each of them. They are undone if
-// they show nothing new.
-static bool look_deeper(Settling *s, bool *settled, Error *error) {
-    size_t count = s->anderson.count;
-    memcpy(s->kept, s->before, count * sizeof *s->kept);
-    memset(s->falls, true, count * sizeof *s->falls);
-    bool any_falls = true;
-    for (int steps = 1; any_falls && *settled; steps++) {
-        int64_t depth = 0;
-        if (!step_widely(s, error) || !depth_that_matters(&s->parts, &depth, error))
-            return false;
-        *settled = steps < MOST_WIDE_STEPS && shows_nothing_new(s, depth);
-        any_falls = false;
-        for (size_t i = 0; i < count; i++) {
-            s->falls[i] = s->falls[i] && s->after[i] < FALL * s->before[i];
-            any_falls |= s->falls[i];
-        }
-    }
-    if (*settled)
-        return set_hazards(s, s->kept, error);
-    focus_free(&s->focus);
-    anderson_forget(&s->anderson);
-    s->record = INFINITY;
-    return true;
+    return settling_set_hazards(s, s->after, error);
 }
 
 static bool iterate(Settling *s, Error *error) {
@@ -231,11 +190,9 @@ static bool iterate(Settling *s, Error *error) {
         if (count == MOST_STEPS || work > allowance)
             return error_set(error, ERROR_POINT, "iteration on the clocks' ages did not converge");
         if (!step(s, &settled, error) ||
-            (settled && s->leaves_out && !look_deeper(s, &settled, error)))
+            (settled && s->leaves_out && !settling_look_deeper(s, &settled, error)))
             return false;
-        work = s->parts.work + (count + 1) * GRAPH_WORK * size;
-        for (size_t i = 0; i < hazards->group_count; i++)
-            work += hazards->groups[i].push.work;
+        work = s->parts.work + (count + 1) * GRAPH_WORK * size + hazards_work(hazards);
     }
     for (size_t i = 0; i < hazards->group_count; i++)
         s->embedded->process->clamped |= hazards->groups[i].push.underflowed;
@@ -248,6 +205,10 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
     Arena arena = {0};
     Settling s = {.embedded = embedded,
                   .node_count = node_count,
+.visit_count = visit_count,
+.accuracy = {.tolerance = ROUGH_STRIDES},
+.final_tolerance = FINE_STRIDES,
+.doubts = ARENA_NEW(&arena, double, visit_count),
                   .record = INFINITY,
                   .earlier = ARENA_NEW(&arena, Wide, node_count),
                   .felt = ARENA_NEW(&arena, Wide, node_count),
@@ -256,7 +217,7 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                   .falls = ARENA_NEW(&arena, bool, visit_count),
                   .before = ARENA_NEW(&arena, long double, visit_count),
                   .after = ARENA_NEW(&arena, long double, visit_count)};
-    bool ok = ((s.earlier && s.felt && s.emphasis && s.kept && s.falls && s.before && s.after) ||
+    bool ok = ((s.earlier && s.felt && s.doubts && s.emphasis && s.kept && s.falls && s.before && s.after) ||
                error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
               anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&

@@ -1,7 +1,7 @@
 // The LU factors of a sparse complex matrix whose pattern never changes, by SuiteSparse's KLU.
 #pragma once
 
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 #include <complex.h>
 

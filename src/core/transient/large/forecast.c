@@ -1,6 +1,6 @@
 #include "core/transient/large/forecast.h"
 
-#include "core/transient/large/pair.h"
+#include "core/numeric/pair.h"
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 // so each is nearly a fixed mix of those before it. The mix is fitted to the last one.
 #pragma once
 
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 #include <complex.h>
 

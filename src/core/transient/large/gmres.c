@@ -1,7 +1,7 @@
 #include "core/transient/large/gmres.h"
 
-#include "core/transient/large/pair.h"
-#include "core/transient/polynomial.h"
+#include "core/numeric/pair.h"
+#include "core/numeric/polynomial.h"
 
 #include <math.h>
 

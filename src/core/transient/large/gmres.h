@@ -1,7 +1,7 @@
 // Solves A x = r by the generalized minimal residual method of Saad and Schultz (1986).
 #pragma once
 
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 #include <complex.h>
 

@@ -43,7 +43,7 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
         return false;
     *mean = first.mean;
     double excess = has_clocks ? USUAL_EXCESS : 5;
-    if (first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
+    if (kernel.ticks->has_strides || first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
         return true;
     return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
            fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
@@ -70,12 +70,38 @@ static bool invert_in_stages(Kernel kernel, Work *work, double *mean) {
     return true;
 }
 
+static bool invert_anew(Kernel kernel, Work *work, double *mean, bool *has_strides) {
+    Work inner = work_begin(work, INFINITY);
+    double level = kernel.level;
+    kernel.level *= 100;
+    bool done = ticks_build(&kernel, &inner);
+    kernel.level = level;
+    *has_strides = done && kernel.ticks->has_strides;
+    done = done && (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));
+    work_end(work, &inner);
+    return done;
+}
+
+// Strides are only known to suit the starts that they were chosen for. So their mean stands when
+// finer ones give it too.
 bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
                        double *mean) {
+    static const Accuracy STRIDES[] = {{3e-7, 1e-11, .care = 0}, {1e-8, 1e-11, .care = 0},
+                                       {1e-9, 1e-11, .care = 1}, {1e-10, 1e-11, .care = 2}};
     Scales scales;
-    Kernel kernel = {process, &scales, basis, .tolerance = TABLE_TOLERANCE, .level = 100 * level};
-    if (!scales_find(&scales, process, work) || !ticks_build(&kernel, work))
+    Kernel kernel = {process, &scales, basis, .tolerance = TABLE_TOLERANCE, .level = level};
+    if (!scales_find(&scales, process, work))
         return false;
-    kernel.level = level;
-    return invert_with_care(kernel, work, mean) || invert_in_stages(kernel, work, mean);
+    double earlier = NAN;
+    for (size_t i = 0; i < COUNT_OF(STRIDES); i++) {
+        bool has_strides = false;
+        kernel.strides = STRIDES[i];
+        kernel.strides.floor = level;
+        if (!invert_anew(kernel, work, mean, &has_strides))
+            return false;
+        if (!has_strides || *mean < level || fabs(*mean - earlier) <= 4e-7 * *mean)
+            return true;
+        earlier = *mean;
+    }
+    return false;
 }

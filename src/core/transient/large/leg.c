@@ -1,12 +1,13 @@
 #include "core/transient/large/leg.h"
 
-#include "core/transient/large/pair.h"
+#include "core/numeric/pair.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 static const double ROUNDING = 2e-16; // no residual is smaller, beside the solution
+static const double STRIDES_ROUNDING = 5e-15;
 static const double OUTGROWN = 1e4;   // a rough solution this long needs new units
 static const double POLISHED_FROM = 1e-9;
 static const double UNSEEN = 1e-12;
@@ -43,6 +44,7 @@ bool walker_prepare(Walker *walker, const Kernel *kernel, Work *work) {
     size_t count = kernel->ticks->count;
     *walker = (Walker){.kernel = kernel,
                        .ease = 1,
+.rounding = kernel->ticks->has_strides ? STRIDES_ROUNDING : ROUNDING,
                        .gmres = {.count = count, work, multiply, walker},
                        .later = WORK_NEW(work, double complex, count),
                        .spare = WORK_NEW(work, double complex, count),
@@ -81,7 +83,7 @@ static bool improve(Walker *walker, Goal goal, double complex *starts) {
         add_multiple(count, residual, -1, starts);
         double length = gmres_length(count, residual, goal.unit);
         double size = gmres_length(count, starts, goal.unit);
-        double noise = left <= goal.enough ? fmax(goal.enough, 20 * ROUNDING * size) : 0;
+        double noise = left <= goal.enough ? fmax(goal.enough, 20 * walker->rounding * size) : 0;
         if (length <= goal.enough + noise || size > goal.longest)
             return true;
         bool strengthens = restart && left > goal.enough && !surrogate->has_weighed_factors;
@@ -242,7 +244,7 @@ static bool polish(Walker *walker, Goal goal, double complex *starts) {
 bool leg_refine(Leg *leg, Walker *walker, double factor) {
     double tolerance = walker->ease * leg->tolerance / factor;
     bool polishes = tolerance < 5 * ROUNDING && !walker->sweep.ticks->groups.count;
-    double least = polishes ? (double)LDBL_EPSILON : 5 * ROUNDING;
+    double least = polishes ? (double)LDBL_EPSILON : 5 * walker->rounding;
     walker->is_strained |= 3 * tolerance < least;
     Goal goal = {leg->source, leg->unit,     fmax(tolerance, least) * leg->length,
                  INFINITY,    MOST_RESTARTS, GMRES_DEPTH};
@@ -257,7 +259,7 @@ bool leg_solve(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
     leg->solved_at = NAN;
     if (mode != TRANSFORM_SERIES)
         leg->forecast.count = 0;
-    else if (!forecast_next(&leg->forecast, leg->unit, fmax(leg->tolerance, ROUNDING), leg->starts,
+    else if (!forecast_next(&leg->forecast, leg->unit, fmax(leg->tolerance, walker->rounding), leg->starts,
                             walker->sweep.work))
         return false;
     surrogate_tune(&walker->surrogate, s, mode);

@@ -4,8 +4,10 @@
 #include "core/transient/large/prune.h"
 
 #include "core/transient/inversion.h"
+#include "core/transient/large/survey.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double MARGIN = 100;             // by which a level is below the size of the mean
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
@@ -16,27 +18,6 @@ enum { OCTAVES = 64 };
 // promised.
 static double allowance_for(const Kernel *kernel, double x) {
     return (kernel->process->all_clocks ? 1e-7 : 1e-10) * kernel->level * exp(-x) / 4;
-}
-
-static bool count_entries(const Kernel *kernel, double x, double *entries, double *size,
-                          Work *work) {
-    const Process *process = kernel->process;
-    Excursions excursions;
-    bool done = excursions_prepare(&excursions, kernel, work) &&
-                excursions_survey(&excursions, x / process->time, allowance_for(kernel, x) / 100);
-    for (uint32_t i = 0; done && i < process->count; i++)
-        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
-            const Edge *edge = &process->edges[e];
-            double complex output =
-                excursions.walker.sweep.outputs[ticks_output(kernel->ticks, i, edge)];
-            if (edge->to != PROCESS_LOST)
-                entries[edge->to] += edge->weight * fabs(creal(output));
-        }
-    if (done)
-        *size = exp(x) * creal(sweep_totals(&excursions.walker.sweep).reward) / process->time /
-                (process->integrated ? x : 1);
-    excursions_free(&excursions);
-    return done;
 }
 
 // The greatest power of two below which the entries add up to no more than is allowed.
@@ -51,31 +32,53 @@ static double threshold_for(const double *entries, size_t count, double allowed)
     return ldexp(allowed, -octave);
 }
 
-// Counts the entries with the states halted that run a clock and are left faster than `pace`.
-// `suffices` says whether those are entered rarely enough; if so, their entries are set to 0.
-static bool count_up_to(const Kernel *like, double x, double pace, double *entries, double *size,
-                        Work *work, bool *suffices) {
-    const Process *process = like->process;
+// The survey is of the likelier states only. The others are halted, and if they are entered too
+// often, fewer are.
+typedef struct {
+    const Kernel *kernel;
+    double x, size;
+    bool *halts;
+    double *entries, *starts; // by state
+    double *flows;            // by edge
+    bool takes_strides;
+} Cutting;
+
+// `suffices` says whether the halted states are entered rarely enough; if so, their entries are 0.
+static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
+    const Process *process = cutting->kernel->process;
+    double allowance = allowance_for(cutting->kernel, cutting->x), halted = 0;
     Process slow;
-    Kernel kernel = *like;
-    kernel.process = &slow;
-    bool *halts = WORK_NEW(work, bool, process->count);
-    if (!halts)
+    work->out_of_memory |= !process_halt(&slow, process, cutting->halts, &work->arena);
+    slow.starts = cutting->takes_strides ? cutting->starts : NULL;
+    if (work->out_of_memory || !survey_flows(cutting->kernel, &slow, cutting->x, allowance / 100,
+                                             cutting->flows, &cutting->size, work))
         return false;
+    memset(cutting->entries, 0, process->count * sizeof *cutting->entries);
+    memset(cutting->starts, 0, process->count * sizeof *cutting->starts);
+    survey_add_up(&slow, cutting->flows, cutting->entries, cutting->starts);
     for (size_t i = 0; i < process->count; i++) {
-        halts[i] = i && process->clocks[i] && process_rate_out(process, i) > pace;
-        entries[i] = 0;
+        halted += cutting->halts[i] ? cutting->entries[i] : 0;
+        cutting->entries[i] = cutting->halts[i] ? 0 : cutting->entries[i];
     }
-    work->out_of_memory |= !process_halt(&slow, process, halts, &work->arena);
-    if (work->out_of_memory || !ticks_build(&kernel, work) ||
-        !count_entries(&kernel, x, entries, size, work))
+    *suffices = halted <= allowance;
+    return true;
+}
+
+// Each round takes in the states that a slower stand-in enters, and more rarely. Heavy tails need it.
+static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
+    const Process *process = cutting->kernel->process;
+    double least = fmax(allowance_for(cutting->kernel, cutting->x) * pow(1e-3, (round + 1) * (round + 2) / 2.0), LEAST_ALLOWANCE);
+    if (!survey_stand_in(cutting->kernel, pow(3, round), cutting->x, least, cutting->flows, work))
         return false;
-    double halted = 0;
+    double *starts = WORK_NEW(work, double, process->count);
+    if (!starts)
+        return false;
+    survey_add_up(process, cutting->flows, cutting->entries, starts);
     for (size_t i = 0; i < process->count; i++) {
-        halted += halts[i] ? entries[i] : 0;
-        entries[i] = halts[i] ? 0 : entries[i];
+        bool was_halted = !round || cutting->halts[i];
+        cutting->halts[i] = i && was_halted && cutting->entries[i] < least && least > LEAST_ALLOWANCE;
+        cutting->starts[i] = was_halted ? starts[i] : cutting->starts[i];
     }
-    *suffices = halted <= allowance_for(like, x);
     return true;
 }
 
@@ -92,24 +95,49 @@ static double first_pace(const Process *process) {
     return fastest > PACE_GROWTH * pace ? fmax(pace, fastest / 100) : INFINITY;
 }
 
+static void halt_the_fast(Cutting *cutting, int round) {
+    const Process *process = cutting->kernel->process;
+    double pace = first_pace(process) * pow(PACE_GROWTH, round);
+    for (size_t i = 0; i < process->count; i++)
+        cutting->halts[i] = i && process->clocks[i] && process_rate_out(process, i) > pace;
+}
+
+static bool survey(Cutting *cutting, Work *work) {
+    bool done = true, suffices = false;
+    for (int round = 0; done && !suffices; round++) {
+        Work inner = work_begin(work, INFINITY);
+        if (cutting->takes_strides)
+            done = halt_the_unlikely(cutting, round, &inner);
+        else
+            halt_the_fast(cutting, round);
+        done = done && count_entries(cutting, &inner, &suffices);
+        work_end(work, &inner);
+    }
+    return done;
+}
+
 // `size` is set as by gauge, but for this x, so it may be much too large.
 static bool cut(const Kernel *like, double x, Work *work, Process *left, double *size) {
-    const Process *process = like->process;
-    x = fmax(fmin(x, log(allowance_for(like, 0) / LEAST_ALLOWANCE)), 1);
-    double *entries = WORK_NEW(work, double, process->count), pace = first_pace(process);
-    bool *keep = WORK_NEW(work, bool, process->count), done = entries && keep;
-    for (bool suffices = false; done && !suffices;) {
-        Work inner = work_begin(work, INFINITY);
-        done = count_up_to(like, x, pace, entries, size, &inner, &suffices);
-        work_end(work, &inner);
-        pace *= PACE_GROWTH;
-    }
-    if (!done)
+    Process whole = *like->process;
+    Cutting cutting = {like,
+                       fmax(fmin(x, log(allowance_for(like, 0) / LEAST_ALLOWANCE)), 1),
+                       .halts = WORK_NEW(work, bool, whole.count),
+                       .entries = WORK_NEW(work, double, whole.count),
+                       .starts = WORK_NEW(work, double, whole.count),
+                       .flows = WORK_NEW(work, double, whole.first[whole.count]),
+                       .takes_strides = like->strides.tolerance > 0 && ticks_are_many(like)};
+    if (!cutting.halts || !cutting.entries || !cutting.starts || !cutting.flows ||
+        !survey(&cutting, work))
         return false;
-    double threshold = threshold_for(entries, process->count, allowance_for(like, x));
-    for (size_t i = 0; i < process->count; i++)
-        keep[i] = i == 0 || entries[i] > threshold;
-    work->out_of_memory |= !process_restrict(left, process, keep, &work->arena);
+    *size = cutting.size;
+    double threshold = threshold_for(cutting.entries, whole.count, allowance_for(like, cutting.x));
+    bool *keep = cutting.halts;
+    for (size_t i = 0; i < whole.count; i++) {
+        keep[i] = i == 0 || cutting.entries[i] > threshold;
+        cutting.starts[i] *= exp(cutting.x);
+    }
+    whole.starts = cutting.takes_strides ? cutting.starts : NULL;
+    work->out_of_memory |= !process_restrict(left, &whole, keep, &work->arena);
     return !work->out_of_memory;
 }
 
@@ -121,6 +149,7 @@ static bool gauge(const Kernel *like, const Process *process, Work *work, double
     Work inner = work_begin(work, INFINITY);
     Kernel kernel = *like;
     kernel.process = process;
+    kernel.strides.floor = kernel.level / 100;
     Inversion inversion = {0};
     bool done = ticks_build(&kernel, &inner) && inversion_begin(&inversion, &kernel, &inner);
     if (done) {
@@ -136,7 +165,7 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Scales scales;
     if (!scales_find(&scales, whole, work))
         return false;
-    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling};
+    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {1e-4, 1e-7}};
     double size = 0, x = 1;
     for (;;) {
         pruned->level = kernel.level;

@@ -1,7 +1,7 @@
 #include "core/transient/large/surrogate.h"
 
 #include "core/transient/large/factors.h"
-#include "core/transient/large/pair.h"
+#include "core/numeric/pair.h"
 
 #include <math.h>
 #include <string.h>
@@ -82,14 +82,6 @@ void surrogate_free(Surrogate *surrogate) {
     factors_free(surrogate->factors);
 }
 
-static double complex summed_weights(const Sweep *sweep, size_t g, size_t output) {
-    const Group *group = &sweep->ticks->groups.items[g];
-    double complex sum = 0;
-    for (size_t k = 0; k < group->terms; k++)
-        sum += sweep->weights[g][k * group->outputs + output];
-    return sum;
-}
-
 // The s at which an exponential clock of that mean has the transform that the group's clocks
 // have. It is near s itself unless their time is long beside 1 / s.
 static double complex shift_of(const Sweep *sweep, size_t g, double complex s) {
@@ -98,7 +90,7 @@ static double complex shift_of(const Sweep *sweep, size_t g, double complex s) {
         return s;
     double complex fired = 0;
     for (size_t output = 1; output < group->outputs; output++)
-        fired += summed_weights(sweep, g, output);
+        fired += sweep->totals[g][output];
     return cabs(fired) > 1e-6 ? (1 / fired - 1) / group->mean : 1e6 / group->mean;
 }
 
@@ -109,8 +101,8 @@ static void learn_group(Surrogate *surrogate, size_t g) {
     for (uint32_t e = kept->first[group->first]; e < kept->first[group->first + group->count]; e++)
         surrogate->rate[surrogate->kept_slot[e]] += kept->weight[e] * group->pace;
     for (size_t j = 1, output = group->firings; j < group->outputs; j++) {
-        double usual = creal(summed_weights(sweep, g, j)) /
-                       fmax(creal(summed_weights(sweep, g, 0)), LEAST_TIME);
+        double usual = creal(sweep->totals[g][j]) /
+                       fmax(creal(sweep->totals[g][0]), LEAST_TIME);
         for (uint32_t place = group->first; place < group->first + group->count; place++) {
             double time = creal(sweep->outputs[place]), fired = creal(sweep->outputs[output]);
             surrogate->hazard[output] = time > LEAST_TIME && fired >= 0 ? fired / time : usual;

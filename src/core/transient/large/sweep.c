@@ -1,6 +1,6 @@
 #include "core/transient/large/sweep.h"
 
-#include "core/transient/large/pair.h"
+#include "core/numeric/pair.h"
 
 #include <math.h>
 #include <string.h>
@@ -13,16 +13,21 @@ bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
                      .outputs = WORK_NEW(work, double complex, ticks->output_count),
                      .terms = WORK_NEW(work, size_t, ticks->groups.count),
                      .weights = WORK_NEW(work, double complex *, ticks->groups.count),
+.totals = WORK_NEW(work, double complex *, ticks->groups.count),
+.replays = WORK_NEW(work, Replay, ticks->groups.count),
                      .dwell = WORK_NEW(work, double complex, ticks->plain_count),
                      .now = WORK_NEW(work, double complex, ticks->count),
                      .next = WORK_NEW(work, double complex, ticks->count)};
-    if (!sweep->outputs || !sweep->terms || !sweep->weights || !sweep->dwell || !sweep->now ||
+    if (!sweep->outputs || !sweep->terms || !sweep->weights || !sweep->totals || !sweep->replays || !sweep->dwell || !sweep->now ||
         !sweep->next)
         return false;
     for (size_t g = 0; g < ticks->groups.count; g++) {
-        sweep->terms[g] = ticks->groups.items[g].terms;
+        const Group *group = &ticks->groups.items[g];
+        sweep->terms[g] = group->terms;
+        sweep->totals[g] = WORK_NEW(work, double complex, group->outputs);
         sweep->weights[g] = WORK_NEW(work, double complex, kernel->rows.items[g].column_count);
-        if (!sweep->weights[g])
+        if (!sweep->weights[g] || !sweep->totals[g] ||
+(group->course && !replay_prepare(&sweep->replays[g], group->course, work)))
             return false;
     }
     sweep->precise = WORK_NEW(work, long double complex, ticks->groups.count ? 0 : ticks->count);
@@ -36,17 +41,28 @@ static void add_drops(const Group *group, double complex s, double complex *weig
             weights[0] += weights[j] / cabs(s);
 }
 
+static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode mode) {
+    const Group *group = &sweep->ticks->groups.items[g];
+    if (group->course) {
+        double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
+        replay_tune(&sweep->replays[g], (Discount){s, until}, sweep->totals[g], sweep->work);
+        return;
+    }
+    columns_transform(&sweep->columns, g, s, mode);
+    memcpy(sweep->weights[g], sweep->columns.values + COLUMN_TARGETS,
+           group->terms * group->outputs * sizeof(double complex));
+    if (mode == TRANSFORM_MAJORANT)
+        add_drops(group, s, sweep->weights[g]);
+    memset(sweep->totals[g], 0, group->outputs * sizeof(double complex));
+    for (size_t column = 0; column < group->terms * group->outputs; column++)
+        sweep->totals[g][column % group->outputs] += sweep->weights[g][column];
+}
+
 bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode) {
     const Ticks *ticks = sweep->ticks;
     sweep->s = s;
-    for (size_t g = 0; g < ticks->groups.count; g++) {
-        const Group *group = &ticks->groups.items[g];
-        columns_transform(&sweep->columns, g, s, mode);
-        memcpy(sweep->weights[g], sweep->columns.values + COLUMN_TARGETS,
-               group->terms * group->outputs * sizeof(double complex));
-        if (mode == TRANSFORM_MAJORANT)
-            add_drops(group, s, sweep->weights[g]);
-    }
+    for (size_t g = 0; g < ticks->groups.count; g++)
+        tune_group(sweep, g, s, mode);
     for (size_t place = 0; place < ticks->plain_count; place++) {
         double real = creal(s) + (double)ticks->out[place], size = hypot(real, cimag(s));
         // An approach ends at the anchor, and makes no stay there.
@@ -78,8 +94,12 @@ static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, boo
     const Inflows kept = ticks->kept;
     uint32_t first = group->first, end = first + group->count;
     size_t least = needs_time || group->leaves_at_rates ? 0 : 1;
+    double complex *outputs[1 + CLOCK_LIMIT];
+    outputs[0] = NULL;
     for (size_t j = least; j < group->outputs; j++)
-        memset(outputs_of(sweep, group, j), 0, group->count * sizeof *sweep->outputs);
+        outputs[j] = memset(outputs_of(sweep, group, j), 0, group->count * sizeof *sweep->outputs);
+    if (group->course)
+        replay_run(&sweep->replays[g], starts + first, outputs);
     const double complex *now = starts, *weights = sweep->weights[g];
     for (size_t k = 0; k < sweep->terms[g]; k++, weights += group->outputs) {
         if (k) {
@@ -91,7 +111,7 @@ static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, boo
             now = next;
         }
         for (size_t j = least; j < group->outputs; j++)
-            add_multiple(group->count, outputs_of(sweep, group, j), weights[j], now + first);
+            add_multiple(group->count, outputs[j], weights[j], now + first);
     }
 }
 
@@ -112,9 +132,8 @@ double sweep_effort(const Sweep *sweep) {
     double effort = 2.0 * ticks->plain_count;
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
-        const uint32_t *first = ticks->kept.first + group->first;
-        effort += (double)sweep->terms[g] * ((double)((1 + group->outputs) * group->count) +
-                                             0.9 * (first[group->count] - first[0]) + 10);
+        effort += group->course ? replay_effort(group->course)
+                                : ticks_effort(ticks, group, sweep->terms[g]);
     }
     return effort;
 }

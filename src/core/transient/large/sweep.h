@@ -1,6 +1,7 @@
 // Carries the transform of the fresh starts in each place on to that of the next ones.
 #pragma once
 
+#include "core/stiff/replay.h"
 #include "core/transient/columns.h"
 #include "core/transient/large/ticks.h"
 
@@ -13,6 +14,8 @@ typedef struct {
     size_t *terms; // by group: how many are used
     Columns columns;
     double complex **weights; // by group and column
+    double complex **totals;  // by group and output: the weights, summed over the terms
+    Replay *replays; // by group, for those with a course
     double complex *dwell;    // for each plain place, the transform of the time spent there
     double complex *now, *next, s;
     long double complex *precise; // with no clocks, the outputs in more digits

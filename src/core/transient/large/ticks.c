@@ -1,10 +1,12 @@
 #include "core/transient/large/ticks.h"
 
+#include "base/hash.h"
+#include "core/stiff/replay.h"
 #include "core/transient/tabulate.h"
 
 #include <math.h>
 
-enum { MOST_GROUPS = 256, MOST_TERMS = 4000 };
+enum { MOST_GROUPS = 256, MANY_TERMS = 300, MOST_TERMS = 4000 };
 
 static Group *group_with(const Ticks *ticks, uint64_t clocks) {
     for (size_t g = 0; g < ticks->groups.count; g++)
@@ -133,15 +135,81 @@ static bool count_ticks(const Group *group, uint32_t state, Spell *spell, Work *
     return true;
 }
 
-static bool add_row(Kernel *kernel, Group *group, Work *work) {
+// Up to a little more than MOST_TERMS.
+static size_t terms_for(const Kernel *kernel, const Group *group) {
+    size_t terms = 1;
+    while (group->pace > 0 && terms <= MOST_TERMS &&
+           chance_of_ticks(kernel->process, group, terms) > kernel_neglect(kernel))
+        terms += 1 + terms / 16;
+    return terms;
+}
+
+bool ticks_are_many(const Kernel *kernel) {
     const Process *process = kernel->process;
-    double neglect = kernel_neglect(kernel);
-    for (group->terms = 1; group->pace > 0; group->terms += 1 + group->terms / 16) {
-        if (group->terms > MOST_TERMS)
-            return false;
-        if (chance_of_ticks(process, group, group->terms) <= neglect)
-            break;
+    Group groups[MOST_GROUPS];
+    Ticks ticks = {.groups = {groups, 0, MOST_GROUPS}};
+    for (size_t i = 0; i < process->count && ticks.groups.count < MOST_GROUPS; i++) {
+        if (process->clocks[i] && !group_with(&ticks, process->clocks[i]))
+            groups[ticks.groups.count++] = (Group){.clocks = process->clocks[i]};
+        Group *group = group_with(&ticks, process->clocks[i]);
+        if (group)
+            group->pace = fmax(group->pace, (double)process_rate_out(process, i));
     }
+    bool any = false;
+    for (size_t g = 0; g < ticks.groups.count; g++)
+        any = any || terms_for(kernel, &groups[g]) > MANY_TERMS;
+    return any;
+}
+
+// The strides are chosen for the process's starts, made uneven so that they stir every speed.
+static Course *plan_course(const Kernel *kernel, const Group *group, Work *work) {
+    const Process *process = kernel->process;
+    Course *course = WORK_NEW(work, Course, 1);
+    Region *region = WORK_NEW(work, Region, 1);
+    Distribution *clocks = WORK_NEW(work, Distribution, group->outputs);
+    uint32_t *number = WORK_NEW(work, uint32_t, process->count);
+    double *starts = WORK_NEW(work, double, group->count);
+    if (!course || !region || !clocks || !number || !starts)
+        return NULL;
+    for (uint32_t i = 0, count = 0; i < process->count; i++) {
+        number[i] = process->clocks[i] == group->clocks ? count++ : UINT32_MAX;
+        if (number[i] != UINT32_MAX)
+            starts[number[i]] = process->starts[i] * (0.5 + hash_fraction(i));
+    }
+    work->out_of_memory |= !process_region(region, process, number, &work->arena);
+    region->race = process_race(process, group->clocks, clocks);
+    bool planned = !work->out_of_memory &&
+                   course_prepare(course, region, kernel->basis, INFINITY, work) &&
+                   course_follow(course, starts, kernel->scales->horizon, kernel->strides, work);
+    return planned ? course : NULL;
+}
+
+double ticks_effort(const Ticks *ticks, const Group *group, size_t terms) {
+    const uint32_t *first = ticks->kept.first + group->first;
+    return (double)terms * ((double)((1 + group->outputs) * group->count) +
+                            0.9 * (first[group->count] - first[0]) + 10);
+}
+
+static void consider_strides(const Kernel *kernel, Ticks *ticks, Group *group, Work *work) {
+    Course *course = plan_course(kernel, group, work);
+    if (!course || (group->terms <= MOST_TERMS &&
+                    ticks_effort(ticks, group, group->terms) < replay_effort(course)))
+        return;
+    ticks->has_strides = true;
+    group->course = course;
+    group->terms = 0;
+    group->mean = fmin(race_usual_time(course->race), kernel->scales->horizon);
+}
+
+static bool add_row(Kernel *kernel, Ticks *ticks, Group *group, Work *work) {
+    const Process *process = kernel->process;
+    group->terms = terms_for(kernel, group);
+    if (group->terms > MANY_TERMS && process->starts && kernel->strides.tolerance > 0)
+        consider_strides(kernel, ticks, group, work);
+    if (group->course)
+        return WORK_PUSH(work, &kernel->rows, (Row){.column_count = COLUMN_TARGETS});
+    if (group->terms > MOST_TERMS)
+        return false;
     Row row = {.column_count = COLUMN_TARGETS + group->terms * group->outputs};
     while (process->clocks[row.state] != group->clocks)
         row.state++;
@@ -180,7 +248,7 @@ bool ticks_build(Kernel *kernel, Work *work) {
         !list_inflows(ticks, process, false, work))
         return false;
     for (size_t g = 0; g < ticks->groups.count; g++)
-        if (!add_row(kernel, &ticks->groups.items[g], work))
+        if (!add_row(kernel, ticks, &ticks->groups.items[g], work))
             return false;
     return true;
 }

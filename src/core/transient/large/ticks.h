@@ -3,7 +3,8 @@
 // While clocks run, the moves at rates are made at the ticks of a Poisson process, by the sparse
 // matrix P = I + Q / pace. So what follows a fresh start is the sum over k of P^k, weighted by the
 // time spent with k ticks behind, or by the chance that a clock fires then. Those weights are the
-// same for all the states that run one set of clocks, and make one row of the kernel.
+// same for all the states that run one set of clocks, and make one row of the kernel. Where
+// the clocks outlast very many ticks, a course of strides (stiff/course.h) does the same job.
 #pragma once
 
 #include "core/transient/kernel.h"
@@ -25,6 +26,7 @@ typedef struct {
     double pace;
     double mean; // of the time that the clocks run, within the horizon
     bool leaves_at_rates;
+    Course *course; // if set, it takes the place of the terms, and the row is empty
 } Group;
 
 // States are put in places: first the plain ones, which run no clock, and then group by group.
@@ -39,11 +41,18 @@ typedef struct Ticks {
     Inflows fresh;       // from outputs to fresh starts
     double *lost;        // by output
     double *reward;      // by place
+    bool has_strides;
 } Ticks;
 
 // Fills in the ticks and the rows of a kernel that has the rest. Paths with more ticks than a
 // row has terms are left out, and have a negligible chance at the kernel's level.
 bool ticks_build(Kernel *kernel, Work *work);
+
+// Whether some clocks of the kernel's process outlast so many ticks that strides may be better.
+bool ticks_are_many(const Kernel *kernel);
+
+// Of one pass through so many terms.
+double ticks_effort(const Ticks *ticks, const Group *group, size_t terms);
 
 // The output that an edge of that state draws on.
 uint32_t ticks_output(const Ticks *ticks, uint32_t state, const Edge *edge);

@@ -1,4 +1,4 @@
-#include "core/transient/stepper.h"
+#include "core/numeric/stepper.h"
 
 #include <math.h>
 

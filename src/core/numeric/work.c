@@ -1,4 +1,4 @@
-#include "core/transient/work.h"
+#include "core/numeric/work.h"
 
 #include <math.h>
 #include <string.h>

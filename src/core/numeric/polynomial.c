@@ -1,4 +1,4 @@
-#include "core/transient/polynomial.h"
+#include "core/numeric/polynomial.h"
 
 #include <math.h>
 

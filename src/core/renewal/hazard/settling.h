@@ -1,0 +1,52 @@
+// What the parts of the iteration for the hazards share.
+#pragma once
+
+#include "core/renewal/hazard/depth.h"
+#include "core/renewal/hazard/focus.h"
+#include "core/renewal/hazard/hazards.h"
+#include "core/sparse/anderson.h"
+
+typedef struct {
+    Embedded *embedded;
+    Parts parts;
+    Focus focus;
+    size_t node_count, visit_count;
+    int64_t depth;               // that matters
+    Wide *earlier;               // the weights of the step before
+    Wide *felt;                  // the present ones, but 0 where they are too light to be felt
+    bool leaves_out;             // some node is too light
+    long double *before, *after; // the hazards, for each visit
+    double *doubts, *emphasis;   // likewise
+    long double *kept;           // likewise, while the result is checked
+    bool *falls;
+    bool looks_less;
+    Accuracy accuracy;      // of strides
+    double final_tolerance; // which its tolerance comes down to as the hazards settle
+    Anderson anderson;
+    double record; // the least change of late, near enough
+    double last_change;
+    int idle_steps, halvings;
+} Settling;
+
+// The share of a node's error that counts.
+static inline double settling_bearing(const Settling *s, size_t node) {
+    int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
+    return beyond > DEPTH_MARGIN ? 0 : beyond > 0 ? power_of_two(-beyond) : 1;
+}
+
+// Whether no weight has moved from the earlier one by more than that.
+bool settling_weights_agree(const Settling *s, double tolerance);
+
+bool settling_set_hazards(Settling *s, const long double *hazards, Error *error);
+
+// Sets `before` to the present hazards, and `after` to those that the weights x give.
+bool settling_find_hazards(Settling *s, const Wide *x, Accuracy accuracy, bool is_a_look,
+                           Error *error);
+
+// Sets the weights of the nodes that are felt, at least.
+bool settling_weigh(Settling *s, Error *error);
+
+// The checks on hazards that seem to have settled, in checks.c. Each leaves them as they were, or
+// clears `settled` and prepares for more steps.
+bool settling_check_doubts(Settling *s, bool *settled, Error *error);
+bool settling_look_deeper(Settling *s, bool *settled, Error *error);

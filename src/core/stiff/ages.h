@@ -1,0 +1,46 @@
+// A race's chances over a stretch of the clocks' age, as piecewise polynomials. Output 0 is the
+// chance that no clock has fired, and output 1 + c is the density or mass with which clock c wins.
+#pragma once
+
+#include "base/array.h"
+#include "core/clock/race.h"
+#include "core/numeric/polynomial.h"
+#include "core/numeric/work.h"
+
+typedef struct {
+    double start, end;
+    double (*values)[GAUSS]; // by output, at the nodes
+    double *masses;          // by output, at the end
+} AgePiece;
+
+typedef struct {
+    Race race;
+    const Basis *basis;
+    double start, end;
+    double quickest;  // the shortest time in which the moves change anything
+    double tolerance; // relative
+    double neglect;   // a chance too small to matter
+
+    size_t outputs;
+    ARRAY(AgePiece) pieces;
+} Ages;
+
+// A factor exp(-s age). A majorant of it is real, but each piece counts only as far as it could stay
+// in phase, and only atoms count after some age.
+typedef struct {
+    double complex s;
+    double majorant_until; // that age; 0 for the factor itself
+} Discount;
+
+// Fills in the rest. The pieces also suit exp(-rate * age), for any rate up to 1 / quickest.
+bool ages_build(Ages *ages, Work *work);
+
+// For each piece and output, the integral of its chance times exp(-s age) times each Legendre
+// polynomial.
+void ages_moments(const Ages *ages, Discount discount, double complex (*moments)[GAUSS]);
+
+// The chance that no clock has fired by that age.
+double race_survival(Race race, double age);
+
+// The least of the clocks' means.
+double race_usual_time(Race race);

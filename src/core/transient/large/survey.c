@@ -1,0 +1,66 @@
+#include "core/transient/large/survey.h"
+
+#include "core/transient/large/excursions.h"
+
+#include <math.h>
+
+static const double STRIDE_TOLERANCE = 1e-4, STRIDE_NOISE = 1e-7;
+
+bool survey_flows(const Kernel *like, const Process *process, double x, double resolution,
+                  double *flows, double *size, Work *work) {
+    Kernel kernel = *like;
+    kernel.process = process;
+    kernel.strides = (Accuracy){STRIDE_TOLERANCE, STRIDE_NOISE, .floor = 100 * resolution};
+    Work inner = work_begin(work, INFINITY);
+    Excursions excursions = {0};
+    bool done = ticks_build(&kernel, &inner) && excursions_prepare(&excursions, &kernel, &inner) &&
+                excursions_survey(&excursions, x / process->time, resolution);
+    const Sweep *sweep = &excursions.walker.sweep;
+    for (uint32_t i = 0; done && i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            const Edge *edge = &process->edges[e];
+            flows[e] = edge->weight * fabs(creal(sweep->outputs[ticks_output(kernel.ticks, i, edge)]));
+        }
+    if (done)
+        *size = exp(x) * creal(sweep_totals(sweep).reward) / process->time /
+                (process->integrated ? x : 1);
+    excursions_free(&excursions);
+    work_end(work, &inner);
+    return done;
+}
+
+bool survey_stand_in(const Kernel *like, double slowness, double x, double resolution,
+                     double *flows, Work *work) {
+    const Process *process = like->process;
+    size_t edge_count = process->first[process->count];
+    Work inner = work_begin(work, INFINITY);
+    Process plain = *process;
+    plain.edges = WORK_NEW(&inner, Edge, edge_count);
+    plain.clocks = WORK_NEW(&inner, uint64_t, process->count);
+    plain.all_clocks = 0;
+    double rates[CLOCK_LIMIT], size = 0;
+    for (size_t c = 0; c < CLOCK_LIMIT; c++)
+        if (process->all_clocks >> c & 1)
+            rates[c] = 1 / fmax(slowness * distribution_mean(&process->distributions[c]),
+                                1e-6 * like->scales->shortest);
+    for (size_t e = 0; plain.edges && e < edge_count; e++) {
+        const Edge *edge = &process->edges[e];
+        plain.edges[e] =
+            (Edge){edge->to, -1, false, edge->weight * (edge->clock < 0 ? 1 : rates[edge->clock])};
+    }
+    bool done = plain.edges && plain.clocks &&
+                survey_flows(like, &plain, x, resolution, flows, &size, &inner);
+    work_end(work, &inner);
+    return done;
+}
+
+void survey_add_up(const Process *process, const double *flows, double *entries, double *starts) {
+    starts[0] += 1;
+    for (size_t e = 0; e < process->first[process->count]; e++) {
+        const Edge *edge = &process->edges[e];
+        if (edge->to == PROCESS_LOST)
+            continue;
+        entries[edge->to] += flows[e];
+        starts[edge->to] += edge->keeps ? 0 : flows[e];
+    }
+}
