@@ -109,7 +109,7 @@ void ages_moments(const Ages *ages, Discount discount, double complex (*moments)
     double complex rate = as_majorant ? creal(s) : s;
     for (size_t p = 0; p < ages->pieces.count; p++) {
         const AgePiece *piece = &ages->pieces.items[p];
-        double complex weights[GAUSS], delay = cexp(-rate * piece->end);
+        double complex weights[GAUSS], delay = as_majorant && discount.omits_atoms ? 0 : cexp(-rate * piece->end);
         weigh_nodes(ages->basis, piece, rate, weights);
         double turn = as_majorant ? fabs(cimag(s)) * (piece->end - piece->start) : 0;
         double share = turn > IN_PHASE ? IN_PHASE / turn : 1;

@@ -30,6 +30,7 @@ typedef struct {
 typedef struct {
     double complex s;
     double majorant_until; // that age; 0 for the factor itself
+    bool omits_atoms;      // from a majorant
 } Discount;
 
 // Fills in the rest. The pieces also suit exp(-rate * age), for any rate up to 1 / quickest.

@@ -39,7 +39,7 @@ bool shifted_prepare(Shifted *shifted, const Region *region, double uses, Work *
         return false;
     shifted->iterates =
         !resolvent->column ||
-        2 * resolvent->work / uses + 0.6 * resolvent->first[count] > ITERATION_EFFORT * size;
+        2 * resolvent->work / uses + resolvent->first[count] > ITERATION_EFFORT * size;
     if (isinf(uses))
         shifted->iterates = false;
     return shifted->iterates

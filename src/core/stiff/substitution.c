@@ -4,7 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-static const double EFFORT_A_STEP = 1.6;
+static const double EFFORT_A_STEP = 2;
+enum { CACHED_ENTRIES = 100000 };
 
 typedef struct {
     Substitution *result;
@@ -98,5 +99,6 @@ void substitution_run(const Substitution *substitution, Pair *vector) {
 }
 
 double substitution_effort(const Substitution *substitution) {
-    return 0.55 * (double)substitution->entry_count + 2 * (double)substitution->step_count;
+    double an_entry = substitution->entry_count > CACHED_ENTRIES ? 1 : 0.6;
+    return an_entry * (double)substitution->entry_count + 2 * (double)substitution->step_count;
 }

@@ -93,6 +93,8 @@ static bool solve_exponential(Task task, Work *work, double *mean) {
 static bool solve_general(Task task, Work *work, double *mean) {
     size_t count = task.process->count;
     double share = count <= SOME_STATES ? 0.1 : count <= MANY_STATES ? 0.5 : 1;
+    if (task.process->starts && count > 2 * FEW_STATES) // its kernel would be slow to tabulate
+        share = fmax(share, 0.8);
     return mean_by_reach(task.process, work, mean) ||
            (count > FEW_STATES && within(0.6 * work->effort, stride, task, work, mean)) ||
            within(work->effort / 2, follow_calendar, task, work, mean) ||

@@ -40,8 +40,8 @@ static bool prepare_heads(Columns *columns) {
 }
 
 bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work) {
-    *columns = (Columns){kernel, work, WORK_NEW(work, double complex, kernel->widest),
-                         WORK_NEW(work, Head, kernel->rows.count)};
+    *columns = (Columns){kernel, work, .values = WORK_NEW(work, double complex, kernel->widest),
+                         .heads = WORK_NEW(work, Head, kernel->rows.count)};
     return columns->values && columns->heads && prepare_heads(columns);
 }
 
@@ -125,6 +125,7 @@ void columns_transform(Columns *columns, size_t i, double complex s, TransformMo
     add_pieces(columns, row, s, skipped, majorant ? majorant_until(columns->kernel) : INFINITY);
     for (size_t c = 0; c < row->column_count && majorant; c++)
         values[c] = cabs(values[c]);
-    add_atoms(columns, row, s, majorant);
+    if (!majorant || !columns->omits_atoms)
+        add_atoms(columns, row, s, majorant);
     columns->work->effort -= 40 + 4 * (double)row->column_count;
 }

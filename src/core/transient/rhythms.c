@@ -6,6 +6,8 @@
 
 static const double STRIDE = 1.5;    // from one frequency to the next
 static const double SEEN_TERMS = 21; // any series is long enough for a rhythm up to here
+static const double HARMONICS = 3;
+static const double MANY_ECHOES = 25;
 enum { HALVINGS = 3 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
 
@@ -120,6 +122,37 @@ static double calm_terms(Inversion *inversion) {
     return 0.9 * radius * inversion->time / M_PI;
 }
 
+// A timer's rhythm has overtones without end. But they only draw its jumps and spikes, and one of
+// those that is near the time keeps the sums from agreeing. So past a few overtones the sums can
+// speak for themselves, unless the spikes line up in a finer comb under a smooth outline. That
+// takes many random choices between sharp delays, and is not seen until its own frequency.
+static double terms_for_overtones(const Inversion *inversion) {
+    const Kernel *kernel = inversion->transform.kernel;
+    double terms = 2 * HARMONICS * inversion->time / kernel->scales->lattice;
+    for (size_t i = 0; i < kernel->scales->echoes.count; i++) {
+        Echo echo = kernel->scales->echoes.items[i];
+        if (echo.spread > 0 && inversion->transform.excursions.starts[echo.clock] > MANY_ECHOES)
+            terms = fmax(terms, 0.2 * inversion->time / echo.spread);
+    }
+    return terms;
+}
+
+// With one choice in each period, such a comb's frequency is at most about the square root of their
+// number over 7 times that which its outline needs.
+static double last_term_with_ticks(Inversion *inversion, double first, double highest) {
+    const Scales *scales = inversion->transform.kernel->scales;
+    double overtones = fmax(terms_for_overtones(inversion), first);
+    if (isinf(scales->lattice) || overtones >= highest ||
+        !majorant_rings(inversion, M_PI * overtones))
+        return last_rough_term(inversion, first, highest);
+    inversion->steady_for = sqrt(inversion->time / scales->longest_echo) / 7;
+    Columns *columns = &inversion->transform.excursions.walker.sweep.columns;
+    columns->omits_atoms = true;
+    double last = last_rough_term(inversion, overtones, highest);
+    columns->omits_atoms = false;
+    return fmax(last, overtones);
+}
+
 // Cycles of several lengths through one state ring only in narrow bands, which a scan can step
 // over.
 double terms_for_rhythms(Inversion *inversion) {
@@ -132,7 +165,7 @@ double terms_for_rhythms(Inversion *inversion) {
     double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
     if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
         double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
-        needed = fmax(needed, 2 * last_rough_term(inversion, first, highest));
+        needed = fmax(needed, 2 * (kernel->ticks ? last_term_with_ticks : last_rough_term)(inversion, first, highest));
     }
     return fmin(needed, fmax(highest, 1));
 }

@@ -32,7 +32,9 @@ static double lattice_of(const double *atoms, size_t count) {
     return divisor >= 1e-4 * largest ? divisor : fmin(atoms[0], fmax(gap, 1e-3 * largest));
 }
 
-static bool add_density(Scales *scales, const Distribution *clock, double horizon, Work *work) {
+static bool add_density(Scales *scales, const Process *process, size_t number, Work *work) {
+    const Distribution *clock = &process->distributions[number];
+    double horizon = scales->horizon;
     double mean = distribution_mean(clock), sd = distribution_sd(clock);
     double kinks[DISTRIBUTION_PARAMETERS];
     scales->rough |= distribution_kinks(clock, kinks) > 0;
@@ -42,7 +44,7 @@ static bool add_density(Scales *scales, const Distribution *clock, double horizo
         median = fmax(median, 1e-30 * fmin(distribution_quantile(clock, 0.999), horizon));
     scales->shortest = fmin(scales->shortest, fmin(median, sd));
     return !(sd < SHARP * mean && mean <= horizon) ||
-           WORK_PUSH(work, &scales->echoes, (Echo){mean, sd});
+           WORK_PUSH(work, &scales->echoes, (Echo){mean, sd, number});
 }
 
 bool scales_find(Scales *scales, const Process *process, Work *work) {
@@ -57,7 +59,7 @@ bool scales_find(Scales *scales, const Process *process, Work *work) {
         const double *times = NULL;
         size_t count = distribution_atoms(&process->distributions[c], &times);
         scales->rough |= count > 0;
-        if (!count && !add_density(scales, &process->distributions[c], horizon, work))
+        if (!count && !add_density(scales, process, c, work))
             return false;
         for (size_t i = 0; i < count; i++)
             if (times[i] > 0 && times[i] <= horizon && !WORK_PUSH(work, &atoms, times[i]))
@@ -65,7 +67,7 @@ bool scales_find(Scales *scales, const Process *process, Work *work) {
     }
     atoms.count = sort_times(atoms.items, atoms.count);
     for (size_t i = 0; i < atoms.count; i++)
-        if (!WORK_PUSH(work, &scales->echoes, (Echo){atoms.items[i], 0}))
+        if (!WORK_PUSH(work, &scales->echoes, (Echo){.time = atoms.items[i]}))
             return false;
     if (atoms.count) {
         scales->shortest = fmin(scales->shortest, atoms.items[0]);

@@ -8,6 +8,7 @@
 // A clock that can repeat a narrow feature after this time, hardly blurred.
 typedef struct {
     double time, spread;
+    size_t clock; // if it has a spread
 } Echo;
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 
 static const double MOST_EFFORT = 20 * WORK_SECOND; // in one push
-static const double USES = 50;                      // of each pole, in all pushes
+static const double USES = 50, GLANCE_USES = 4; // of each pole, in all pushes
 static const double LEAST_TIME = 1e-250;
 // States this far below the floor are needed. A part takes in more, so that it lasts.
 static const double NEEDED = 1e-9, TAKEN = 1e-11;
@@ -24,7 +24,7 @@ static bool part_serves(const Striding *striding, const Wide *time, double floor
     return striding->place && striding->count <= 2 * count;
 }
 
-static bool choose_part(Striding *striding, const Wide *time, double floor) {
+static bool choose_part(Striding *striding, const Wide *time, double floor, double uses) {
     striding_free(striding);
     Work *memory = &striding->memory;
     memory->effort = MOST_EFFORT;
@@ -42,7 +42,7 @@ static bool choose_part(Striding *striding, const Wide *time, double floor) {
     memory->out_of_memory = !region_restrict(&striding->part, &striding->whole, striding->place,
                                              striding->count, &memory->arena);
     return !memory->out_of_memory &&
-           course_prepare(&striding->course, &striding->part, striding->basis, USES, memory);
+           course_prepare(&striding->course, &striding->part, striding->basis, uses, memory);
 }
 
 bool striding_push(Striding *striding, const Wide *time, const double *entering, Accuracy accuracy,
@@ -51,7 +51,7 @@ bool striding_push(Striding *striding, const Wide *time, const double *entering,
     memory->effort = MOST_EFFORT;
     double floor = fmax(accuracy.floor, LEAST_TIME);
     accuracy.floor = floor / race_usual_time(striding->whole.race);
-    bool done = part_serves(striding, time, floor) || choose_part(striding, time, floor);
+    bool done = part_serves(striding, time, floor) || choose_part(striding, time, floor, accuracy.is_a_glance ? GLANCE_USES : USES);
     for (size_t state = 0; done && state < striding->whole.graph->state_count; state++)
         if (striding->place[state] != UINT32_MAX)
             striding->starts[striding->place[state]] =

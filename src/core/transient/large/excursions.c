@@ -5,6 +5,8 @@
 static const double SELDOM = 200;        // visits to another state for each one to the start
 static const double WORTH_CALMING = 400; // a radius, times the horizon
 static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
+static const double LONG_SERIES = 64;    // terms, after which they are sampled
+static const double SAMPLING_ERROR = 1e-11; // in a term, beside the first
 
 bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {
     *excursions = (Excursions){.leg_count = 1};
@@ -27,7 +29,7 @@ static bool is_rough(TransformMode mode) {
 }
 
 static bool run_legs(Excursions *excursions, double complex s, TransformMode mode,
-                     SweepTotals totals[2]) {
+                     SweepTotals totals[LEGS]) {
     Walker *walker = &excursions->walker;
     Leg *legs = mode == TRANSFORM_MAJORANT ? excursions->majorants : excursions->legs;
     bool rough = is_rough(mode);
@@ -60,29 +62,85 @@ static bool mind_cancelling(Excursions *excursions, double complex s, SweepTotal
     return true;
 }
 
-double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode) {
-    SweepTotals totals[2] = {0};
-    if (!run_legs(excursions, s, mode, totals))
-        return NAN;
+static double complex pivot_of(const Excursions *excursions, const Sample *sample, double complex s,
+                               TransformMode mode) {
+    bool by_sum = excursions->by_sum && mode != TRANSFORM_MAJORANT;
+    return by_sum ? ending_of(sample->legs[0], s) : 1 - sample->legs[0].anchored;
+}
+
+static double complex whole_of(const Excursions *excursions, const Sample *sample, double complex s,
+                               TransformMode mode) {
+    const SweepTotals *legs = sample->legs;
     Stage stage = excursions->walker.kernel->stage;
     if (stage == STAGE_APPROACH)
-        return totals[1].reward;
-    if (mode == TRANSFORM_REAL)
-        excursions->by_sum = creal(totals[0].anchored) > 0.5 && cabs(totals[0].lost) < 2;
-    bool by_sum = excursions->by_sum && mode != TRANSFORM_MAJORANT;
-    if (by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, totals))
-        return NAN;
-    double complex pivot = by_sum ? ending_of(totals[0], s) : 1 - totals[0].anchored;
-    if (mode == TRANSFORM_REAL) {
-        excursions->real = totals[0];
-        excursions->real_pivot = creal(pivot);
-    }
+        return legs[1].reward;
+    double complex pivot = pivot_of(excursions, sample, s, mode), whole = legs[0].reward / pivot;
     if (is_rough(mode) && !(creal(pivot) > 0))
         return NAN;
-    double complex whole = totals[0].reward / pivot;
     if (excursions->leg_count == 1)
         return whole;
-    return (stage == STAGE_REST ? 0 : totals[1].reward) + times(totals[1].anchored, whole);
+    return (stage == STAGE_REST ? 0 : legs[1].reward) + times(legs[1].anchored, whole);
+}
+
+// From one sample to the next, the phase of a usual excursion turns by about a radian.
+static void note_real(Excursions *excursions, const Sample *sample, double s) {
+    SweepTotals first = excursions->real = sample->legs[0];
+    excursions->by_sum = creal(first.anchored) > 0.5 && cabs(first.lost) < 2;
+    excursions->real_pivot = creal(pivot_of(excursions, sample, s, TRANSFORM_REAL));
+    excursions->real_whole = creal(whole_of(excursions, sample, s, TRANSFORM_REAL));
+    double turn = M_PI * cabs(first.time) / excursions->walker.kernel->process->time;
+    excursions->samples.spacing = excursions->by_sum ? floor(0.7 / turn) : 0;
+    excursions->samples.count = 0;
+}
+
+// Any sample may serve for the frequency of a rhythm, so each has the digits for that.
+static bool add_samples(Excursions *excursions, double real, double index) {
+    Samples *samples = &excursions->samples;
+    Walker *walker = &excursions->walker;
+    for (double wanted = samples_wanted(samples, index); !isnan(wanted);
+         wanted = samples_wanted(samples, index)) {
+        double complex s = CMPLX(real, M_PI * wanted / walker->kernel->process->time);
+        walker->ease = fmin(2 * excursions->real_pivot, 1);
+        bool found = run_legs(excursions, s, TRANSFORM_SERIES, samples->items[samples->count++].legs);
+        walker->ease = 1;
+        if (!found)
+            return false;
+    }
+    return true;
+}
+
+// False if the term must be found by itself. Samples that prove too far apart are taken closer.
+static bool interpolate(Excursions *excursions, double complex s, double complex *whole) {
+    Samples *samples = &excursions->samples;
+    double index = round(cimag(s) * excursions->walker.kernel->process->time / M_PI);
+    while (index >= LONG_SERIES && samples->spacing >= 2) {
+        if (add_samples(excursions, creal(s), index)) {
+            Sample best = samples_interpolate(samples, index, 0);
+            Sample other = samples_interpolate(samples, index, 1);
+            excursions->walker.sweep.work->effort -= 2000;
+            *whole = whole_of(excursions, &best, s, TRANSFORM_SERIES);
+            if (cabs(*whole - whole_of(excursions, &other, s, TRANSFORM_SERIES)) <=
+                SAMPLING_ERROR * excursions->real_whole)
+                return true;
+        }
+        samples->spacing = floor(samples->spacing / 2);
+        samples->count = 0;
+    }
+    return false;
+}
+
+double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode) {
+    double complex whole = 0;
+    if (mode == TRANSFORM_SERIES && interpolate(excursions, s, &whole))
+        return whole;
+    Sample sample = {0};
+    if (!run_legs(excursions, s, mode, sample.legs))
+        return NAN;
+    if (mode == TRANSFORM_REAL)
+        note_real(excursions, &sample, creal(s));
+    if (excursions->by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, sample.legs))
+        return NAN;
+    return whole_of(excursions, &sample, s, mode);
 }
 
 // By Markov's inequality, as in prune.c, tick k comes by the time t with a chance of at most e
@@ -97,6 +155,8 @@ static void shorten_terms(Excursions *excursions, double repeats) {
         double starts = 0;
         for (uint32_t place = group->first; place < group->first + group->count; place++)
             starts += repeats * (fabs(creal(leg->starts[place])) + LEG_ROUGH * leg->unit[place]);
+        for (size_t c = 0; c < CLOCK_LIMIT; c++)
+            excursions->starts[c] += group->clocks >> c & 1 ? starts : 0;
         size_t *terms = &sweep->terms[g];
         while (*terms > 1 && M_E * starts * group->pace *
                                      creal(sweep->weights[g][(*terms - 2) * group->outputs]) <=
@@ -107,7 +167,7 @@ static void shorten_terms(Excursions *excursions, double repeats) {
 
 bool excursions_adapt(Excursions *excursions) {
     Walker *walker = &excursions->walker;
-    SweepTotals totals[2] = {0};
+    SweepTotals totals[LEGS] = {0};
     double s = 1 / walker->kernel->process->time;
     if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
         return false;
@@ -138,7 +198,7 @@ double excursions_calm_radius(Excursions *excursions) {
     if (kernel->stage == STAGE_APPROACH || kernel->process->decays)
         return 0;
     for (int tries = 0; tries < 3 && radius * kernel->process->time > WORTH_CALMING; tries++) {
-        SweepTotals totals[2] = {0};
+        SweepTotals totals[LEGS] = {0};
         if (run_legs(excursions, -radius, TRANSFORM_REAL, totals) &&
             creal(totals[0].time) < 1.5 * usual)
             return radius;
@@ -149,7 +209,7 @@ double excursions_calm_radius(Excursions *excursions) {
 
 bool excursions_survey(Excursions *excursions, double s, double resolution) {
     Sweep *sweep = &excursions->walker.sweep;
-    SweepTotals totals[2] = {0};
+    SweepTotals totals[LEGS] = {0};
     excursions->walker.resolution = resolution;
     if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
         return false;

@@ -7,15 +7,18 @@
 #pragma once
 
 #include "core/transient/large/leg.h"
+#include "core/transient/large/samples.h"
 
 // It must not be moved. A zeroed one can be freed.
 typedef struct {
     Walker walker;
     size_t leg_count;          // 2 if the start is not the anchor
-    Leg legs[2], majorants[2]; // from the anchor, then from the start
+    Leg legs[LEGS], majorants[LEGS]; // from the anchor, then from the start
+    double starts[CLOCK_LIMIT]; // about how often each clock is started; set by excursions_adapt
     bool by_sum;
     SweepTotals real; // of the first leg at the last real s
-    double real_pivot;
+    double real_pivot, real_whole;
+    Samples samples; // for a series on the line through that s
 } Excursions;
 
 // The anchor is the start.

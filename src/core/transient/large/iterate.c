@@ -8,12 +8,40 @@
 static const double TABLE_TOLERANCE = 1e-8;
 static const double NEGLIGIBLE = 1e-11;
 static const double USUAL_EXCESS = 20; // of the size over the mean, at most
+static const double STRIDE_TOLERANCE = 3e-6, STRIDE_NOISE = 1e-11;
+enum { CARES = 3 };
 
 typedef struct {
     double mean;
     double size; // of the means at times around the process's own
     bool is_strained;
 } Estimate;
+
+static bool build_ticks(Kernel *kernel, Work *work) {
+    Kernel tabulated = *kernel;
+    tabulated.tolerance = TABLE_TOLERANCE;
+    tabulated.level *= 100;
+    bool built = ticks_build(&tabulated, work);
+    kernel->rows = tabulated.rows;
+    kernel->widest = tabulated.widest;
+    kernel->ticks = tabulated.ticks;
+    return built;
+}
+
+// Strides are only known to suit the starts that they were chosen for. So finer ones must give the
+// same early terms, which show the errors of rounding too.
+static bool confirm_strides(const Inversion *inversion, double mean, Work *work) {
+    const Kernel *kernel = inversion->transform.kernel;
+    Kernel finer = *kernel;
+    finer.rows.items = NULL;
+    finer.rows.count = finer.rows.capacity = 0;
+    finer.strides.tolerance /= 100;
+    double other = 0;
+    Work inner = work_begin(work, INFINITY);
+    bool done = build_ticks(&finer, &inner) && inversion_repeat(inversion, &finer, &inner, &other);
+    work_end(work, &inner);
+    return done && fabs(other - inversion->early_mean) <= 2e-7 * mean;
+}
 
 // A mean below the level is only a guess, from which to choose the next level.
 static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estimate) {
@@ -26,6 +54,8 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
     bool is_last_level = kernel.level <= WORK_UNDERFLOW;
     if (done && (is_last_level ? estimate->size : estimate->mean) >= kernel.level)
         done = inversion_finish(&inversion, &estimate->mean);
+    if (done && kernel.ticks->has_strides && inversion.early_length > 0)
+        done = confirm_strides(&inversion, estimate->mean, &inner);
     if (is_last_level && estimate->mean < kernel.level)
         estimate->mean = 0;
     estimate->is_strained = inversion.transform.excursions.walker.is_strained;
@@ -43,7 +73,8 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
         return false;
     *mean = first.mean;
     double excess = has_clocks ? USUAL_EXCESS : 5;
-    if (kernel.ticks->has_strides || first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
+    bool is_strained = first.is_strained && !kernel.ticks->has_strides;
+    if (first.mean < kernel.level || (!is_strained && first.size <= excess * first.mean))
         return true;
     return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
            fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
@@ -70,38 +101,18 @@ static bool invert_in_stages(Kernel kernel, Work *work, double *mean) {
     return true;
 }
 
-static bool invert_anew(Kernel kernel, Work *work, double *mean, bool *has_strides) {
-    Work inner = work_begin(work, INFINITY);
-    double level = kernel.level;
-    kernel.level *= 100;
-    bool done = ticks_build(&kernel, &inner);
-    kernel.level = level;
-    *has_strides = done && kernel.ticks->has_strides;
-    done = done && (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));
-    work_end(work, &inner);
-    return done;
-}
-
-// Strides are only known to suit the starts that they were chosen for. So their mean stands when
-// finer ones give it too.
 bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
                        double *mean) {
-    static const Accuracy STRIDES[] = {{3e-7, 1e-11, .care = 0}, {1e-8, 1e-11, .care = 0},
-                                       {1e-9, 1e-11, .care = 1}, {1e-10, 1e-11, .care = 2}};
     Scales scales;
-    Kernel kernel = {process, &scales, basis, .tolerance = TABLE_TOLERANCE, .level = level};
-    if (!scales_find(&scales, process, work))
-        return false;
-    double earlier = NAN;
-    for (size_t i = 0; i < COUNT_OF(STRIDES); i++) {
-        bool has_strides = false;
-        kernel.strides = STRIDES[i];
-        kernel.strides.floor = level;
-        if (!invert_anew(kernel, work, mean, &has_strides))
-            return false;
-        if (!has_strides || *mean < level || fabs(*mean - earlier) <= 4e-7 * *mean)
-            return true;
-        earlier = *mean;
+    bool done = false, may_refine = scales_find(&scales, process, work);
+    for (int care = 0; care < CARES && may_refine && !done; care++) {
+        Kernel kernel = {process, &scales, basis, .level = level,
+                         .strides = {STRIDE_TOLERANCE * pow(0.03, care), STRIDE_NOISE, level, care}};
+        Work inner = work_begin(work, INFINITY);
+        bool built = build_ticks(&kernel, &inner);
+        done = built && (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));
+        may_refine = built && kernel.ticks->has_strides && !inner.ran_short;
+        work_end(work, &inner);
     }
-    return false;
+    return done;
 }

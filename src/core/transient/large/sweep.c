@@ -45,7 +45,7 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
     const Group *group = &sweep->ticks->groups.items[g];
     if (group->course) {
         double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
-        replay_tune(&sweep->replays[g], (Discount){s, until}, sweep->totals[g], sweep->work);
+        replay_tune(&sweep->replays[g], (Discount){s, until, sweep->columns.omits_atoms}, sweep->totals[g], sweep->work);
         return;
     }
     columns_transform(&sweep->columns, g, s, mode);
