@@ -1,45 +1,53 @@
 #include "core/transient/calendar.h"
 
 #include "core/transient/mesh.h"
+#include "core/transient/rota.h"
 
 #include <math.h>
 #include <string.h>
 
-// The timer may stop for good, as in a state that is beyond repair.
-static bool keeps_to_calendar(const Process *process) {
-    for (size_t e = 0; e < process->first[process->count]; e++) {
-        const Edge *edge = &process->edges[e];
-        if (edge->clock < 0 && !edge->keeps && edge->to != PROCESS_LOST &&
-            process->clocks[edge->to])
-            return false;
-    }
-    return true;
+// The first of those turns that fit in the time, which they use up. One that ends just after it,
+// by rounding, fits too.
+static Turns take_turns(Turns turns, double *time, double slack) {
+    Turns taken = {turns.items, 0};
+    while (taken.count < turns.count && turns.items[taken.count] <= *time + slack)
+        *time -= turns.items[taken.count++];
+    return taken;
 }
 
-bool calendar_find(Calendar *calendar, const Process *process) {
-    size_t clock = 0;
-    while (clock < CLOCK_LIMIT && process->all_clocks != UINT64_C(1) << clock)
-        clock++;
-    const double *times = NULL;
-    size_t atoms =
-        clock < CLOCK_LIMIT ? distribution_atoms(&process->distributions[clock], &times) : 0;
-    if (!atoms || times[0] != times[atoms - 1] || !(times[0] > 0) || !keeps_to_calendar(process))
-        return false;
-    double period = times[0], rest = fmod(process->time, period);
-    if (fmin(rest, period - rest) <= 2 * MESH_SAME * process->time)
-        rest = 0;
-    double periods = round((process->time - rest) / period);
+static void fill_time(Calendar *calendar, const Rota *rota, double time) {
+    double slack = 2 * MESH_SAME * time, length = 0;
+    Turns period = {rota->times.items + rota->lead, rota->times.count - rota->lead};
+    for (size_t i = 0; i < period.count; i++)
+        length += period.items[i];
+    *calendar = (Calendar){.lead = take_turns((Turns){rota->times.items, rota->lead}, &time, slack),
+                           .period = period};
+    if (calendar->lead.count == rota->lead && time > 0) {
+        double rest = fmod(time, length);
+        calendar->periods = round((time - rest) / length);
+        calendar->trail = take_turns(period, &rest, slack);
+        time = rest;
+    }
+    calendar->rest = time > slack ? time : 0;
+}
 
+bool calendar_find(Calendar *calendar, const Process *process, Work *work) {
+    Rota rota;
+    if (!rota_find(&rota, process, work))
+        return false;
+    fill_time(calendar, &rota, process->time);
     size_t edges = process->first[process->count];
-    double count = (double)process->count + 2,
-           ticks = process->fastest * fmin(period, process->time);
+    double count = (double)process->count + 2, firings = calendar_firings(calendar);
+    double ticks = process->fastest * process->time / fmax(firings, 1);
     double series = (2 * ticks + 30) * (3 * count + (double)edges), bits = log2(ticks + 2);
-    double rows = fmin(periods + 1, count), matrix = count * count;
+    double rows = fmin(firings + 1, count), matrix = count * count;
     double one =
         fmin(series, flow_ladder_effort(process->count + 2, edges, ticks) / rows + bits * matrix);
-    double stepping = (periods + 1) * one;
-    double squaring = count * (one + log2(periods + 2) * 0.4 * matrix);
-    *calendar = (Calendar){period, periods, rest, squaring < stepping, fmin(squaring, stepping)};
+    double stepping = (firings + 1) * one;
+    double squaring = (double)rota.times.count * count * one +
+                      count * log2(calendar->periods + 2) * 0.4 * matrix;
+    calendar->squares = squaring < stepping && calendar->periods > 0;
+    calendar->effort = calendar->squares ? squaring : stepping;
     return isfinite(calendar->effort);
 }
 
@@ -58,14 +66,17 @@ double calendar_fire(const Process *process, const double *before, double *after
     return set_aside;
 }
 
-static bool pass_period(const Calendar *calendar, const Process *process, Flow *flow, double *row,
-                        Work *work) {
-    double calls = calendar->squares ? (double)flow->count : calendar->periods;
-    if (!flow_advance(flow, row, calendar->period, calls, work))
-        return false;
-    double *before = memcpy(flow->scratch, row, process->count * sizeof *row);
-    row[process->count] += calendar_fire(process, before, row, PROCESS_LOST);
-    return work_spend(work, (double)(process->count + process->first[process->count]));
+static bool pass_turns(const Calendar *calendar, Turns turns, const Process *process, Flow *flow,
+                       double *row, Work *work) {
+    double calls = calendar->squares ? (double)flow->count : calendar_firings(calendar);
+    for (size_t i = 0; i < turns.count; i++) {
+        if (!flow_advance(flow, row, turns.items[i], calls, work) ||
+            !work_spend(work, (double)(process->count + process->first[process->count])))
+            return false;
+        double *before = memcpy(flow->scratch, row, process->count * sizeof *row);
+        row[process->count] += calendar_fire(process, before, row, PROCESS_LOST);
+    }
+    return true;
 }
 
 static bool square_periods(const Calendar *calendar, const Process *process, Flow *flow,
@@ -73,7 +84,7 @@ static bool square_periods(const Calendar *calendar, const Process *process, Flo
     double *matrix = work_allocate(work, flow->count, flow->count * sizeof *matrix);
     for (size_t i = 0; matrix && i < flow->count; i++) {
         matrix[i * flow->count + i] = 1;
-        if (!pass_period(calendar, process, flow, matrix + i * flow->count, work))
+        if (!pass_turns(calendar, calendar->period, process, flow, matrix + i * flow->count, work))
             return false;
     }
     return matrix && flow_repeat(flow, matrix, row, calendar->periods, work);
@@ -81,10 +92,11 @@ static bool square_periods(const Calendar *calendar, const Process *process, Flo
 
 bool calendar_advance(const Calendar *calendar, const Process *process, Flow *flow, double *row,
                       Work *work) {
-    if (calendar->squares && !square_periods(calendar, process, flow, row, work))
+    if (!pass_turns(calendar, calendar->lead, process, flow, row, work) ||
+(calendar->squares && !square_periods(calendar, process, flow, row, work)))
         return false;
     for (size_t n = 0; !calendar->squares && n < (size_t)calendar->periods; n++)
-        if (!pass_period(calendar, process, flow, row, work))
+        if (!pass_turns(calendar, calendar->period, process, flow, row, work))
             return false;
-    return flow_advance(flow, row, calendar->rest, 1, work);
+    return pass_turns(calendar, calendar->trail, process, flow, row, work) && flow_advance(flow, row, calendar->rest, 1, work);
 }

@@ -1,24 +1,39 @@
-// A timer that keeps to the calendar, such as that of a proof test: one deterministic clock runs
-// from the start, and only its own firing restarts it. With M the moves on it and T its period,
+// Timers that keep to the calendar, such as that of a proof test or those of day and night: one
+// deterministic clock runs at a time, and only a firing starts one. With M the moves on them and T
+// the period of a single timer,
 //
 //     p(n T + r) = p(0) (exp(Q T) M)^n exp(Q r),
 //
-// so any number of periods can be taken by squaring.
+// so any number of periods can be taken by squaring. Timers that take turns make a period of
+// several such factors.
 #pragma once
 
 #include "core/transient/flow.h"
 #include "core/transient/process.h"
 
+// The times from one firing to the next.
 typedef struct {
-    double period, periods, rest; // T, n and r
-    bool squares;                 // rather than take the periods one by one
-    double effort;                // of one advance, roughly
+    const double *items;
+    size_t count;
+} Turns;
+
+// The process's time is the lead, so many periods, the trail, and then a rest with no firing.
+typedef struct {
+    Turns lead, period, trail;
+    double periods, rest;
+    bool squares;  // rather than take the periods one by one
+    double effort; // of one advance, roughly
 } Calendar;
 
-// False if the process has any other general clock, or a move that shifts the timer.
-bool calendar_find(Calendar *calendar, const Process *process);
+// False if the process has any other general clock, or a move that shifts a timer.
+bool calendar_find(Calendar *calendar, const Process *process, Work *work);
 
-// The chances just after the timer fires. Returns the chance of the state `aside`, which may be
+static inline double calendar_firings(const Calendar *calendar) {
+    return (double)(calendar->lead.count + calendar->trail.count) +
+           calendar->periods * (double)calendar->period.count;
+}
+
+// The chances just after a firing. Returns the chance of the state `aside`, which may be
 // PROCESS_LOST, and leaves that out.
 double calendar_fire(const Process *process, const double *before, double *after, uint32_t aside);
 

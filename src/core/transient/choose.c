@@ -6,7 +6,6 @@
 #include <math.h>
 
 static const double QUICK = 0.2 * WORK_SECOND;
-static const double FIRST_LEVEL = 1e-4;
 enum { FEW_STATES = 50, SOME_STATES = 300, MANY_STATES = 3000 };
 
 typedef struct {
@@ -41,14 +40,14 @@ static bool iterate(Task task, Work *work, double *mean) {
 
 static bool follow_calendar(Task task, Work *work, double *mean) {
     Calendar calendar;
-    return calendar_find(&calendar, task.process) && calendar.effort < work->effort / 3 &&
+    return calendar_find(&calendar, task.process, work) && calendar.effort < work->effort / 3 &&
            mean_by_squaring(task.process, &calendar, work, mean);
 }
 
 static bool stride(Task task, Work *work, double *mean) {
     Calendar calendar;
     const Process *process = task.process;
-    if (process->all_clocks && !calendar_find(&calendar, process))
+    if (process->all_clocks && !calendar_find(&calendar, process, work))
         return false;
     return mean_by_strides(process, process->all_clocks ? &calendar : NULL, task.basis,
                            task.level > 0 ? task.level : 1e-8, work, mean);
@@ -96,8 +95,9 @@ static bool solve_general(Task task, Work *work, double *mean) {
     if (task.process->starts && count > 2 * FEW_STATES) // its kernel would be slow to tabulate
         share = fmax(share, 0.8);
     return mean_by_reach(task.process, work, mean) ||
+           within(work->effort / 6, follow_calendar, task, work, mean) ||
            (count > FEW_STATES && within(0.6 * work->effort, stride, task, work, mean)) ||
-           within(work->effort / 2, follow_calendar, task, work, mean) ||
+           within(INFINITY, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
 }
 
@@ -127,7 +127,7 @@ static bool is_worth_pruning(const Process *process, Work *work) {
     Calendar calendar;
     double mean = 0;
     return !mean_by_reach(process, work, &mean) &&
-           !(calendar_find(&calendar, process) && calendar.effort < QUICK);
+           !(calendar_find(&calendar, process, work) && calendar.effort < QUICK);
 }
 
 // With no clocks, other methods may manage the whole chain, and must be left the effort.
@@ -162,7 +162,7 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
             break;
         if (!done || stands)
             return done;
-        ceiling = fmax(fmax(*mean / 10, pruned.level * pruned.level), WORK_UNDERFLOW);
+        ceiling = fmax(fmin(fmax(*mean / 10, pruned.level * pruned.level), FIRST_LEVEL / 2), WORK_UNDERFLOW);
     }
     return solve((Task){.process = process, basis}, work, mean);
 }

@@ -19,7 +19,7 @@
 static const double LONG_SERIES = 1e6;
 static const double LONGEST = 1e15;    // a double must tell one index from the next
 static const double LEAST_VALUES = 40; // a series costs at least this many real transforms
-enum { ORDERS = 5, PRICED_TERMS = 90, PRICED_WITH_LEAPS = 3000, MANY_TERMS = 2000, EARLY_TERMS = 60 };
+enum { ORDERS = 5, PRICED_TERMS = 90, PRICED_WITH_LEAPS = 3000, MANY_TERMS = 2000 };
 
 // A smaller value may have lost some of its parts, or all, to underflow.
 static double least_sound(const Inversion *inversion) {
@@ -107,10 +107,6 @@ static double line_for(const Inversion *inversion, double terms) {
     return inversion->saddle + 2.5 - 0.55 * log(tolerance);
 }
 
-static double mean_of(const Series *series, double sum) {
-    return copysign(exp(series->x + log(series->first) + log(fabs(sum))), sum);
-}
-
 static bool sum_series(Inversion *inversion, double needed, Work *work, double *mean) {
     const Kernel *kernel = inversion->transform.kernel;
     double x = line_for(inversion, needed), before = work->effort;
@@ -120,7 +116,6 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         return false;
     Limit limit = {0};
     double steady_from = 0;
-    inversion->line = x;
     double noise = kernel->ticks ? kernel->tolerance * kernel->tolerance / 100 : 1e-16; // in a term
     // Where terms are dear and nothing is extrapolated, close lengths must do.
     double growth = kernel->ticks && !kernel->scales->rough ? 0.1 : 0.25;
@@ -133,9 +128,8 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         double tolerance = !kernel->process->all_clocks        ? 5e-10
                            : laboured && kernel->scales->rough ? 1e-6
                                                                : 3e-8;
-        *mean = fmax(mean_of(&series, size), 0);
-        inversion->early_length = fmin(length, EARLY_TERMS);
-        inversion->early_mean = mean_of(&series, creal(series_sum(&series, inversion->early_length)));
+        *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
+        inversion->change = change / size;
         bool agree = change <= tolerance * size;
         steady_from = !agree ? 0 : steady_from > 0 ? steady_from : length / pow(1 + growth, 2);
         if (agree && length >= inversion->steady_for * steady_from)
@@ -171,18 +165,6 @@ bool inversion_finish(Inversion *inversion, double *mean) {
         return false;
     double needed = kernel->confirming ? 1 : terms_for_rhythms(inversion);
     return needed > 0 && sum_series(inversion, needed, work, mean);
-}
-
-bool inversion_repeat(const Inversion *finished, const Kernel *kernel, Work *work, double *mean) {
-    Inversion inversion = {0};
-    Series series;
-    bool done = transform_prepare(&inversion.transform, kernel, work) &&
-                series_begin(&series, &inversion.transform, finished->line) &&
-                lengthen(&series, finished->early_length, 0, work->effort);
-    if (done)
-        *mean = mean_of(&series, creal(series_sum(&series, finished->early_length)));
-    inversion_free(&inversion);
-    return done;
 }
 
 void inversion_free(Inversion *inversion) {

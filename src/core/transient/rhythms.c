@@ -101,10 +101,12 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
     Series series = {.transform = transform,
                      .x = inversion->saddle,
                      .first = exp(inversion->height - inversion->saddle)};
-    transform->excursions.walker.ease = 300;
     double last = 0;
     while (term < highest && transform->work->effort > 0 &&
            majorant_rings(inversion, M_PI * term)) {
+        // An integral's terms are divided by their frequency, and so are their errors.
+        bool is_integrated = transform->kernel->process->integrated;
+        transform->excursions.walker.ease = 300 * (is_integrated ? fmax(M_PI * term / series.x, 1) : 1);
         double end = fmin(standard.stretch * term, highest);
         last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
         term = end;

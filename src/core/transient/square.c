@@ -12,7 +12,7 @@ static const double LEAK = 0x1p-56;
 static bool square_once(const Process *process, const Calendar *calendar, double slack,
                         double level, Work *work, double *mean) {
     uint32_t lost = (uint32_t)process->count, gauge = lost + 1;
-    double ticks = process->fastest * process->time + (calendar ? calendar->periods : 0);
+    double ticks = process->fastest * process->time + (calendar ? calendar_firings(calendar) : 0);
     double span = process->integrated ? LEAK : 1;
     Flow flow = {.count = process->count + 2,
                  .neglect = fmax(1e-13 * level * span / (1 + ticks) / (double)gauge, 1e-305)};

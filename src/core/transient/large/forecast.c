@@ -8,7 +8,12 @@
 
 enum { SAMPLES = 200, ROWS = SAMPLES + FORECAST_ORDER };
 
-// Least squares over a sample of the entries, thickest among the first. Further rows keep the mix
+// A sample of the entries, thickest among the first.
+static size_t sampled(const Forecast *forecast, size_t row) {
+    return (size_t)(pow((double)row / SAMPLES, 2) * (double)forecast->size);
+}
+
+// Least squares over the sample. Further rows keep the mix
 // small where it would only fit the noise.
 static bool fit_mix(const Forecast *forecast, const double *unit, double noise, size_t order,
                     double complex *mix) {
@@ -16,7 +21,7 @@ static bool fit_mix(const Forecast *forecast, const double *unit, double noise, 
     double complex reflections[FORECAST_ORDER];
     size_t rows = SAMPLES + order;
     for (size_t row = 0; row < SAMPLES; row++) {
-        size_t i = (size_t)(pow((double)row / SAMPLES, 2) * (double)forecast->size);
+        size_t i = sampled(forecast, row);
         right[row] = forecast->past[0][i] / unit[i];
         for (size_t j = 0; j < order; j++)
             entries[row * order + j] = forecast->past[j + 1][i] / unit[i];
@@ -36,8 +41,7 @@ static bool fit_mix(const Forecast *forecast, const double *unit, double noise, 
     return fitted;
 }
 
-bool forecast_next(Forecast *forecast, const double *unit, double noise, double complex *vector,
-                   Work *work) {
+static bool note(Forecast *forecast, const double complex *vector, Work *work) {
     double complex *spare = forecast->past[FORECAST_ORDER];
     if (!spare)
         spare = WORK_NEW(work, double complex, forecast->size);
@@ -45,13 +49,65 @@ bool forecast_next(Forecast *forecast, const double *unit, double noise, double 
         return false;
     memmove(forecast->past + 1, forecast->past, FORECAST_ORDER * sizeof *forecast->past);
     forecast->past[0] = memcpy(spare, vector, forecast->size * sizeof *vector);
-    size_t order = forecast->count < FORECAST_ORDER ? forecast->count++ : FORECAST_ORDER;
-    double complex mix[FORECAST_ORDER];
-    if (!order || !fit_mix(forecast, unit, noise, order, mix))
-        return true;
+    return true;
+}
+
+static void mix_past(const Forecast *forecast, const double complex *mix, size_t order,
+                     double complex *vector, Work *work) {
     memset(vector, 0, forecast->size * sizeof *vector);
     for (size_t j = 0; j < order; j++)
         add_multiple(forecast->size, vector, mix[j], forecast->past[j]);
     work->effort -= (double)(order * (forecast->size + 3 * order * SAMPLES));
+}
+
+bool forecast_next(Forecast *forecast, const double *unit, double noise, double complex *vector,
+                   Work *work) {
+    if (!note(forecast, vector, work))
+        return false;
+    size_t order = forecast->count < FORECAST_ORDER ? forecast->count++ : FORECAST_ORDER;
+    double complex mix[FORECAST_ORDER];
+    if (order && fit_mix(forecast, unit, noise, order, mix))
+        mix_past(forecast, mix, order, vector, work);
+    return true;
+}
+
+// The largest entry, among the sample, of the difference between two mixes.
+static double gap_between(const Forecast *forecast, const double *unit, const double complex *mix,
+                          const double complex *other, size_t order) {
+    double gap = 0;
+    for (size_t row = 0; row < SAMPLES; row++) {
+        size_t i = sampled(forecast, row);
+        double complex sum = 0;
+        for (size_t j = 0; j < order; j++)
+            sum += (mix[j] - other[j]) * forecast->past[j][i];
+        gap = cabs(sum) <= gap * unit[i] ? gap : cabs(sum) / unit[i];
+    }
+    return gap;
+}
+
+// The mixes are Lagrange's weights.
+bool forecast_at(Forecast *forecast, const double *unit, double complex place, double complex next,
+                 double complex *vector, Work *work) {
+    if (!note(forecast, vector, work))
+        return false;
+    double complex *places = forecast->places, mix[FORECAST_ORDER + 1] = {1};
+    memmove(places + 1, places, FORECAST_ORDER * sizeof *places);
+    places[0] = place;
+    forecast->count += forecast->count <= FORECAST_ORDER;
+    size_t order = 1;
+    for (double last_gap = 1; order < forecast->count; order++) {
+        double complex higher[FORECAST_ORDER + 1];
+        higher[order] = 1;
+        for (size_t j = 0; j < order; j++) {
+            higher[j] = mix[j] * (next - places[order]) / (places[j] - places[order]);
+            higher[order] -= higher[j];
+        }
+        double gap = gap_between(forecast, unit, higher, mix, order + 1);
+        if (!(gap < last_gap))
+            break;
+        last_gap = gap;
+        memcpy(mix, higher, (order + 1) * sizeof *mix);
+    }
+    mix_past(forecast, mix, order, vector, work);
     return true;
 }

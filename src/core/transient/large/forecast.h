@@ -12,9 +12,15 @@ enum { FORECAST_ORDER = 10 };
 typedef struct {
     size_t size, count;
     double complex *past[FORECAST_ORDER + 1]; // the latest first
+    double complex places[FORECAST_ORDER + 1]; // likewise; for forecast_at
 } Forecast;
 
 // Notes a vector, and replaces it by a guess at the next. Its entries have those units, and are
 // uncertain by `noise` of them. False if memory runs out.
 bool forecast_next(Forecast *forecast, const double *unit, double noise, double complex *vector,
                    Work *work);
+
+// The same at any places: the vector is the one at `place`, and the guess is a polynomial's at
+// `next`. Its degree rises for as long as its terms fall.
+bool forecast_at(Forecast *forecast, const double *unit, double complex place, double complex next,
+                 double complex *vector, Work *work);

@@ -2,14 +2,15 @@
 // the sum is repeated on a second line only where its errors cannot be bounded well enough.
 #include "core/transient/inversion.h"
 #include "core/transient/methods.h"
+#include "core/transient/series.h"
 
 #include <math.h>
 
 static const double TABLE_TOLERANCE = 1e-8;
 static const double NEGLIGIBLE = 1e-11;
 static const double USUAL_EXCESS = 20; // of the size over the mean, at most
-static const double STRIDE_TOLERANCE = 3e-6, STRIDE_NOISE = 1e-11;
-enum { CARES = 3 };
+static const double QUIET = 2e-9, STRIDE_NOISE = 1e-11;
+enum { CARES = 3, CONFIRMED_VALUES = 3, MANY_SPELLS = 60 };
 
 typedef struct {
     double mean;
@@ -19,6 +20,8 @@ typedef struct {
 
 static bool build_ticks(Kernel *kernel, Work *work) {
     Kernel tabulated = *kernel;
+    tabulated.rows.items = NULL;
+    tabulated.rows.count = tabulated.rows.capacity = 0;
     tabulated.tolerance = TABLE_TOLERANCE;
     tabulated.level *= 100;
     bool built = ticks_build(&tabulated, work);
@@ -28,19 +31,34 @@ static bool build_ticks(Kernel *kernel, Work *work) {
     return built;
 }
 
-// Strides are only known to suit the starts that they were chosen for. So finer ones must give the
-// same early terms, which show the errors of rounding too.
-static bool confirm_strides(const Inversion *inversion, double mean, Work *work) {
-    const Kernel *kernel = inversion->transform.kernel;
-    Kernel finer = *kernel;
-    finer.rows.items = NULL;
-    finer.rows.count = finer.rows.capacity = 0;
+// In units of the mean, at the saddle and at points above it.
+static bool sample_transform(Transform *transform, double saddle, double mean,
+                             double complex *values) {
+    transform->excursions.walker.ease = 1000;
+    bool done = creal(series_value(transform, saddle, TRANSFORM_REAL)) > 0;
+    for (size_t k = 0; done && k < CONFIRMED_VALUES; k++)
+        values[k] = series_value(transform, CMPLX(saddle, 3 * (double)k), TRANSFORM_COMPLEX) *
+                    exp(saddle - log(mean));
+    return done;
+}
+
+// Strides are only known to suit the starts that they were chosen for, and they can lose a firing
+// that is very unlikely. So finer ones must give the same transform.
+static bool confirm_strides(Inversion *inversion, double mean, Work *work) {
+    Kernel finer = *inversion->transform.kernel;
     finer.strides.tolerance /= 100;
-    double other = 0;
     Work inner = work_begin(work, INFINITY);
-    bool done = build_ticks(&finer, &inner) && inversion_repeat(inversion, &finer, &inner, &other);
+    Transform transform = {0};
+    double complex values[CONFIRMED_VALUES], others[CONFIRMED_VALUES];
+    double saddle = inversion->saddle;
+    bool done = sample_transform(&inversion->transform, saddle, mean, values) &&
+                build_ticks(&finer, &inner) && transform_prepare(&transform, &finer, &inner) &&
+                sample_transform(&transform, saddle, mean, others);
+    for (size_t k = 0; done && k < CONFIRMED_VALUES; k++)
+        done = cabs(values[k] - others[k]) <= 1e-7;
+    excursions_free(&transform.excursions);
     work_end(work, &inner);
-    return done && fabs(other - inversion->early_mean) <= 2e-7 * mean;
+    return done;
 }
 
 // A mean below the level is only a guess, from which to choose the next level.
@@ -52,13 +70,16 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
     estimate->size = exp(inversion.height);
     estimate->mean = estimate->size / USUAL_EXCESS;
     bool is_last_level = kernel.level <= WORK_UNDERFLOW;
-    if (done && (is_last_level ? estimate->size : estimate->mean) >= kernel.level)
+    bool is_wanted = (is_last_level ? estimate->size : estimate->mean) >= kernel.level;
+    if (done && is_wanted)
         done = inversion_finish(&inversion, &estimate->mean);
-    if (done && kernel.ticks->has_strides && inversion.early_length > 0)
+    // Rounding would show in the later terms too.
+    estimate->is_strained = inversion.transform.excursions.walker.is_strained &&
+                            !(kernel.ticks->has_strides && inversion.change < QUIET);
+    if (done && kernel.ticks->has_strides && is_wanted && estimate->mean > 0)
         done = confirm_strides(&inversion, estimate->mean, &inner);
     if (is_last_level && estimate->mean < kernel.level)
         estimate->mean = 0;
-    estimate->is_strained = inversion.transform.excursions.walker.is_strained;
     inversion_free(&inversion);
     work_end(work, &inner);
     return done && isfinite(estimate->mean);
@@ -73,8 +94,7 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
         return false;
     *mean = first.mean;
     double excess = has_clocks ? USUAL_EXCESS : 5;
-    bool is_strained = first.is_strained && !kernel.ticks->has_strides;
-    if (first.mean < kernel.level || (!is_strained && first.size <= excess * first.mean))
+    if (first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
         return true;
     return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
            fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
@@ -101,13 +121,23 @@ static bool invert_in_stages(Kernel kernel, Work *work, double *mean) {
     return true;
 }
 
+// Over many spells a stride's errors, which wave about zero, count only by their mean.
+static double stride_tolerance(const Process *process) {
+    Distribution clocks[CLOCK_LIMIT];
+    Race race = process_race(process, process->all_clocks, clocks);
+    for (size_t c = 0; c < race.count; c++)
+        if (MANY_SPELLS * distribution_mean(&clocks[c]) > process->time)
+            return 1e-6;
+    return 3e-5;
+}
+
 bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
                        double *mean) {
     Scales scales;
     bool done = false, may_refine = scales_find(&scales, process, work);
     for (int care = 0; care < CARES && may_refine && !done; care++) {
         Kernel kernel = {process, &scales, basis, .level = level,
-                         .strides = {STRIDE_TOLERANCE * pow(0.03, care), STRIDE_NOISE, level, care}};
+                         .strides = {stride_tolerance(process) * pow(0.03, care), STRIDE_NOISE, level, care}};
         Work inner = work_begin(work, INFINITY);
         bool built = build_ticks(&kernel, &inner);
         done = built && (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));

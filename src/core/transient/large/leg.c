@@ -160,7 +160,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
             return true;
         if (guides && real && (round || !taught))
             surrogate_learn(&walker->surrogate, creal(s));
-        if (guides && round == PATIENT_ROUNDS)
+        if (guides && round == (walker->kernel->ticks->has_strides ? 0 : PATIENT_ROUNDS))
             surrogate_strengthen(&walker->surrogate);
         if (guides)
             guided = guide(leg, walker, s, mode);
@@ -174,6 +174,7 @@ bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode
     bool real = mode == TRANSFORM_REAL, known = real && creal(s) == leg->solved_at;
     leg->solved_at = NAN;
     leg->tolerance = 0;
+    leg->last_mode = mode;
     if (!known && !spread(leg, walker, s, mode))
         return false;
     Goal goal = {leg->source,
@@ -255,13 +256,24 @@ bool leg_refine(Leg *leg, Walker *walker, double factor) {
     return improve(walker, first, leg->starts) && polish(walker, goal, leg->starts);
 }
 
+// Transforms are smoother in the logarithm of s.
+static bool guess(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
+    Work *work = walker->sweep.work;
+    if (mode == TRANSFORM_SERIES)
+        return forecast_next(&leg->forecast, leg->unit, fmax(leg->tolerance, walker->rounding),
+                             leg->starts, work);
+    return mode != leg->last_mode || cimag(s) == 0 || cimag(leg->last_s) == 0 ||
+           forecast_at(&leg->forecast, leg->unit, clog(leg->last_s), clog(s), leg->starts, work);
+}
+
 bool leg_solve(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
     leg->solved_at = NAN;
-    if (mode != TRANSFORM_SERIES)
+    if (mode != leg->last_mode)
         leg->forecast.count = 0;
-    else if (!forecast_next(&leg->forecast, leg->unit, fmax(leg->tolerance, walker->rounding), leg->starts,
-                            walker->sweep.work))
+    if (!guess(leg, walker, s, mode))
         return false;
+    leg->last_s = s;
+    leg->last_mode = mode;
     surrogate_tune(&walker->surrogate, s, mode);
     return leg_refine(leg, walker, 1);
 }

@@ -32,6 +32,8 @@ typedef struct {
     double tolerance; // on the residual, beside that length; 0 until it is known
     double solved_at; // the real s of the starts, or NaN
     Forecast forecast;
+    double complex last_s; // and mode, of the solutions that it has
+    TransformMode last_mode;
 } Leg;
 
 bool walker_prepare(Walker *walker, const Kernel *kernel, Work *work);

@@ -1,4 +1,4 @@
-// Large stiff chains with no general clock, or with one timer that keeps to the calendar, by
+// Large stiff chains with no general clock, or with timers that keep to the calendar, by
 // strides (stiff/course.h) from each firing to the next.
 //
 // A rough pass adds its doubts to every chance as it goes. How far that moves the mean shows how
@@ -11,7 +11,7 @@
 
 static const double USES = 10;     // of each pole in a period
 static const double FINEST = 1e-12; // of the tolerances
-static const double STEADY = 10;   // tolerances a period, within which growth counts as even
+static const double STEADY = 10;   // tolerances a turn, within which growth counts as even
 enum { MOST_CARE = 6, FEW_PERIODS = 12 };
 
 typedef struct {
@@ -49,24 +49,29 @@ static bool advance(Periods *periods, double time) {
     return true;
 }
 
-static void fire(Periods *periods) {
+static bool pass_turns(Periods *periods, Turns turns) {
     const Process *process = periods->process;
-    double *before = periods->course.outputs;
-    memcpy(before, periods->chances, process->count * sizeof *before);
-    double reached = calendar_fire(process, before, periods->chances, process->goal);
-    periods->earned += process->goal == PROCESS_LOST ? 0 : reached;
+    for (size_t i = 0; i < turns.count; i++) {
+        if (!advance(periods, turns.items[i]))
+            return false;
+        double *before = periods->course.outputs;
+        memcpy(before, periods->chances, process->count * sizeof *before);
+        double reached = calendar_fire(process, before, periods->chances, process->goal);
+        periods->earned += process->goal == PROCESS_LOST ? 0 : reached;
+    }
+    return true;
 }
 
 // If some periods multiply every state's chance by between a and b, then so does each such run
 // after them, since no chance is negative. Returns that factor if a and b are close, or else NaN.
-static double even_growth(const Periods *periods, double run) {
+static double even_growth(const Periods *periods, double turns) {
     double least = INFINITY, most = 0;
     for (size_t i = 0; i < periods->process->count; i++)
         if (fmax(periods->chances[i], periods->earlier[i]) > periods->accuracy.floor) {
             least = fmin(least, periods->chances[i] / periods->earlier[i]);
             most = fmax(most, periods->chances[i] / periods->earlier[i]);
         }
-    bool is_even = most > 0 && most - least <= STEADY * periods->accuracy.tolerance * run * least;
+    bool is_even = most > 0 && most - least <= STEADY * periods->accuracy.tolerance * turns * least;
     return is_even ? (least + most) / 2 : NAN;
 }
 
@@ -87,10 +92,9 @@ static bool pass_periods(Periods *periods) {
             mark = done;
             earned_at_mark = periods->earned;
         }
-        if (!advance(periods, periods->calendar.period))
+        if (!pass_turns(periods, periods->calendar.period))
             return false;
-        fire(periods);
-        double run = ++done - mark, growth = total > FEW_PERIODS ? even_growth(periods, run) : NAN;
+        double run = ++done - mark, growth = total > FEW_PERIODS ? even_growth(periods, run * (double)periods->calendar.period.count) : NAN;
         if (isnan(growth) || total - done < run)
             continue;
         double runs = floor((total - done) / run);
@@ -104,14 +108,15 @@ static bool pass_periods(Periods *periods) {
 // The states below the floor are not seen by a leap, so even all of them must not matter.
 static bool pass(Periods *periods, double tolerance, double level, double *mean) {
     const Process *process = periods->process;
-    double count = periods->calendar.periods + 1;
+    double count = calendar_firings(&periods->calendar) + 1;
     periods->accuracy.tolerance = periods->accuracy.noise = tolerance;
     periods->accuracy.floor =
-        level * (count > FEW_PERIODS + 1 ? 1e-7 / count / (double)process->count : 0.1);
+        level * (periods->calendar.periods > FEW_PERIODS ? 1e-7 / count / (double)process->count : 0.1);
     memset(periods->chances, 0, process->count * sizeof *periods->chances);
     periods->chances[0] = 1;
     periods->earned = 0;
-    if (!pass_periods(periods) ||
+    if (!pass_turns(periods, periods->calendar.lead) || !pass_periods(periods) ||
+!pass_turns(periods, periods->calendar.trail) ||
         (periods->calendar.rest > 0 && !advance(periods, periods->calendar.rest)))
         return false;
     *mean = process->integrated             ? periods->earned / process->time
@@ -132,7 +137,7 @@ static bool pass_roughly(Periods *periods, double tolerance, double *level, doub
 }
 
 static bool solve(Periods *periods, double level, double *mean) {
-    double count = periods->calendar.periods + 1;
+    double count = calendar_firings(&periods->calendar) + 1;
     double goal = periods->process->all_clocks ? 1e-6 : 5e-10;
     double rough = fmax(1e-3 / count, 1e3 * FINEST), fine = fmax(goal / 30 / count, FINEST);
     for (; periods->accuracy.care <= MOST_CARE; periods->accuracy.care += 2) {

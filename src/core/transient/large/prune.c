@@ -10,6 +10,7 @@
 #include <string.h>
 
 static const double MARGIN = 100;             // by which a level is below the size of the mean
+static const double LEAST_MARGIN = 40;
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
 static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
 enum { OCTAVES = 64 };
@@ -68,7 +69,7 @@ static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
 static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
     const Process *process = cutting->kernel->process;
     double least = fmax(allowance_for(cutting->kernel, cutting->x) * pow(1e-3, (round + 1) * (round + 2) / 2.0), LEAST_ALLOWANCE);
-    if (!survey_stand_in(cutting->kernel, pow(3, round), cutting->x, least, cutting->flows, work))
+    if (!survey_stand_in(cutting->kernel, pow(3, round + 1) / 2, cutting->x, least, cutting->flows, work))
         return false;
     double *starts = WORK_NEW(work, double, process->count);
     if (!starts)
@@ -116,8 +117,13 @@ static bool survey(Cutting *cutting, Work *work) {
     return done;
 }
 
-// `size` is set as by gauge, but for this x, so it may be much too large.
-static bool cut(const Kernel *like, double x, Work *work, Process *left, double *size) {
+static bool is_plainly_large(const Kernel *kernel, double x, double size) {
+    return x == 1 && kernel->level >= FIRST_LEVEL && size >= LEAST_MARGIN * kernel->level && !kernel->process->decays;
+}
+
+// `size` is set as by gauge, but for this x, so it may be much too large. If it is plainly large,
+// the level is raised.
+static bool cut(Kernel *like, double x, Work *work, Process *left, double *size) {
     Process whole = *like->process;
     Cutting cutting = {like,
                        fmax(fmin(x, log(allowance_for(like, 0) / LEAST_ALLOWANCE)), 1),
@@ -130,6 +136,8 @@ static bool cut(const Kernel *like, double x, Work *work, Process *left, double 
         !survey(&cutting, work))
         return false;
     *size = cutting.size;
+    if (is_plainly_large(like, x, *size))
+        like->level = *size / LEAST_MARGIN;
     double threshold = threshold_for(cutting.entries, whole.count, allowance_for(like, cutting.x));
     bool *keep = cutting.halts;
     for (size_t i = 0; i < whole.count; i++) {
@@ -165,13 +173,14 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Scales scales;
     if (!scales_find(&scales, whole, work))
         return false;
-    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {1e-4, 1e-7}};
+    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {1e-2, 1e-7}};
     double size = 0, x = 1;
     for (;;) {
-        pruned->level = kernel.level;
+        double level = kernel.level;
         if (!cut(&kernel, x, work, &pruned->process, &size))
             return false;
-        if (x == 1 && kernel.level == ceiling && size >= MARGIN * ceiling && !whole->decays)
+        pruned->level = kernel.level;
+        if (kernel.level > level)
             return true;
         if (!gauge(&kernel, &pruned->process, work, &size, &x))
             return false;

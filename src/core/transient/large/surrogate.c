@@ -83,7 +83,8 @@ void surrogate_free(Surrogate *surrogate) {
 }
 
 // The s at which an exponential clock of that mean has the transform that the group's clocks
-// have. It is near s itself unless their time is long beside 1 / s.
+// have. It is near s itself unless their time is long beside 1 / s. Far out of phase, such an s
+// could be on the surrogate's own poles, and a real one is safer.
 static double complex shift_of(const Sweep *sweep, size_t g, double complex s) {
     const Group *group = &sweep->ticks->groups.items[g];
     if (cabs(s) * group->mean < 1e-4)
@@ -91,7 +92,8 @@ static double complex shift_of(const Sweep *sweep, size_t g, double complex s) {
     double complex fired = 0;
     for (size_t output = 1; output < group->outputs; output++)
         fired += sweep->totals[g][output];
-    return cabs(fired) > 1e-6 ? (1 / fired - 1) / group->mean : 1e6 / group->mean;
+    double size = fmax(cabs(fired), 1e-6);
+    return (creal(fired) > size / 4 ? 1 / fired - 1 : 1 / size) / group->mean;
 }
 
 static void learn_group(Surrogate *surrogate, size_t g) {

@@ -4,13 +4,13 @@
 
 #include <math.h>
 
-static const double STRIDE_TOLERANCE = 1e-4, STRIDE_NOISE = 1e-7;
+static const double STRIDE_TOLERANCE = 1e-2, STRIDE_NOISE = 1e-7;
 
 bool survey_flows(const Kernel *like, const Process *process, double x, double resolution,
                   double *flows, double *size, Work *work) {
     Kernel kernel = *like;
     kernel.process = process;
-    kernel.strides = (Accuracy){STRIDE_TOLERANCE, STRIDE_NOISE, .floor = 100 * resolution};
+    kernel.strides = (Accuracy){STRIDE_TOLERANCE, STRIDE_NOISE, .floor = 10 * resolution};
     Work inner = work_begin(work, INFINITY);
     Excursions excursions = {0};
     bool done = ticks_build(&kernel, &inner) && excursions_prepare(&excursions, &kernel, &inner) &&
@@ -41,7 +41,8 @@ bool survey_stand_in(const Kernel *like, double slowness, double x, double resol
     double rates[CLOCK_LIMIT], size = 0;
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->all_clocks >> c & 1)
-            rates[c] = 1 / fmax(slowness * distribution_mean(&process->distributions[c]),
+            rates[c] = 1 / fmax(distribution_mean(&process->distributions[c]) +
+                                    slowness * distribution_sd(&process->distributions[c]),
                                 1e-6 * like->scales->shortest);
     for (size_t e = 0; plain.edges && e < edge_count; e++) {
         const Edge *edge = &process->edges[e];
