@@ -111,6 +111,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     const Kernel *kernel = inversion->transform.kernel;
     double x = line_for(inversion, needed), before = work->effort;
     Series series;
+    inversion->transform.excursions.walker.ease = 1;
     if (!series_begin(&series, &inversion->transform, x) ||
         !(series.first > least_sound(inversion)))
         return false;

@@ -92,6 +92,33 @@ static double rough_until(const Series *series, double start, double end, double
     return later > 0 ? later : rough_until(series, start, middle, faint, halvings - 1);
 }
 
+// With ticks a rhythm is a zero of the excursions' pivot. Along the line the pivot changes no faster
+// than an excursion's mean length, so where those are short, a few rough values rule one out.
+static bool pivot_stays_clear(Inversion *inversion, double start, double end) {
+    Excursions *excursions = &inversion->transform.excursions;
+    double depth = standard_for(inversion).forgotten, time = inversion->time;
+    if (!inversion->transform.kernel->ticks || depth * cabs(excursions->real.time) > time / 4)
+        return false;
+    if (inversion->pivot_drift == 0) {
+        inversion->pivot_drift = excursions_pivot_drift(excursions, inversion->saddle / time,
+                                                        (inversion->saddle - depth) / time);
+        series_value(&inversion->transform, inversion->saddle, TRANSFORM_REAL);
+    }
+    double length = inversion->pivot_drift / depth * time; // at least the slope at the saddle
+    excursions->walker.ease = 1e-3 / pow(inversion->transform.kernel->tolerance, 2);
+    while (start < end && inversion->pivot_drift > 0) {
+        if (isnan(creal(series_value(&inversion->transform, CMPLX(inversion->saddle, M_PI * start),
+                                     TRANSFORM_COMPLEX))))
+            return false;
+        double margin = 0.9 * cabs(excursions->pivot) - inversion->pivot_drift;
+        double clear = margin / length * time / M_PI;
+        if (!(clear > start / 12))
+            return false;
+        start += clear;
+    }
+    return start >= end;
+}
+
 // A lasting rhythm is a pole beside the line above the saddle, which no polynomial follows. So the
 // line is fitted stretch by stretch, from that term on, until the majorant is quiet; it only falls
 // as the frequency rises. Returns the end of the last stretch that is not smooth, or 0.
@@ -104,11 +131,13 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
     double last = 0;
     while (term < highest && transform->work->effort > 0 &&
            majorant_rings(inversion, M_PI * term)) {
-        // An integral's terms are divided by their frequency, and so are their errors.
-        bool is_integrated = transform->kernel->process->integrated;
-        transform->excursions.walker.ease = 300 * (is_integrated ? fmax(M_PI * term / series.x, 1) : 1);
         double end = fmin(standard.stretch * term, highest);
-        last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
+        if (!pivot_stays_clear(inversion, term, end)) {
+            // An integral's terms are divided by their frequency, and so are their errors.
+            bool is_integrated = transform->kernel->process->integrated;
+            transform->excursions.walker.ease = 300 * (is_integrated ? fmax(M_PI * term / fmax(series.x, 1), 1) : 1);
+            last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
+        }
         term = end;
     }
     transform->excursions.walker.ease = 1;

@@ -5,6 +5,7 @@
 static const double SELDOM = 200;        // visits to another state for each one to the start
 static const double WORTH_CALMING = 400; // a radius, times the horizon
 static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
+static const double MUCH_GROWTH = 10;
 static const double LONG_SERIES = 64;    // terms, after which they are sampled
 static const double SAMPLING_ERROR = 1e-11; // in a term, beside the first
 
@@ -129,17 +130,26 @@ static bool interpolate(Excursions *excursions, double complex s, double complex
     return false;
 }
 
+// An integral's terms are divided by s, and so are their errors. Those must still fall, to add up.
+static double ease_of_term(const Excursions *excursions, double complex s) {
+    bool is_integrated = excursions->walker.kernel->process->integrated;
+    return is_integrated ? pow(cabs(s) / creal(s), 0.6) : 1;
+}
+
 double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode) {
     double complex whole = 0;
     if (mode == TRANSFORM_SERIES && interpolate(excursions, s, &whole))
         return whole;
     Sample sample = {0};
+    if (mode == TRANSFORM_SERIES)
+        excursions->walker.ease = ease_of_term(excursions, s);
     if (!run_legs(excursions, s, mode, sample.legs))
         return NAN;
     if (mode == TRANSFORM_REAL)
         note_real(excursions, &sample, creal(s));
     if (excursions->by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, sample.legs))
         return NAN;
+    excursions->pivot = pivot_of(excursions, &sample, s, mode);
     return whole_of(excursions, &sample, s, mode);
 }
 
@@ -205,6 +215,17 @@ double excursions_calm_radius(Excursions *excursions) {
         radius /= 8;
     }
     return 0;
+}
+
+// B is the transform of a distribution, so it changes most on the real axis.
+double excursions_pivot_drift(Excursions *excursions, double saddle, double left) {
+    SweepTotals totals[LEGS] = {0};
+    if (excursions->walker.kernel->stage != STAGE_WHOLE || !excursions->by_sum ||
+        !run_legs(excursions, left, TRANSFORM_REAL, totals) ||
+        !(creal(totals[0].reward) < MUCH_GROWTH * creal(excursions->real.reward)) ||
+        !(creal(totals[1].reward) < MUCH_GROWTH * excursions->real_whole))
+        return NAN;
+    return creal(ending_of(excursions->real, saddle) - ending_of(totals[0], left));
 }
 
 bool excursions_survey(Excursions *excursions, double s, double resolution) {

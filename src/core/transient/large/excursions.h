@@ -18,6 +18,7 @@ typedef struct {
     bool by_sum;
     SweepTotals real; // of the first leg at the last real s
     double real_pivot, real_whole;
+    double complex pivot; // 1 - B at the last s
     Samples samples; // for a series on the line through that s
 } Excursions;
 
@@ -35,6 +36,11 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
 // After a transform at a real s above 0, finds a distance from 0 within which there is no rhythm,
 // or else 0. That transform must then be made again.
 double excursions_calm_radius(Excursions *excursions);
+
+// The most by which 1 - B can change as the real part of s falls from the saddle, where the last real
+// transform was, to `left`. NaN if that is not known, or if A has grown much by there. The
+// transform at the saddle must then be made again.
+double excursions_pivot_drift(Excursions *excursions, double saddle, double left);
 
 // Leaves in the sweep the outputs of the whole path at a real s above 0, each roughly right if it
 // comes to more than `resolution` visits. The anchor must be the start.

@@ -3,13 +3,14 @@
 #include <math.h>
 #include <suitesparse/klu.h>
 
-static const double EFFORT_A_FLOP = 0.6, MOST_ENTRIES = 1e7;
+static const double EFFORT_A_FLOP = 0.7, MOST_ENTRIES = 1e7;
 
 // KLU takes columns, so it is given the transpose.
 struct Factors {
     int count, *first, *column;
     double complex *entries;
     Work *work;
+    double updated_at; // the effort that was left then
     klu_common common;
     klu_symbolic *order;
     klu_numeric *numbers;
@@ -53,6 +54,7 @@ bool factors_update(Factors *factors) {
     double *entries = (double *)factors->entries;
     if (!work_spend(factors->work, effort_of(factors)))
         return false;
+    factors->updated_at = factors->work->effort;
     if (factors->numbers)
         return klu_z_refactor(factors->first, factors->column, entries, factors->order,
                               factors->numbers, &factors->common);
@@ -60,6 +62,10 @@ bool factors_update(Factors *factors) {
         klu_z_factor(factors->first, factors->column, entries, factors->order, &factors->common);
     factors->work->out_of_memory |= factors->common.status == KLU_OUT_OF_MEMORY;
     return factors->numbers != NULL;
+}
+
+bool factors_are_paid_off(const Factors *factors) {
+    return factors->updated_at - factors->work->effort >= 3 * effort_of(factors);
 }
 
 void factors_solve(Factors *factors, double complex *vector) {

@@ -18,5 +18,8 @@ double complex *factors_entries(Factors *factors);
 // Pivots are on the diagonal, so the scales of the unknowns do not matter. False if one is zero.
 bool factors_update(Factors *factors);
 
+// Whether far more effort has gone into other work since the last update than another would take.
+bool factors_are_paid_off(const Factors *factors);
+
 // Replaces the right-hand side by the solution, or by NaN.
 void factors_solve(Factors *factors, double complex *vector);

@@ -1,16 +1,25 @@
 #include "core/transient/large/forecast.h"
 
+#include "base/least.h"
 #include "core/numeric/pair.h"
 
 #include <gsl/gsl_linalg.h>
 #include <math.h>
 #include <string.h>
 
-enum { SAMPLES = 200, ROWS = SAMPLES + FORECAST_ORDER };
+static const double EARLIER_WEIGHT = 1e-2;
+enum { SAMPLES = FORECAST_SAMPLES, ROWS = SAMPLES + FORECAST_ORDER };
 
-// A sample of the entries, thickest among the first.
-static size_t sampled(const Forecast *forecast, size_t row) {
-    return (size_t)(pow((double)row / SAMPLES, 2) * (double)forecast->size);
+// Among the entries that are not zero, and thickest among the first.
+static void choose_sample(Forecast *forecast, const double complex *vector) {
+    size_t count = 0, row = 0;
+    for (size_t i = 0; i < forecast->size; i++)
+        count += vector[i] != 0;
+    for (size_t i = 0, met = 0; i < forecast->size; i++) {
+        met += vector[i] != 0;
+        while (row < SAMPLES && row * row * count < met * SAMPLES * SAMPLES)
+            forecast->sample[row++] = i;
+    }
 }
 
 // Least squares over the sample. Further rows keep the mix
@@ -21,10 +30,12 @@ static bool fit_mix(const Forecast *forecast, const double *unit, double noise, 
     double complex reflections[FORECAST_ORDER];
     size_t rows = SAMPLES + order;
     for (size_t row = 0; row < SAMPLES; row++) {
-        size_t i = sampled(forecast, row);
-        right[row] = forecast->past[0][i] / unit[i];
+        size_t i = forecast->sample[row];
+        size_t earlier = forecast->count - 1 - order, shift = row % 2 && earlier ? 1 + row / 2 % earlier : 0;
+        double weight = (shift ? EARLIER_WEIGHT : 1) / unit[i];
+        right[row] = weight * forecast->past[shift][i];
         for (size_t j = 0; j < order; j++)
-            entries[row * order + j] = forecast->past[j + 1][i] / unit[i];
+            entries[row * order + j] = weight * forecast->past[shift + j + 1][i];
     }
     for (size_t j = 0; j < order; j++)
         entries[(SAMPLES + j) * order + j] = noise;
@@ -42,13 +53,16 @@ static bool fit_mix(const Forecast *forecast, const double *unit, double noise, 
 }
 
 static bool note(Forecast *forecast, const double complex *vector, Work *work) {
-    double complex *spare = forecast->past[FORECAST_ORDER];
+    double complex *spare = forecast->past[FORECAST_KEPT - 1];
     if (!spare)
         spare = WORK_NEW(work, double complex, forecast->size);
     if (!spare)
         return false;
-    memmove(forecast->past + 1, forecast->past, FORECAST_ORDER * sizeof *forecast->past);
+    if (!forecast->count)
+        choose_sample(forecast, vector);
+    memmove(forecast->past + 1, forecast->past, (FORECAST_KEPT - 1) * sizeof *forecast->past);
     forecast->past[0] = memcpy(spare, vector, forecast->size * sizeof *vector);
+    forecast->count += forecast->count < FORECAST_KEPT;
     return true;
 }
 
@@ -64,7 +78,7 @@ bool forecast_next(Forecast *forecast, const double *unit, double noise, double 
                    Work *work) {
     if (!note(forecast, vector, work))
         return false;
-    size_t order = forecast->count < FORECAST_ORDER ? forecast->count++ : FORECAST_ORDER;
+    size_t order = least(forecast->count - 1, FORECAST_ORDER);
     double complex mix[FORECAST_ORDER];
     if (order && fit_mix(forecast, unit, noise, order, mix))
         mix_past(forecast, mix, order, vector, work);
@@ -76,7 +90,7 @@ static double gap_between(const Forecast *forecast, const double *unit, const do
                           const double complex *other, size_t order) {
     double gap = 0;
     for (size_t row = 0; row < SAMPLES; row++) {
-        size_t i = sampled(forecast, row);
+        size_t i = forecast->sample[row];
         double complex sum = 0;
         for (size_t j = 0; j < order; j++)
             sum += (mix[j] - other[j]) * forecast->past[j][i];
@@ -91,11 +105,10 @@ bool forecast_at(Forecast *forecast, const double *unit, double complex place, d
     if (!note(forecast, vector, work))
         return false;
     double complex *places = forecast->places, mix[FORECAST_ORDER + 1] = {1};
-    memmove(places + 1, places, FORECAST_ORDER * sizeof *places);
+    memmove(places + 1, places, (FORECAST_KEPT - 1) * sizeof *places);
     places[0] = place;
-    forecast->count += forecast->count <= FORECAST_ORDER;
     size_t order = 1;
-    for (double last_gap = 1; order < forecast->count; order++) {
+    for (double last_gap = 1; order < least(forecast->count, FORECAST_ORDER + 1); order++) {
         double complex higher[FORECAST_ORDER + 1];
         higher[order] = 1;
         for (size_t j = 0; j < order; j++) {

@@ -10,7 +10,7 @@ static const double TABLE_TOLERANCE = 1e-8;
 static const double NEGLIGIBLE = 1e-11;
 static const double USUAL_EXCESS = 20; // of the size over the mean, at most
 static const double QUIET = 2e-9, STRIDE_NOISE = 1e-11;
-enum { CARES = 3, CONFIRMED_VALUES = 3, MANY_SPELLS = 60 };
+enum { CARES = 3, CONFIRMED_VALUES = 2, MANY_SPELLS = 60 };
 
 typedef struct {
     double mean;
@@ -31,34 +31,33 @@ static bool build_ticks(Kernel *kernel, Work *work) {
     return built;
 }
 
-// In units of the mean, at the saddle and at points above it.
-static bool sample_transform(Transform *transform, double saddle, double mean,
-                             double complex *values) {
-    transform->excursions.walker.ease = 1000;
-    bool done = creal(series_value(transform, saddle, TRANSFORM_REAL)) > 0;
-    for (size_t k = 0; done && k < CONFIRMED_VALUES; k++)
-        values[k] = series_value(transform, CMPLX(saddle, 3 * (double)k), TRANSFORM_COMPLEX) *
-                    exp(saddle - log(mean));
-    return done;
+static void swap(Sweep *a, Sweep *b) {
+    Sweep first = *a;
+    *a = *b;
+    *b = first;
 }
 
 // Strides are only known to suit the starts that they were chosen for, and they can lose a firing
-// that is very unlikely. So finer ones must give the same transform.
+// that is very unlikely. So finer ones must give the same transform near the saddle.
 static bool confirm_strides(Inversion *inversion, double mean, Work *work) {
-    Kernel finer = *inversion->transform.kernel;
+    Transform *transform = &inversion->transform;
+    Walker *walker = &transform->excursions.walker;
+    Kernel finer = *transform->kernel;
     finer.strides.tolerance /= 100;
-    Work inner = work_begin(work, INFINITY);
-    Transform transform = {0};
-    double complex values[CONFIRMED_VALUES], others[CONFIRMED_VALUES];
-    double saddle = inversion->saddle;
-    bool done = sample_transform(&inversion->transform, saddle, mean, values) &&
-                build_ticks(&finer, &inner) && transform_prepare(&transform, &finer, &inner) &&
-                sample_transform(&transform, saddle, mean, others);
-    for (size_t k = 0; done && k < CONFIRMED_VALUES; k++)
-        done = cabs(values[k] - others[k]) <= 1e-7;
-    excursions_free(&transform.excursions);
-    work_end(work, &inner);
-    return done;
+    Sweep other;
+    bool agree = build_ticks(&finer, work) && sweep_prepare(&other, &finer, work) &&
+                 creal(series_value(transform, inversion->saddle, TRANSFORM_REAL)) > 0;
+    other.anchor = walker->sweep.anchor;
+    walker->ease = 1000;
+    for (size_t k = 0; agree && k < CONFIRMED_VALUES; k++) {
+        double complex x = CMPLX(inversion->saddle, 3 * (double)k);
+        double complex value = series_value(transform, x, TRANSFORM_COMPLEX);
+        swap(&walker->sweep, &other);
+        double difference = cabs(series_value(transform, x, TRANSFORM_COMPLEX) - value);
+        swap(&walker->sweep, &other);
+        agree = log(difference / mean) + inversion->saddle <= log(1e-7);
+    }
+    return agree;
 }
 
 // A mean below the level is only a guess, from which to choose the next level.

@@ -1,6 +1,6 @@
 // If n(s) is the transform of the rate at which a state is entered, then by Markov's inequality
 // it is entered by the time t with a chance of at most exp(s t) n(s), for any s above 0. Rewards
-// are at most 1, so the sum of those bounds over the states that are cut off bounds the error.
+// are at most 1, so the same bound on the moves into the states that are cut off bounds the error.
 #include "core/transient/large/prune.h"
 
 #include "core/transient/inversion.h"
@@ -13,24 +13,31 @@ static const double MARGIN = 100;             // by which a level is below the s
 static const double LEAST_MARGIN = 40;
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
 static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
-enum { OCTAVES = 64 };
+enum { OCTAVES = 24 };
 
 // The entries, at x / t, that one step may cut off. It is well inside the accuracy that is
 // promised.
 static double allowance_for(const Kernel *kernel, double x) {
-    return (kernel->process->all_clocks ? 1e-7 : 1e-10) * kernel->level * exp(-x) / 4;
+    return (kernel->process->all_clocks ? 4e-7 : 1e-10) * kernel->level * exp(-x) / 4;
 }
 
-// The greatest power of two below which the entries add up to no more than is allowed.
-static double threshold_for(const double *entries, size_t count, double allowed) {
-    double sums[OCTAVES] = {0}, sum = 0;
-    for (size_t i = 0; i < count; i++)
-        if (entries[i] > 0 && entries[i] < allowed)
-            sums[(size_t)fmin(log2(allowed / entries[i]), OCTAVES - 1)] += entries[i];
-    int octave = OCTAVES;
-    while (octave > 0 && (sum += sums[octave - 1]) <= allowed)
-        octave--;
-    return ldexp(allowed, -octave);
+// The greatest power of two such that the flow from the states entered more often to the others is
+// no more than is allowed. A flow counts for each threshold between the entries at its two ends.
+static double threshold_for(const Process *process, const double *entries, const double *flows,
+                            double allowed) {
+    double crossing[OCTAVES + 1] = {0};
+    for (size_t i = 0; i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1] && (!i || entries[i] > 0); e++) {
+            uint32_t to = process->edges[e].to;
+            if (to == PROCESS_LOST || !to || !(entries[to] > 0 && entries[to] <= allowed))
+                continue;
+            for (int octave = 0; octave <= OCTAVES && entries[to] <= ldexp(allowed, -octave); octave++)
+                crossing[octave] += !i || entries[i] > ldexp(allowed, -octave) ? flows[e] : 0;
+        }
+    int octave = 0;
+    while (octave <= OCTAVES && crossing[octave] > allowed)
+        octave++;
+    return octave <= OCTAVES ? ldexp(allowed, -octave) : 0;
 }
 
 // The survey is of the likelier states only. The others are halted, and if they are entered too
@@ -57,6 +64,9 @@ static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
     memset(cutting->entries, 0, process->count * sizeof *cutting->entries);
     memset(cutting->starts, 0, process->count * sizeof *cutting->starts);
     survey_add_up(&slow, cutting->flows, cutting->entries, cutting->starts);
+    for (size_t i = process->count; i-- > 0;) // back to the numbers of the whole's edges
+        memmove(cutting->flows + process->first[i], cutting->flows + slow.first[i],
+                (slow.first[i + 1] - slow.first[i]) * sizeof *cutting->flows);
     for (size_t i = 0; i < process->count; i++) {
         halted += cutting->halts[i] ? cutting->entries[i] : 0;
         cutting->entries[i] = cutting->halts[i] ? 0 : cutting->entries[i];
@@ -138,7 +148,7 @@ static bool cut(Kernel *like, double x, Work *work, Process *left, double *size)
     *size = cutting.size;
     if (is_plainly_large(like, x, *size))
         like->level = *size / LEAST_MARGIN;
-    double threshold = threshold_for(cutting.entries, whole.count, allowance_for(like, cutting.x));
+    double threshold = threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(like, cutting.x));
     bool *keep = cutting.halts;
     for (size_t i = 0; i < whole.count; i++) {
         keep[i] = i == 0 || cutting.entries[i] > threshold;

@@ -8,7 +8,8 @@
 
 static const double MOST_FACTORING = 0.7 * WORK_SECOND;
 static const double FEW_SWEEPS = 30;
-static const double STALE = 0.6; // factors serve for an s this far from their own, relatively
+// Factors serve for an s this far from their own, relatively; or that far, while they are new.
+static const double STALE = 0.6, VERY_STALE = 3;
 static const double LEAST_TIME = 1e-290;
 
 // `slot_of` has, for each place, the slot of the last rate from it.
@@ -157,12 +158,20 @@ static void factorize(Surrogate *surrogate) {
     surrogate->factors = NULL;
 }
 
+static bool still_serves(const Surrogate *surrogate, double complex s, TransformMode mode) {
+    double distance = cabs(s - surrogate->s), size = cabs(surrogate->s);
+    if ((mode == TRANSFORM_MAJORANT) != (surrogate->mode == TRANSFORM_MAJORANT))
+        return false;
+    if (!surrogate->factors || mode == TRANSFORM_MAJORANT)
+        return distance == 0;
+    return distance <= STALE * size || (!factors_are_paid_off(surrogate->factors) &&
+                                        creal(s) > 0 && distance <= VERY_STALE * fmin(size, cabs(s)));
+}
+
 void surrogate_tune(Surrogate *surrogate, double complex s, TransformMode mode) {
     const Sweep *sweep = surrogate->sweep;
     const Ticks *ticks = sweep->ticks;
-    bool alike = (mode == TRANSFORM_MAJORANT) == (surrogate->mode == TRANSFORM_MAJORANT);
-    double stale = surrogate->factors && mode != TRANSFORM_MAJORANT ? STALE : 0;
-    if (alike && cabs(s - surrogate->s) <= stale * cabs(surrogate->s))
+    if (still_serves(surrogate, s, mode))
         return;
     surrogate->s = s;
     surrogate->mode = mode;
