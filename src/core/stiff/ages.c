@@ -67,14 +67,14 @@ static bool add_piece(Ages *ages, double start, double end, double (*values)[GAU
 
 bool ages_build(Ages *ages, Work *work) {
     double values[1 + CLOCK_LIMIT][GAUSS] = {0};
-    double widest = (ages->end - ages->start) / FEWEST_PIECES * (1 + 1e-9), width = widest;
+    double widest = (ages->end - ages->start) / (FEWEST_PIECES * ages->fineness) * (1 + 1e-9), width = widest;
     double flat = odds_narrow_flat(ages->race, ages->tolerance * fmin(ages->quickest, widest),
                                    ages->tolerance / 10);
     ages->outputs = 1 + ages->race.count;
     if (ages->start == 0 && !add_piece(ages, 0, 0, values, work))
         return false;
     for (double start = ages->start; start < ages->end;) {
-        width = fmin(fmin(width, widest), fmax(start, ages->quickest));
+        width = fmin(fmin(width, widest), fmax(start, ages->quickest) / ages->fineness);
         double end = fmin(start + width, fmin(odds_next_kink(ages->race, start), ages->end));
         if (!work_spend(work, 3000 * (double)ages->outputs) || !(end > start))
             return false;

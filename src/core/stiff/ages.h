@@ -18,6 +18,7 @@ typedef struct {
     const Basis *basis;
     double start, end;
     double quickest;  // the shortest time in which the moves change anything
+    int fineness;     // pieces to each doubling of the age
     double tolerance; // relative
     double neglect;   // a chance too small to matter
 

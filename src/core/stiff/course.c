@@ -96,7 +96,8 @@ bool course_follow(Course *course, const double *starts, double horizon, Accurac
                      age,
                      horizon - age <= 1.05 * length ? horizon : age + length,
                      .quickest = 1 / course->shifted.fastest,
-                     .tolerance = accuracy.tolerance,
+                     .fineness = plan ? 1 + (accuracy.tolerance < 1e-7) : 4,
+.tolerance = accuracy.tolerance,
                      .neglect = fmax(accuracy.tolerance * accuracy.floor / mass / 100, 1e-300)};
         StrideOutcome outcome = try_stride(course, ages, floor, accuracy.is_a_glance, plan);
         if (outcome == STRIDE_FAILED)

@@ -8,6 +8,8 @@
 
 static const double LEAST_POLE = 5.5; // times the stretch; rounded up, it is less than twice that
 static const double BEYOND = 8;       // poles go this far past the rate of what is left
+static const double SHARING = 30;     // states below the floor that each count in full
+static const double LEEWAY = 30;      // by which a scale may end below the first, with iteration
 enum { PATIENCE = 12, PATIENT_ROUNDS = 3 }; // terms and rounds in which a digit must be gained
 
 typedef struct {
@@ -22,7 +24,7 @@ typedef struct {
 
 bool strider_prepare(Strider *strider, Shifted *shifted, size_t outputs) {
     size_t count = shifted->count;
-    double *values = WORK_NEW(shifted->work, double, (7 + outputs) * count);
+    double *values = WORK_NEW(shifted->work, double, (8 + outputs) * count);
     if (values)
         *strider = (Strider){shifted,
                              .start = values,
@@ -32,7 +34,8 @@ bool strider_prepare(Strider *strider, Shifted *shifted, size_t outputs) {
                              .term = values + 4 * count,
                              .allowed = values + 5 * count,
                              .doubt = values + 6 * count,
-                             .outputs = values + 7 * count};
+                             .first_scale = values + 7 * count,
+.outputs = values + 8 * count};
     return values != NULL;
 }
 
@@ -40,14 +43,24 @@ static inline double greater(double a, double b) {
     return a > b ? a : b;
 }
 
+// An error of iteration is not seen afterwards, so it must suit even the scale that turns out.
+static void allow_errors(const Taking *taking, double factor) {
+    Strider *strider = taking->strider;
+    double share = strider->tolerance / taking->growth / factor / 3;
+    for (size_t i = 0; i < strider->shifted->count; i++) {
+        double scale = fmin(strider->scale[i], strider->first_scale[i]);
+        strider->allowed[i] =
+            share * greater(scale > taking->floor ? scale : scale / SHARING, strider->start[i]);
+    }
+}
+
 static bool add_term(Taking *taking, double pole) {
     Strider *strider = taking->strider;
     Stride *stride = taking->stride;
     size_t count = strider->shifted->count;
     double node = taking->least_pole - pole;
-    double share = strider->tolerance / taking->growth / (pole - node);
-    for (size_t i = 0; strider->shifted->iterates && i < count; i++)
-        strider->allowed[i] = share * greater(strider->scale[i], strider->start[i]);
+    if (strider->shifted->iterates)
+        allow_errors(taking, pole - node);
     if (!shifted_solve(strider->shifted, pole, strider->rest, strider->allowed, strider->term) ||
         !WORK_PUSH(taking->plan, &stride->poles, pole))
         return false;
@@ -117,11 +130,13 @@ static bool begin(Taking *taking) {
                          strider->scale))
         return false;
     profiles_begin(&stride->profiles, (Discount){0});
-    for (size_t i = 0; i < count; i++)
-        strider->scale[i] *= pole;
+    double doubt = strider->shifted->iterates ? strider->tolerance / LEEWAY : 0;
+    for (size_t i = 0; i < count; i++) {
+        strider->first_scale[i] = strider->scale[i] = greater(strider->scale[i] * pole / 2, taking->floor);
+        strider->doubt[i] = doubt * (strider->scale[i] - taking->floor);
+    }
     memcpy(strider->rest, strider->start, size);
     memset(strider->end, 0, size);
-    memset(strider->doubt, 0, size);
     memset(strider->outputs, 0, stride->ages.outputs * size);
     return true;
 }
@@ -130,7 +145,7 @@ static bool begin(Taking *taking) {
 static StrideOutcome finish(const Taking *taking, bool is_accurate) {
     Strider *strider = taking->strider;
     for (size_t i = 0; i < strider->shifted->count; i++)
-        strider->doubt[i] = greater(strider->tolerance * strider->scale[i],
+        strider->doubt[i] = greater(strider->tolerance * fabs(strider->outputs[i]) / taking->time,
                                     strider->doubt[i] + taking->growth * fabs(strider->term[i]));
     return is_accurate ? STRIDE_TAKEN : STRIDE_TOO_LONG;
 }

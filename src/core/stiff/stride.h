@@ -35,7 +35,7 @@ typedef struct {
     double *outputs; // for each output, its integral against p
     double *doubt;   // about the most by which p could be wrong, even if the stride is too long
 
-    double *scale, *rest, *term, *allowed;
+    double *scale, *first_scale, *rest, *term, *allowed;
 } Strider;
 
 typedef enum { STRIDE_TAKEN, STRIDE_TOO_LONG, STRIDE_FAILED } StrideOutcome;

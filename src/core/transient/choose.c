@@ -64,15 +64,26 @@ static double squaring_effort(const Process *process) {
                                   process->fastest * process->time);
 }
 
+// What it usually is, with iteration.
+static double striding_effort(const Process *process) {
+    return QUICK + 6000 * (double)(3 * process->count + process->first[process->count]);
+}
+
 // Like a single queue, whose states can be eliminated with little fill.
 static bool is_thin(const Process *process) {
     return process->first[process->count] <= 3 * process->count;
 }
 
 // Uniformization is tried even where it could not run its course, since the chain may settle.
+// Strides are usually quicker than the methods whose cost is known, and get a share of that.
 static bool solve_exponential(Task task, Work *work, double *mean) {
     size_t count = task.process->count;
     double walking = walking_effort(task.process), squaring = squaring_effort(task.process);
+    double known = fmin(walking, squaring);
+    if (count > FEW_STATES && known > 1.5 * striding_effort(task.process) &&
+        (within(QUICK, uniformize, task, work, mean) ||
+         within(fmin(known / 2, 0.75 * work->effort), stride, task, work, mean)))
+        return true;
     double trial = count > FEW_STATES ? fmin(squaring / 4, work->effort / 12) : 0;
     if (walking < fmin(squaring, work->effort / 2))
         trial = INFINITY;
@@ -133,7 +144,7 @@ static bool is_worth_pruning(const Process *process, Work *work) {
 // With no clocks, other methods may manage the whole chain, and must be left the effort.
 static double effort_for_pruning(const Process *process, const Work *work) {
     return process->all_clocks ? work->effort / 2
-                               : fmin(work->effort / 6, walking_effort(process) / 4);
+                               : fmin(work->effort / 8, walking_effort(process) / 4);
 }
 
 static bool solve_pruned(const Process *whole, const Pruned *pruned, const Basis *basis, Work *work,

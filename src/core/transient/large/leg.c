@@ -10,6 +10,7 @@ static const double ROUNDING = 2e-16; // no residual is smaller, beside the solu
 static const double STRIDES_ROUNDING = 5e-15;
 static const double OUTGROWN = 1e4;   // a rough solution this long needs new units
 static const double POLISHED_FROM = 1e-9;
+static const double DEAR_SWEEP = 2e6; // then the surrogate is solved outright from the first
 static const double UNSEEN = 1e-12;
 static const double LEAST_UNIT = 1e-300;
 enum {
@@ -147,6 +148,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
     bool real = mode == TRANSFORM_REAL, taught = walker->surrogate.has_learnt;
     memcpy(leg->starts, leg->source, size);
     memset(leg->unit, 0, walker->gmres.count * sizeof *leg->unit);
+    bool is_dear = sweep->ticks->has_strides && sweep_effort(sweep) > DEAR_SWEEP;
     double guided = INFINITY;
     for (int round = 0; work_afford(sweep->work, 0); round++) {
         sweep_run(sweep, leg->starts, leg->source, walker->later);
@@ -160,7 +162,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
             return true;
         if (guides && real && (round || !taught))
             surrogate_learn(&walker->surrogate, creal(s));
-        if (guides && round == (walker->kernel->ticks->has_strides ? 0 : PATIENT_ROUNDS))
+        if (guides && round == (is_dear ? 0 : PATIENT_ROUNDS))
             surrogate_strengthen(&walker->surrogate);
         if (guides)
             guided = guide(leg, walker, s, mode);

@@ -12,6 +12,7 @@
 static const double USES = 10;     // of each pole in a period
 static const double FINEST = 1e-12; // of the tolerances
 static const double STEADY = 10;   // tolerances a turn, within which growth counts as even
+static const double HEAD_TICKS = 400;
 enum { MOST_CARE = 6, FEW_PERIODS = 12 };
 
 typedef struct {
@@ -22,6 +23,7 @@ typedef struct {
     Course course;
     Accuracy accuracy;
     bool is_rough;
+    double *head, head_time, head_level; // a row of carry_forward
     double *chances, *earlier; // by state; the goal of `ever` has none
     double earned;             // the integral of the reward so far, or the chance of that goal
 } Periods;
@@ -105,6 +107,30 @@ static bool pass_periods(Periods *periods) {
     return true;
 }
 
+// The first moves from a single state make steep fronts, which strides would have to follow. So
+// with no timer they are taken one by one.
+static bool set_out(Periods *periods, double level) {
+    Process head = *periods->process;
+    head.time = periods->head_time;
+    if (periods->head_level > level) {
+        Work *work = periods->course.shifted.work, scratch = work_begin(work, INFINITY);
+        periods->head_level = level * 1e-4;
+        periods->head[0] = 1;
+        bool done = head.time == 0 ||
+                    carry_forward(&head, NULL, 1, periods->head_level, &scratch, periods->head);
+        work_end(work, &scratch);
+        if (!done)
+            return false;
+    }
+    memcpy(periods->chances, periods->head, head.count * sizeof *periods->chances);
+    periods->earned = periods->head[head.count + 1] * head.time;
+    if (head.goal != PROCESS_LOST) {
+        periods->earned = periods->chances[head.goal];
+        periods->chances[head.goal] = 0;
+    }
+    return true;
+}
+
 // The states below the floor are not seen by a leap, so even all of them must not matter.
 static bool pass(Periods *periods, double tolerance, double level, double *mean) {
     const Process *process = periods->process;
@@ -112,10 +138,7 @@ static bool pass(Periods *periods, double tolerance, double level, double *mean)
     periods->accuracy.tolerance = periods->accuracy.noise = tolerance;
     periods->accuracy.floor =
         level * (periods->calendar.periods > FEW_PERIODS ? 1e-7 / count / (double)process->count : 0.1);
-    memset(periods->chances, 0, process->count * sizeof *periods->chances);
-    periods->chances[0] = 1;
-    periods->earned = 0;
-    if (!pass_turns(periods, periods->calendar.lead) || !pass_periods(periods) ||
+    if (!set_out(periods, level) || !pass_turns(periods, periods->calendar.lead) || !pass_periods(periods) ||
 !pass_turns(periods, periods->calendar.trail) ||
         (periods->calendar.rest > 0 && !advance(periods, periods->calendar.rest)))
         return false;
@@ -139,7 +162,7 @@ static bool pass_roughly(Periods *periods, double tolerance, double *level, doub
 static bool solve(Periods *periods, double level, double *mean) {
     double count = calendar_firings(&periods->calendar) + 1;
     double goal = periods->process->all_clocks ? 1e-6 : 5e-10;
-    double rough = fmax(1e-3 / count, 1e3 * FINEST), fine = fmax(goal / 30 / count, FINEST);
+    double rough = fmax(1e-3 / count, 1e3 * FINEST), fine = fmax(goal / 12 / count, FINEST);
     for (; periods->accuracy.care <= MOST_CARE; periods->accuracy.care += 2) {
         double above = 0;
         if (!pass_roughly(periods, rough, &level, &above))
@@ -156,15 +179,19 @@ static bool solve(Periods *periods, double level, double *mean) {
 
 bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
                      double level, Work *work, double *mean) {
+    double head = calendar ? 0 : fmin(HEAD_TICKS / process->fastest, process->time / 2);
     Periods periods = {process,
-                       calendar ? *calendar : (Calendar){.rest = process->time},
+                       calendar ? *calendar : (Calendar){.rest = process->time - head},
                        {.family = family_find("deterministic"), .parameters = {process->time}},
-                       .chances = WORK_NEW(work, double, process->count),
+                       .head = WORK_NEW(work, double, process->count + 2),
+.head_time = head,
+.head_level = INFINITY,
+.chances = WORK_NEW(work, double, process->count),
                        .earlier = WORK_NEW(work, double, process->count)};
     double uses = USES * (1 + fmin(periods.calendar.periods, 30));
     work->out_of_memory |= !process_region(&periods.region, process, NULL, &work->arena);
     periods.region.race = (Race){.clocks = &periods.timer, .count = 1};
-    bool done = periods.chances && periods.earlier && !work->out_of_memory &&
+    bool done = periods.head && periods.chances && periods.earlier && !work->out_of_memory &&
                 course_prepare(&periods.course, &periods.region, basis, uses, work) &&
                 solve(&periods, level, mean);
     course_free(&periods.course);

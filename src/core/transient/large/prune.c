@@ -192,11 +192,14 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
         pruned->level = kernel.level;
         if (kernel.level > level)
             return true;
+        double surveyed = size;
         if (!gauge(&kernel, &pruned->process, work, &size, &x))
             return false;
         if (size >= MARGIN / 4 * kernel.level || kernel.level <= WORK_UNDERFLOW)
             break;
-        bool known = size > kernel.level / 100;
+        // Even what is not resolved gives a hint.
+        size = size > kernel.level / 100 ? size : surveyed < kernel.level ? surveyed / 10 : 0;
+        bool known = size > pow(kernel.level, 12) && size > 0;
         kernel.level = fmax(known ? size / MARGIN : kernel.level * kernel.level, WORK_UNDERFLOW);
     }
     if (fmin(size / MARGIN, ceiling) < 1000 * kernel.level)
