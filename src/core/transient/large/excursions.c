@@ -90,24 +90,37 @@ static void note_real(Excursions *excursions, const Sample *sample, double s) {
     excursions->real_pivot = creal(pivot_of(excursions, sample, s, TRANSFORM_REAL));
     excursions->real_whole = creal(whole_of(excursions, sample, s, TRANSFORM_REAL));
     double turn = M_PI * cabs(first.time) / excursions->walker.kernel->process->time;
-    excursions->samples.spacing = excursions->by_sum ? floor(0.7 / turn) : 0;
-    excursions->samples.count = 0;
+    samples_reset(&excursions->samples, excursions->by_sum ? 0.7 / turn : 0);
 }
 
 // Any sample may serve for the frequency of a rhythm, so each has the digits for that.
 static bool add_samples(Excursions *excursions, double real, double index) {
     Samples *samples = &excursions->samples;
     Walker *walker = &excursions->walker;
+    walker->ease = fmin(2 * excursions->real_pivot, 1);
     for (double wanted = samples_wanted(samples, index); !isnan(wanted);
          wanted = samples_wanted(samples, index)) {
         double complex s = CMPLX(real, M_PI * wanted / walker->kernel->process->time);
-        walker->ease = fmin(2 * excursions->real_pivot, 1);
-        bool found = run_legs(excursions, s, TRANSFORM_SERIES, samples->items[samples->count++].legs);
-        walker->ease = 1;
-        if (!found)
+        if (!run_legs(excursions, s, TRANSFORM_SERIES, samples->items[samples->count++].legs))
             return false;
     }
     return true;
+}
+
+// A delay of just the wrong length has one phase at every sample, and looks smooth. So now and then
+// a value between two samples is found outright.
+static bool samples_hold(Excursions *excursions, double real, double index) {
+    Samples *samples = &excursions->samples;
+    if (index < samples->held_until)
+        return true;
+    samples->held_until = 2 * index;
+    double between = (floor(index / samples->spacing) + 0.382) * samples->spacing;
+    double complex s = CMPLX(real, M_PI * between / excursions->walker.kernel->process->time);
+    Sample found = {0}, guessed = samples_interpolate(samples, between, 0);
+    return run_legs(excursions, s, TRANSFORM_COMPLEX, found.legs) &&
+           cabs(whole_of(excursions, &found, s, TRANSFORM_COMPLEX) -
+                whole_of(excursions, &guessed, s, TRANSFORM_COMPLEX)) <=
+               SAMPLING_ERROR * excursions->real_whole;
 }
 
 // False if the term must be found by itself. Samples that prove too far apart are taken closer.
@@ -121,11 +134,10 @@ static bool interpolate(Excursions *excursions, double complex s, double complex
             excursions->walker.sweep.work->effort -= 2000;
             *whole = whole_of(excursions, &best, s, TRANSFORM_SERIES);
             if (cabs(*whole - whole_of(excursions, &other, s, TRANSFORM_SERIES)) <=
-                SAMPLING_ERROR * excursions->real_whole)
+                SAMPLING_ERROR * excursions->real_whole && samples_hold(excursions, creal(s), index))
                 return true;
         }
-        samples->spacing = floor(samples->spacing / 2);
-        samples->count = 0;
+        samples_reset(samples, samples->spacing / 2);
     }
     return false;
 }

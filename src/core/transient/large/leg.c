@@ -18,6 +18,7 @@ enum {
     MOST_RESTARTS = 30,
     MOST_POLISHINGS = 6,
     MOST_GUIDED_ROUNDS = 30,
+    FEW_GUIDED_ROUNDS = 8, // with strides, whose errors can keep the hazards from settling
     PATIENT_ROUNDS = 5, // of spreading, and then
     PATIENT_STEPS = 20, // of GMRES, before the surrogate is worth solving outright
 };
@@ -156,7 +157,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
         double change = rescale(leg, walker, s), time = cabs(sweep_totals(sweep).time);
         if (!isfinite(time) || (!real && time > 1e12 * walker->longest))
             return false;
-        bool guides = round < (real ? MOST_GUIDED_ROUNDS : 1);
+        bool guides = round < (!real ? 1 : sweep->ticks->has_strides ? FEW_GUIDED_ROUNDS : MOST_GUIDED_ROUNDS);
         bool served = taught && round == 1 && walker->surrogate.factors && change <= 1.5;
         if (change <= 2 && round && (!guides || guided <= 3 || served))
             return true;

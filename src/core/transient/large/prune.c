@@ -183,7 +183,7 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Scales scales;
     if (!scales_find(&scales, whole, work))
         return false;
-    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {1e-2, 1e-7}};
+    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {3e-4, 1e-7}};
     double size = 0, x = 1;
     for (;;) {
         double level = kernel.level;

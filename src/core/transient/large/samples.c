@@ -3,6 +3,12 @@
 #include <math.h>
 #include <string.h>
 
+void samples_reset(Samples *samples, double spacing) {
+    samples->spacing = floor(spacing);
+    samples->held_until = 0;
+    samples->count = 0;
+}
+
 double samples_wanted(Samples *samples, double index) {
     double first = (floor(index / samples->spacing) + 1 - SAMPLES_KEPT / 2.0) * samples->spacing;
     double passed = (first - samples->first) / samples->spacing;

@@ -14,9 +14,12 @@ typedef struct {
 typedef struct {
     double spacing; // below 2 if terms are to be found one by one
     double first;
+    double held_until; // the index up to which they have passed a check
     size_t count;
     Sample items[SAMPLES_KEPT];
 } Samples;
+
+void samples_reset(Samples *samples, double spacing);
 
 // Makes room for the samples around an index. Returns the index of the next one that is missing,
 // or NaN if none is.
