@@ -129,6 +129,8 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         double tolerance = !kernel->process->all_clocks        ? 5e-10
                            : laboured && kernel->scales->rough ? 1e-6
                                                                : 3e-8;
+        if (inversion->narrowest > 0) // a spike moves the sums by its area over their resolution
+            tolerance = fmin(tolerance, 1e-6 * inversion->narrowest * length / inversion->time);
         *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
         inversion->change = change / size;
         bool agree = change <= tolerance * size;

@@ -8,6 +8,7 @@ typedef struct {
     double time;
     double saddle, height; // the x at which log(exp(x) F / t) is least, and that value
     double steady_for;     // sums must agree while the series grows by this factor, at least
+    double narrowest;      // of the spikes that the sums must show; 0 if there can be none
     double pivot_drift;    // see rhythms.c; 0 until it is needed
     double change;         // between the last sums, relatively; set by inversion_finish
 } Inversion;

@@ -12,19 +12,19 @@ typedef struct {
     Instant low, high;
     uint32_t state;
     bool sharp; // the instant `low` may have a chance of its own
-} Window;
+} Stretch;
 
-static Window span_of_clock(const Distribution *clock) {
+static Stretch span_of_clock(const Distribution *clock) {
     double least = 0, greatest = 0;
     const double *times = NULL;
     distribution_bounds(clock, &least, &greatest);
-    return (Window){least, greatest, .sharp = distribution_atoms(clock, &times) > 0};
+    return (Stretch){least, greatest, .sharp = distribution_atoms(clock, &times) > 0};
 }
 
 typedef struct {
     const Process *process;
-    Window clocks[CLOCK_LIMIT];
-    Window waiting[MOST_WAITING];
+    Stretch clocks[CLOCK_LIMIT];
+    Stretch waiting[MOST_WAITING];
     size_t count;
     Instant before, after; // the instants that are the same as the time lie between these
     double reward;         // the only one that is possible so far, or NaN
@@ -36,17 +36,17 @@ static bool admit(Search *search, double reward) {
     return search->reward == reward;
 }
 
-static Window take_earliest(Search *search) {
+static Stretch take_earliest(Search *search) {
     size_t earliest = 0;
     for (size_t i = 1; i < search->count; i++)
         earliest = search->waiting[i].low < search->waiting[earliest].low ? i : earliest;
-    Window span = search->waiting[earliest];
+    Stretch span = search->waiting[earliest];
     search->waiting[earliest] = search->waiting[--search->count];
     return span;
 }
 
 // False if a second reward is possible, or if there is too much to follow.
-static bool follow(Search *search, Window span) {
+static bool follow(Search *search, Stretch span) {
     const Process *process = search->process;
     Instant stay = INFINITY;
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
@@ -57,8 +57,8 @@ static bool follow(Search *search, Window span) {
         return false;
     for (size_t e = process->first[span.state]; e < process->first[span.state + 1]; e++) {
         const Edge *edge = &process->edges[e];
-        Window delay = edge->clock < 0 ? (Window){.sharp = edge->keeps} : search->clocks[edge->clock];
-        Window next = {span.low + delay.low, span.high + (edge->keeps ? 0 : stay), edge->to,
+        Stretch delay = edge->clock < 0 ? (Stretch){.sharp = edge->keeps} : search->clocks[edge->clock];
+        Stretch next = {span.low + delay.low, span.high + (edge->keeps ? 0 : stay), edge->to,
                      span.sharp && delay.sharp};
         if (delay.low > stay || next.low > (next.sharp ? search->after : search->before))
             continue;
@@ -85,11 +85,11 @@ bool mean_by_reach(const Process *process, Work *work, double *mean) {
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->all_clocks >> c & 1)
             search.clocks[c] = span_of_clock(&process->distributions[c]);
-    Window *followed = WORK_NEW(work, Window, 2 * process->count); // the one that ends last, or none
+    Stretch *followed = WORK_NEW(work, Stretch, 2 * process->count); // the one that ends last, or none
     for (size_t i = 0; followed && i < 2 * process->count; i++)
         followed[i].high = -1;
     for (int step = 0; followed && search.count && step < MOST_STEPS; step++) {
-        Window span = take_earliest(&search), *known = &followed[2 * span.state + span.sharp];
+        Stretch span = take_earliest(&search), *known = &followed[2 * span.state + span.sharp];
         if (span.high <= known->high)
             continue;
         *known = span;

@@ -7,6 +7,7 @@
 static const double STRIDE = 1.5;    // from one frequency to the next
 static const double SEEN_TERMS = 21; // any series is long enough for a rhythm up to here
 static const double HARMONICS = 3;
+static const double TOO_NARROW = 1e-7; // a spike, over the time, for sums to show it above their noise
 static const double MANY_ECHOES = 25;
 enum { HALVINGS = 3 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
@@ -168,6 +169,27 @@ static double terms_for_overtones(const Inversion *inversion) {
     return terms;
 }
 
+// A spike at the time has come from a sum of atoms by way of random delays, each of which adds at
+// least `blur` times its mean to the variance. Only `at` has spikes; the others have steps.
+static double narrowest_spike(const Inversion *inversion) {
+    const Process *process = inversion->transform.kernel->process;
+    const Scales *scales = inversion->transform.kernel->scales;
+    bool is_monotone = true;
+    for (size_t i = 0; i < process->count; i++)
+        is_monotone &= process->reward[i] == 1;
+    if (is_monotone || process->integrated || process->goal != PROCESS_LOST)
+        return 0;
+    double blur = scales->shortest, delay = fmod(inversion->time * (1 + 1e-12), scales->lattice);
+    for (size_t i = 0; i < scales->echoes.count; i++) {
+        Echo echo = scales->echoes.items[i];
+        if (echo.spread > 0)
+            blur = fmin(blur, echo.spread * echo.spread / echo.time);
+        else if (fabs(remainder(echo.time, scales->lattice)) > 1e-13 * echo.time)
+            delay = 0;
+    }
+    return fmax(scales->shortest, sqrt(delay * blur));
+}
+
 // With one choice in each period, such a comb's frequency is at most about the square root of their
 // number over 7 times that which its outline needs.
 static double last_term_with_ticks(Inversion *inversion, double first, double highest) {
@@ -176,6 +198,9 @@ static double last_term_with_ticks(Inversion *inversion, double first, double hi
     if (isinf(scales->lattice) || overtones >= highest ||
         !majorant_rings(inversion, M_PI * overtones))
         return last_rough_term(inversion, first, highest);
+    inversion->narrowest = narrowest_spike(inversion);
+    if (inversion->narrowest > 0 && inversion->narrowest < TOO_NARROW * inversion->time)
+        return INFINITY;
     inversion->steady_for = sqrt(inversion->time / scales->longest_echo) / 7;
     Columns *columns = &inversion->transform.excursions.walker.sweep.columns;
     columns->omits_atoms = true;
@@ -198,5 +223,5 @@ double terms_for_rhythms(Inversion *inversion) {
         double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
         needed = fmax(needed, 2 * (kernel->ticks ? last_term_with_ticks : last_rough_term)(inversion, first, highest));
     }
-    return fmin(needed, fmax(highest, 1));
+    return isinf(needed) ? 0 : fmin(needed, fmax(highest, 1));
 }
