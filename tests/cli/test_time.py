@@ -65,3 +65,4 @@ def test_what_cannot_be_shown_is_refused(sojourn):
     done = sojourn("solve", model, status=3)
     assert "cannot be computed to full accuracy" in done.stderr + done.stdout
     assert "simulate" in done.stderr + done.stdout
+    assert ".model:" in done.stderr + done.stdout

@@ -222,7 +222,8 @@ static bool sum_series(Push *push, bool is_hurried, Error *error) {
         WORK_AN_ENTRY * (double)(push->first[push->live_count] + push->rows * push->live_count);
     double most_terms = fmin(MOST_TERMS / 2.0, MOST_WORK / work_a_term);
     if (is_hurried)
-        most_terms = fmin(most_terms, fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term, 2 * HURRIED_TERMS)));
+        most_terms = fmin(most_terms,
+                          fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term, 2 * HURRIED_TERMS)));
     memset(push->partial, 0, push->live_count * push->rows * sizeof *push->partial);
     size_t k = 0;
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {

@@ -11,8 +11,8 @@ enum { FEWEST_TERMS = 48, MOST_TERMS = 200000, TERMS_GROWTH = 4, TAIL_TERMS = 70
 
 #define MOST_SQUARING_WORK 1e11 // multiplications, or about a minute
 #define HURRIED_WORK 3e8
-#define TAIL_WORK 1e8           // about what it takes to fit one
-#define MOST_SERIES_WORK 4e9    // likewise, in states stepped through
+#define TAIL_WORK 1e8        // about what it takes to fit one
+#define MOST_SERIES_WORK 4e9 // likewise, in states stepped through
 
 double region_total_rates(const Region *region, double *totals) {
     const RegionGraph *graph = region->graph;

@@ -119,11 +119,10 @@ static bool add_rows(const Survey *survey, Cycles *cycles, Process *process, Err
     return true;
 }
 
-bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Route route,
-                 Error *error) {
+bool cycles_init(Cycles *cycles, Process *process, const bool *stop, Route route, Error *error) {
     size_t count = process->chain->states.count;
     *cycles = (Cycles){.route = route,
-.stop = stop,
+                       .stop = stop,
                        .fresh = calloc(count, sizeof(bool)),
                        .rows = calloc(count, sizeof(VisitRange))};
     uint32_t *memory = calloc(5 * count, sizeof *memory);

@@ -26,7 +26,8 @@ static Region region_of(const RegionCall *call, const RegionGraph *graph, const 
     for (size_t i = 0; i < call->clock_count; i++)
         clocks[i] = clock_distribution(call->system, call->clocks[i],
                                        leaving + graph->state_count + i * DISTRIBUTION_PARAMETERS);
-    return (Region){graph, numbers, leaving, {clocks, call->clock_count, call->nodes}, call->is_hurried};
+    return (Region){
+        graph, numbers, leaving, {clocks, call->clock_count, call->nodes}, call->is_hurried};
 }
 
 bool stays_region(const Stays *stays, Region *region, Error *error) {
@@ -70,7 +71,8 @@ static bool call_region(void *context, const double *arguments, double *results,
     return ok;
 }
 
-// In a program, a failure leaves NaN, and so has the point solved by itself, where it may take long.
+// In a program, a failure leaves NaN, and so has the point solved by itself, where it may take
+// long.
 static bool call_recorded(void *context, const double *arguments, double *results, Error *error) {
     return call_region(context, arguments, results, error) || error->kind == ERROR_POINT;
 }

@@ -7,6 +7,7 @@
 #include "core/sparse/direct.h"
 #include "core/sparse/iterate.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -19,6 +20,7 @@ enum {
 #define SLIGHT_WORK 2e7
 #define MOST_WORK 3e11
 #define MOST_BYTES 8e9
+#define LEAST_ITERATED (LDBL_MIN * 1e100L)
 // What iteration usually takes for each edge, with plain sweeps and with levels.
 #define SWEEPS_WORK 500.0
 #define LEVELS_WORK 6000.0
@@ -31,7 +33,7 @@ typedef struct Balance {
     Progress progress;
     long double *x;
     size_t orderings_tried;
-    bool has_eliminated;
+    bool has_eliminated, shuns_roughness;
 } Balance;
 
 static bool balance_small(const SparseGraph *graph, long double *x, Error *error) {
@@ -139,6 +141,25 @@ bool sparse_balance(const SparseGraph *graph, long double *x, Error *error) {
     return ok;
 }
 
+// It is tried only where elimination is the alternative, and not again once it has been slow.
+static bool iterate_on(Balance *balance, const SparseGraph *graph, SparseMemory *memory,
+                       bool *is_near, Error *error) {
+    double size = (double)(graph_edge_count(graph) + 3 * graph->node_count);
+    if (memory->near_enough == 0 || !balance->has_eliminated || balance->shuns_roughness ||
+        balance->plan.work < 2 * SWEEPS_WORK * size)
+        return true;
+    Arena arena = {0};
+    Progress progress = {.near_enough = memory->near_enough, .stage = 1, .work = 1};
+    bool ok =
+        graph_two_way(&arena, graph, &balance->graph, error) &&
+        iterate_balance(&balance->graph, balance->plan.work / 2, balance->x, &progress, error);
+    arena_free(&arena);
+    memory->work += progress.work;
+    *is_near = progress.state == ITERATION_NEAR || progress.state == ITERATION_PROVED;
+    balance->shuns_roughness = !*is_near;
+    return ok;
+}
+
 bool sparse_rebalance(const SparseGraph *graph, SparseMemory *memory, Wide *weights, Error *error) {
     if (!memory->balance)
         memory->balance = calloc(1, sizeof *memory->balance);
@@ -147,15 +168,23 @@ bool sparse_rebalance(const SparseGraph *graph, SparseMemory *memory, Wide *weig
         balance->x = ARENA_NEW(&balance->arena, long double, graph->node_count);
     if (!balance || !balance->x)
         return error_memory(error);
+    bool is_near = false;
+    if (!iterate_on(balance, graph, memory, &is_near, error))
+        return false;
     // Iteration goes on from the last answer, with levels if they were needed.
     double earlier_work = balance->progress.work;
     balance->progress = (Progress){.stage = balance->progress.stage > 0, .work = earlier_work};
-    if (!solve(balance, graph, weights, error))
+    if (!is_near && !solve(balance, graph, weights, error))
         return false;
     memory->work += balance->progress.work - earlier_work;
-    if (balance->has_eliminated)
+    if (balance->has_eliminated && !is_near) {
         memory->work += balance->plan.work;
-    for (size_t i = 0; !balance->has_eliminated && i < graph->node_count; i++)
+        wide_export(weights, graph->node_count, balance->x);
+        for (size_t i = 0; i < graph->node_count; i++)
+            balance->shuns_roughness |= !(balance->x[i] > LEAST_ITERATED);
+        return true;
+    }
+    for (size_t i = 0; i < graph->node_count; i++)
         weights[i] = wide_from_long_double(balance->x[i]);
     return true;
 }

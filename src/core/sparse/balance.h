@@ -25,6 +25,9 @@ bool sparse_balance(const SparseGraph *graph, long double *x, Error *error);
 typedef struct {
     struct Balance *balance;
     double work; // so far, in rough nanoseconds
+    // If it is not 0, the next weights may be rough: iteration from the last ones may stop, with no
+    // proof, when it changes them by less than this.
+    double near_enough;
 } SparseMemory;
 
 // The same for a series of graphs that differ only in their weights. The results are normal.

@@ -19,6 +19,7 @@ typedef struct {
 bool iterate_balance(const TwoWayGraph *graph, double allowance, long double *x, Progress *progress,
                      Error *error);
 
-// Only until a step with levels changes no weight by more than a tenth. Sets `work` to what it took.
+// Only until a step with levels changes no weight by more than a tenth. Sets `work` to what it
+// took.
 bool iterate_roughly(const TwoWayGraph *graph, double allowance, long double *x, double *work,
                      Error *error);

@@ -67,7 +67,8 @@ static bool add_piece(Ages *ages, double start, double end, double (*values)[GAU
 
 bool ages_build(Ages *ages, Work *work) {
     double values[1 + CLOCK_LIMIT][GAUSS] = {0};
-    double widest = (ages->end - ages->start) / (FEWEST_PIECES * ages->fineness) * (1 + 1e-9), width = widest;
+    double widest = (ages->end - ages->start) / (FEWEST_PIECES * ages->fineness) * (1 + 1e-9),
+           width = widest;
     double flat = odds_narrow_flat(ages->race, ages->tolerance * fmin(ages->quickest, widest),
                                    ages->tolerance / 10);
     ages->outputs = 1 + ages->race.count;
@@ -109,7 +110,8 @@ void ages_moments(const Ages *ages, Discount discount, double complex (*moments)
     double complex rate = as_majorant ? creal(s) : s;
     for (size_t p = 0; p < ages->pieces.count; p++) {
         const AgePiece *piece = &ages->pieces.items[p];
-        double complex weights[GAUSS], delay = as_majorant && discount.omits_atoms ? 0 : cexp(-rate * piece->end);
+        double complex weights[GAUSS],
+            delay = as_majorant && discount.omits_atoms ? 0 : cexp(-rate * piece->end);
         weigh_nodes(ages->basis, piece, rate, weights);
         double turn = as_majorant ? fabs(cimag(s)) * (piece->end - piece->start) : 0;
         double share = turn > IN_PHASE ? IN_PHASE / turn : 1;

@@ -26,8 +26,8 @@ typedef struct {
     ARRAY(AgePiece) pieces;
 } Ages;
 
-// A factor exp(-s age). A majorant of it is real, but each piece counts only as far as it could stay
-// in phase, and only atoms count after some age.
+// A factor exp(-s age). A majorant of it is real, but each piece counts only as far as it could
+// stay in phase, and only atoms count after some age.
 typedef struct {
     double complex s;
     double majorant_until; // that age; 0 for the factor itself

@@ -89,7 +89,7 @@ bool course_follow(Course *course, const double *starts, double horizon, Accurac
         double bearing = (age > 0 ? race_survival(course->race, age) : 1) * fmax(1, age / usual);
         double floor = fmax(accuracy.floor / bearing, LEAST_FLOOR), mass = mass_of(course);
         if (age >= horizon || mass <= accuracy.tolerance * floor ||
-(accuracy.is_a_glance && bearing < GLANCED))
+            (accuracy.is_a_glance && bearing < GLANCED))
             return true;
         Ages ages = {course->race,
                      course->basis,
@@ -97,7 +97,7 @@ bool course_follow(Course *course, const double *starts, double horizon, Accurac
                      horizon - age <= 1.05 * length ? horizon : age + length,
                      .quickest = 1 / course->shifted.fastest,
                      .fineness = plan ? 1 + (accuracy.tolerance < 1e-7) : 4,
-.tolerance = accuracy.tolerance,
+                     .tolerance = accuracy.tolerance,
                      .neglect = fmax(accuracy.tolerance * accuracy.floor / mass / 100, 1e-300)};
         StrideOutcome outcome = try_stride(course, ages, floor, accuracy.is_a_glance, plan);
         if (outcome == STRIDE_FAILED)
@@ -108,7 +108,9 @@ bool course_follow(Course *course, const double *starts, double horizon, Accurac
             held = age > 0 ? 3 : 0;
         } else {
             age = ages.end;
-            length = held-- > 0 ? length : fmin(2 * length, fmin(age, ldexp(fmax(age, usual), -accuracy.care)));
+            length = held-- > 0
+                         ? length
+                         : fmin(2 * length, fmin(age, ldexp(fmax(age, usual), -accuracy.care)));
         }
     }
     return false;

@@ -49,7 +49,8 @@ static void add_scaled(size_t count, double *restrict sum, double factor,
 // In units, as the estimates are kept.
 static void run_cycle(Descent *descent, double pole, double *result) {
     Tier *top = descent->top;
-    descent->work->effort -= tiers_cycle(top, pole) + 0.6 * top->first[top->count] + 8.0 * top->count;
+    descent->work->effort -=
+        tiers_cycle(top, pole) + 0.6 * top->first[top->count] + 8.0 * top->count;
     for (uint32_t node = 0; node < top->count; node++)
         result[node] = top->x[node] * descent->per_unit[node];
 }

@@ -27,4 +27,5 @@ void descent_free(Descent *descent);
 
 // As shifted_size_up and shifted_solve.
 bool descent_size_up(Descent *descent, double pole, const double *v, double floor, double *x);
-bool descent_solve(Descent *descent, double pole, const double *v, const double *allowed, double *x);
+bool descent_solve(Descent *descent, double pole, const double *v, const double *allowed,
+                   double *x);

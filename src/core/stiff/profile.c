@@ -9,8 +9,9 @@
 
 bool profiles_prepare(Profiles *profiles, const Ages *ages, Work *work) {
     size_t count = ages->pieces.count;
-    *profiles = (Profiles){ages, work_allocate(work, count * ages->outputs, sizeof *profiles->moments),
-                           work_allocate(work, count, sizeof *profiles->drive)};
+    *profiles =
+        (Profiles){ages, work_allocate(work, count * ages->outputs, sizeof *profiles->moments),
+                   work_allocate(work, count, sizeof *profiles->drive)};
     return profiles->moments && profiles->drive;
 }
 

@@ -11,17 +11,14 @@ static size_t count_terms(const Course *course) {
 
 bool replay_prepare(Replay *replay, const Course *course, Work *work) {
     size_t count = course->shifted.count, terms = count_terms(course);
-    *replay = (Replay){course,
-                       WORK_NEW(work, double complex, terms *(course->width + 1)),
-                       WORK_NEW(work, Pair, count),
-                       WORK_NEW(work, Pair, count),
+    *replay = (Replay){course, WORK_NEW(work, double complex, terms *(course->width + 1)),
+                       WORK_NEW(work, Pair, count), WORK_NEW(work, Pair, count),
                        WORK_NEW(work, Pair, count)};
     return replay->weights && replay->rest && replay->term && replay->end;
 }
 
 // A stride's first profile is 1 throughout.
-void replay_tune(Replay *replay, Discount discount, double complex *totals,
-                 Work *work) {
+void replay_tune(Replay *replay, Discount discount, double complex *totals, Work *work) {
     const Course *course = replay->course;
     double complex *weights = replay->weights;
     memset(totals, 0, course->width * sizeof *totals);

@@ -5,7 +5,7 @@
 #include "core/stiff/course.h"
 
 typedef struct {
-    const Course *course; // it kept its strides, and does not iterate
+    const Course *course;    // it kept its strides, and does not iterate
     double complex *weights; // for each term: one for each output, then its profile's last value
     Pair *rest, *term, *end;
 } Replay;
@@ -13,8 +13,7 @@ typedef struct {
 bool replay_prepare(Replay *replay, const Course *course, Work *work);
 
 // `totals` is set to each output's weight, over all states.
-void replay_tune(Replay *replay, Discount discount, double complex *totals,
-                 Work *work);
+void replay_tune(Replay *replay, Discount discount, double complex *totals, Work *work);
 
 // Adds to each output that is not NULL.
 void replay_run(Replay *replay, const double complex *starts, double complex **outputs);

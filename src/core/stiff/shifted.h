@@ -29,7 +29,8 @@ void shifted_free(Shifted *shifted);
 bool shifted_size_up(Shifted *shifted, double pole, const double *v, double floor, double *x);
 
 // Iteration leaves about the allowed error in each entry, and factors leave only rounding.
-bool shifted_solve(Shifted *shifted, double pole, const double *v, const double *allowed, double *x);
+bool shifted_solve(Shifted *shifted, double pole, const double *v, const double *allowed,
+                   double *x);
 
 // The factors for a pole that has been used, unless it iterates.
 const Substitution *shifted_factors(const Shifted *shifted, double pole);

@@ -35,7 +35,7 @@ bool strider_prepare(Strider *strider, Shifted *shifted, size_t outputs) {
                              .allowed = values + 5 * count,
                              .doubt = values + 6 * count,
                              .first_scale = values + 7 * count,
-.outputs = values + 8 * count};
+                             .outputs = values + 8 * count};
     return values != NULL;
 }
 
@@ -112,7 +112,8 @@ static bool gauge_error(Taking *taking, double *error, double *fastest) {
 
 // Beyond the second they are powers of 4, so that strides of any length share their factors.
 static bool add_round(Taking *taking, double fastest) {
-    double reach = taking->least_pole + fmin(BEYOND * fastest, 4 * taking->strider->shifted->fastest);
+    double reach =
+        taking->least_pole + fmin(BEYOND * fastest, 4 * taking->strider->shifted->fastest);
     for (int power = ilogb(taking->least_pole) + 1; ldexp(1, power) <= reach;
          power += power % 2 ? 1 : 2)
         if (!add_term(taking, ldexp(1, power)))
@@ -132,7 +133,8 @@ static bool begin(Taking *taking) {
     profiles_begin(&stride->profiles, (Discount){0});
     double doubt = strider->shifted->iterates ? strider->tolerance / LEEWAY : 0;
     for (size_t i = 0; i < count; i++) {
-        strider->first_scale[i] = strider->scale[i] = greater(strider->scale[i] * pole / 2, taking->floor);
+        strider->first_scale[i] = strider->scale[i] =
+            greater(strider->scale[i] * pole / 2, taking->floor);
         strider->doubt[i] = doubt * (strider->scale[i] - taking->floor);
     }
     memcpy(strider->rest, strider->start, size);

@@ -7,10 +7,9 @@
 #include <string.h>
 
 static const double LEAST_WEIGHT = 1e-250;
-static double SHRINK = 3;      // in nodes, from one tier to the next
-static double WORTH_TWO = 2.6; // in edges, to afford a second visit
-static double EASY = 4;        // a rate out of a node, over the pole
-static double OVERSHOOT = 1;
+static const double SHRINK = 3;      // in nodes, from one tier to the next
+static const double WORTH_TWO = 2.6; // in edges, to afford a second visit
+static const double EASY = 4;        // a rate out of a node, over the pole
 
 static void copy_inflows(Tier *tier, const Level *level, const uint32_t *node_of) {
     uint32_t used = 0;
@@ -126,8 +125,9 @@ static inline double diagonal(const Tier *tier, uint32_t node, double pole) {
 // `ends` leaves out the later nodes, if x is still zero.
 static void sweep(Tier *tier, double pole, const uint32_t *ends) {
     for (uint32_t node = 0; node < tier->count; node++)
-        tier->x[node] = (tier->source[node] + inflow(tier, tier->first[node], ends[node], tier->x)) *
-                        (1 / diagonal(tier, node, pole));
+        tier->x[node] =
+            (tier->source[node] + inflow(tier, tier->first[node], ends[node], tier->x)) *
+            (1 / diagonal(tier, node, pole));
 }
 
 // After a first sweep, the residual is just what it left out.
@@ -151,7 +151,7 @@ static double cycle(Tier *tier, double pole, bool is_first) {
         for (unsigned visit = 0; visit < tier->visits; visit++)
             effort += cycle(tier->coarse, pole, visit == 0);
         for (uint32_t node = 0; node < tier->count; node++)
-            tier->x[node] += OVERSHOOT * tier->share[node] * tier->coarse->x[tier->group[node]];
+            tier->x[node] += tier->share[node] * tier->coarse->x[tier->group[node]];
     }
     sweep(tier, pole, tier->first + 1);
     return effort;

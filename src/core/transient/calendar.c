@@ -44,8 +44,8 @@ bool calendar_find(Calendar *calendar, const Process *process, Work *work) {
     double one =
         fmin(series, flow_ladder_effort(process->count + 2, edges, ticks) / rows + bits * matrix);
     double stepping = (firings + 1) * one;
-    double squaring = (double)rota.times.count * count * one +
-                      count * log2(calendar->periods + 2) * 0.4 * matrix;
+    double squaring =
+        (double)rota.times.count * count * one + count * log2(calendar->periods + 2) * 0.4 * matrix;
     calendar->squares = squaring < stepping && calendar->periods > 0;
     calendar->effort = calendar->squares ? squaring : stepping;
     return isfinite(calendar->effort);
@@ -93,10 +93,11 @@ static bool square_periods(const Calendar *calendar, const Process *process, Flo
 bool calendar_advance(const Calendar *calendar, const Process *process, Flow *flow, double *row,
                       Work *work) {
     if (!pass_turns(calendar, calendar->lead, process, flow, row, work) ||
-(calendar->squares && !square_periods(calendar, process, flow, row, work)))
+        (calendar->squares && !square_periods(calendar, process, flow, row, work)))
         return false;
     for (size_t n = 0; !calendar->squares && n < (size_t)calendar->periods; n++)
         if (!pass_turns(calendar, calendar->period, process, flow, row, work))
             return false;
-    return pass_turns(calendar, calendar->trail, process, flow, row, work) && flow_advance(flow, row, calendar->rest, 1, work);
+    return pass_turns(calendar, calendar->trail, process, flow, row, work) &&
+           flow_advance(flow, row, calendar->rest, 1, work);
 }

@@ -6,6 +6,7 @@
 #include <math.h>
 
 static const double QUICK = 0.2 * WORK_SECOND;
+static const double USUAL_LEVEL = 1e-8; // a first guess, where pruning has given none
 enum { FEW_STATES = 50, SOME_STATES = 300, MANY_STATES = 3000 };
 
 typedef struct {
@@ -44,13 +45,23 @@ static bool follow_calendar(Task task, Work *work, double *mean) {
            mean_by_squaring(task.process, &calendar, work, mean);
 }
 
+static bool is_certain(const Process *process, Work *work, double *mean) {
+    if (mean_by_reach(process, work, mean))
+        return true;
+    Calendar calendar;
+    *mean = 0;
+    return process->count > FEW_STATES && calendar_find(&calendar, process, work) &&
+           calendar_is_barren(&calendar, process, work);
+}
+
 static bool stride(Task task, Work *work, double *mean) {
     Calendar calendar;
     const Process *process = task.process;
-    if (process->all_clocks && !calendar_find(&calendar, process, work))
+    if (process->count <= FEW_STATES ||
+        (process->all_clocks && !calendar_find(&calendar, process, work)))
         return false;
     return mean_by_strides(process, process->all_clocks ? &calendar : NULL, task.basis,
-                           task.level > 0 ? task.level : 1e-8, work, mean);
+                           task.level > 0 ? task.level : USUAL_LEVEL, work, mean);
 }
 
 static double walking_effort(const Process *process) {
@@ -79,35 +90,49 @@ static bool is_thin(const Process *process) {
 static bool solve_exponential(Task task, Work *work, double *mean) {
     size_t count = task.process->count;
     double walking = walking_effort(task.process), squaring = squaring_effort(task.process);
-    double known = fmin(walking, squaring);
-    if (count > FEW_STATES && known > 1.5 * striding_effort(task.process) &&
+    double known = fmin(walking, squaring), affordable = work->effort / 2;
+    bool thin = is_thin(task.process);
+    if (!thin && known > 1.5 * striding_effort(task.process) &&
         (within(QUICK, uniformize, task, work, mean) ||
          within(fmin(known / 2, 0.75 * work->effort), stride, task, work, mean)))
         return true;
     double trial = count > FEW_STATES ? fmin(squaring / 4, work->effort / 12) : 0;
-    if (walking < fmin(squaring, work->effort / 2))
+    if (walking < fmin(squaring, affordable))
         trial = INFINITY;
     if (trial > 0 && within(trial, uniformize, task, work, mean))
         return true;
-    if (squaring < work->effort / 2)
+    if (squaring < affordable)
         return mean_by_squaring(task.process, NULL, work, mean);
-    bool thin = is_thin(task.process);
-    if (thin && within(0.85 * work->effort, renew, task, work, mean))
+    if (thin && (within(0.7 * work->effort, renew, task, work, mean) ||
+                 within(0.8 * work->effort, stride, task, work, mean)))
         return true;
     return (walking > work->effort && within(0.7 * work->effort, iterate, task, work, mean)) ||
            (!thin && count <= MANY_STATES && within(0.6 * work->effort, renew, task, work, mean)) ||
            uniformize(task, work, mean);
 }
 
-// Iteration is the quicker way, and the only one for many states. But it cannot take jumps.
+static bool may_jump(const Process *process, Work *work) {
+    Scales scales;
+    return scales_find(&scales, process, work) && isfinite(scales.lattice) &&
+           fabs(remainder(process->time, scales.lattice)) <= 1e-6 * process->time;
+}
+
+// Iteration is the quicker way, and the only one for many states. But it cannot take jumps. Where
+// it would take strides, the kernel is slow to tabulate.
+static double share_of_iteration(const Process *process, Work *work) {
+    if (process->count > MANY_STATES)
+        return 1;
+    if (process->starts && process->count > 2 * FEW_STATES)
+        return process->count <= SOME_STATES && may_jump(process, work) ? 0.3 : 0.8;
+    return process->count <= SOME_STATES ? 0.1 : 0.5;
+}
+
+// A calendar is followed exactly if that is quick.
 static bool solve_general(Task task, Work *work, double *mean) {
-    size_t count = task.process->count;
-    double share = count <= SOME_STATES ? 0.1 : count <= MANY_STATES ? 0.5 : 1;
-    if (task.process->starts && count > 2 * FEW_STATES) // its kernel would be slow to tabulate
-        share = fmax(share, 0.8);
-    return mean_by_reach(task.process, work, mean) ||
+    double share = share_of_iteration(task.process, work);
+    return is_certain(task.process, work, mean) ||
            within(work->effort / 6, follow_calendar, task, work, mean) ||
-           (count > FEW_STATES && within(0.6 * work->effort, stride, task, work, mean)) ||
+           within(0.6 * work->effort, stride, task, work, mean) ||
            within(INFINITY, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
 }
@@ -137,7 +162,7 @@ static bool is_worth_pruning(const Process *process, Work *work) {
                QUICK + 1000.0 * (double)process->first[process->count];
     Calendar calendar;
     double mean = 0;
-    return !mean_by_reach(process, work, &mean) &&
+    return !is_certain(process, work, &mean) &&
            !(calendar_find(&calendar, process, work) && calendar.effort < QUICK);
 }
 
@@ -173,7 +198,8 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
             break;
         if (!done || stands)
             return done;
-        ceiling = fmax(fmin(fmax(*mean / 10, pruned.level * pruned.level), FIRST_LEVEL / 2), WORK_UNDERFLOW);
+        ceiling = fmax(fmin(fmax(*mean / 10, pruned.level * pruned.level), FIRST_LEVEL / 2),
+                       WORK_UNDERFLOW);
     }
     return solve((Task){.process = process, basis}, work, mean);
 }

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "core/numeric/polynomial.h"
-#include "core/transient/process.h"
 #include "core/numeric/work.h"
+#include "core/transient/process.h"
 
 // The process's mean reward at its time, or over it. False if no method can show its accuracy.
 bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean);

@@ -22,7 +22,7 @@ typedef struct {
     const Kernel *kernel;
     Work *work;
     double complex *values; // by column, for the last row that was transformed
-    bool omits_atoms; // from a majorant
+    bool omits_atoms;       // from a majorant
     Head *heads;            // by row
 } Columns;
 

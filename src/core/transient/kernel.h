@@ -78,7 +78,7 @@ typedef struct {
     size_t widest;   // the most columns in a row
     Pattern pattern;
     const struct Ticks *ticks; // if set, the rows are not those of states, and have no pattern
-    Accuracy strides; // for ticks that are too many, if the process has its starts
+    Accuracy strides;          // for ticks that are too many, if the process has its starts
     Stage stage;
 } Kernel;
 

@@ -2,10 +2,10 @@
 // a polynomial that starts from its limit at the cell's start and meets its equation at the Radau
 // nodes. Cells end at the solution's jumps and kinks, and are as wide as accuracy allows. One that
 // is far wider than the clocks makes this the Radau IIA method, which is stable for stiff chains.
+#include "core/numeric/stepper.h"
 #include "core/transient/blocks.h"
 #include "core/transient/history.h"
 #include "core/transient/methods.h"
-#include "core/numeric/stepper.h"
 
 #include <math.h>
 #include <string.h>

@@ -12,13 +12,17 @@ bool mean_by_uniformization(const Process *process, Work *work, double *mean);
 bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *work, double *mean);
 
 // One of its two runs. `row` is set to each state's chance, then that of being lost, then the mean
-// if it is integrated. The pace is as for flow_prepare, and the error is at most 1e-13 times `level`.
+// if it is integrated. The pace is as for flow_prepare, and the error is at most 1e-13 times
+// `level`.
 bool carry_forward(const Process *process, const Calendar *calendar, double slack, double level,
                    Work *work, double *row);
 
 // As mean_by_squaring, for many states. `level` is a first guess at the mean, on the low side.
 bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
                      double level, Work *work, double *mean);
+
+// Whether the mean is exactly 0. False also if that is not soon clear.
+bool calendar_is_barren(const Calendar *calendar, const Process *process, Work *work);
 
 // Where the bounds of the clocks' times leave only one reward possible.
 bool mean_by_reach(const Process *process, Work *work, double *mean);

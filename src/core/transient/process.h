@@ -25,8 +25,8 @@ typedef struct {
     const Distribution *distributions; // by clock
     double *reward;
     double *starts; // about how often each state is entered afresh; NULL until that is known
-    double unit;   // what a reward of 1 stands for
-    uint32_t goal; // for `ever`, the absorbing state that alone has a reward; else PROCESS_LOST
+    double unit;    // what a reward of 1 stands for
+    uint32_t goal;  // for `ever`, the absorbing state that alone has a reward; else PROCESS_LOST
     bool integrated;
     bool
         decays; // the mean may fall towards 0; edges that are lost by process_restrict do not count

@@ -57,9 +57,10 @@ static bool follow(Search *search, Stretch span) {
         return false;
     for (size_t e = process->first[span.state]; e < process->first[span.state + 1]; e++) {
         const Edge *edge = &process->edges[e];
-        Stretch delay = edge->clock < 0 ? (Stretch){.sharp = edge->keeps} : search->clocks[edge->clock];
+        Stretch delay =
+            edge->clock < 0 ? (Stretch){.sharp = edge->keeps} : search->clocks[edge->clock];
         Stretch next = {span.low + delay.low, span.high + (edge->keeps ? 0 : stay), edge->to,
-                     span.sharp && delay.sharp};
+                        span.sharp && delay.sharp};
         if (delay.low > stay || next.low > (next.sharp ? search->after : search->before))
             continue;
         if (edge->to == PROCESS_LOST) {
@@ -85,7 +86,8 @@ bool mean_by_reach(const Process *process, Work *work, double *mean) {
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->all_clocks >> c & 1)
             search.clocks[c] = span_of_clock(&process->distributions[c]);
-    Stretch *followed = WORK_NEW(work, Stretch, 2 * process->count); // the one that ends last, or none
+    Stretch *followed =
+        WORK_NEW(work, Stretch, 2 * process->count); // the one that ends last, or none
     for (size_t i = 0; followed && i < 2 * process->count; i++)
         followed[i].high = -1;
     for (int step = 0; followed && search.count && step < MOST_STEPS; step++) {

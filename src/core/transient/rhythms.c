@@ -7,7 +7,8 @@
 static const double STRIDE = 1.5;    // from one frequency to the next
 static const double SEEN_TERMS = 21; // any series is long enough for a rhythm up to here
 static const double HARMONICS = 3;
-static const double TOO_NARROW = 1e-7; // a spike, over the time, for sums to show it above their noise
+static const double TOO_NARROW =
+    1e-7; // a spike, over the time, for sums to show it above their noise
 static const double MANY_ECHOES = 25;
 enum { HALVINGS = 3 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
@@ -93,8 +94,9 @@ static double rough_until(const Series *series, double start, double end, double
     return later > 0 ? later : rough_until(series, start, middle, faint, halvings - 1);
 }
 
-// With ticks a rhythm is a zero of the excursions' pivot. Along the line the pivot changes no faster
-// than an excursion's mean length, so where those are short, a few rough values rule one out.
+// With ticks a rhythm is a zero of the excursions' pivot. Along the line the pivot changes no
+// faster than an excursion's mean length, so where those are short, a few rough values rule one
+// out.
 static bool pivot_stays_clear(Inversion *inversion, double start, double end) {
     Excursions *excursions = &inversion->transform.excursions;
     double depth = standard_for(inversion).forgotten, time = inversion->time;
@@ -136,7 +138,8 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
         if (!pivot_stays_clear(inversion, term, end)) {
             // An integral's terms are divided by their frequency, and so are their errors.
             bool is_integrated = transform->kernel->process->integrated;
-            transform->excursions.walker.ease = 300 * (is_integrated ? fmax(M_PI * term / fmax(series.x, 1), 1) : 1);
+            transform->excursions.walker.ease =
+                300 * (is_integrated ? fmax(M_PI * term / fmax(series.x, 1), 1) : 1);
             last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
         }
         term = end;
@@ -221,7 +224,8 @@ double terms_for_rhythms(Inversion *inversion) {
     double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
     if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
         double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
-        needed = fmax(needed, 2 * (kernel->ticks ? last_term_with_ticks : last_rough_term)(inversion, first, highest));
+        needed = fmax(needed, 2 * (kernel->ticks ? last_term_with_ticks
+                                                 : last_rough_term)(inversion, first, highest));
     }
     return isinf(needed) ? 0 : fmin(needed, fmax(highest, 1));
 }

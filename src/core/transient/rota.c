@@ -62,7 +62,8 @@ static bool find_classes(Classes classes, const Process *process) {
 static bool list_turns(Rota *rota, Classes classes, const Process *process, uint32_t *turn_of,
                        Work *work) {
     uint32_t state = 0;
-    for (; state != NONE && !turn_of[state = root_of(classes, state)]; state = classes.next[state]) {
+    for (; state != NONE && !turn_of[state = root_of(classes, state)];
+         state = classes.next[state]) {
         if (!WORK_PUSH(work, &rota->times, turn_in(process, state)))
             return false;
         turn_of[state] = (uint32_t)rota->times.count;

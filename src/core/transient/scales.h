@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/array.h"
-#include "core/transient/process.h"
 #include "core/numeric/work.h"
+#include "core/transient/process.h"
 
 // A clock that can repeat a narrow feature after this time, hardly blurred.
 typedef struct {

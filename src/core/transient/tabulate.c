@@ -17,12 +17,12 @@ typedef struct {
     Work *work, *scratch;
     Race race;
     size_t place_of[CLOCK_LIMIT]; // each clock's, in the race
-    double neglect;           // a chance too small to matter
-    double flat;              // see odds.h
-    double *now;              // p at the end of the table so far
-    double *trial;            // p at the end of the piece that is being tried
-    double (*samples)[GAUSS]; // p at its nodes
-    double *columns;          // at one time
+    double neglect;               // a chance too small to matter
+    double flat;                  // see odds.h
+    double *now;                  // p at the end of the table so far
+    double *trial;                // p at the end of the piece that is being tried
+    double (*samples)[GAUSS];     // p at its nodes
+    double *columns;              // at one time
     double opening[COLUMN_LOST];
     double (*values)[GAUSS], (*terms)[GAUSS]; // by column
 } Table;
@@ -165,7 +165,8 @@ static bool fill_row(Table *table) {
         stepper_accept(&stepper, end == stop ? end - start : stepper.width, fmin(misfit, 1), GAUSS);
         if (!isfinite(misfit) || !add_piece(table, start, end))
             return false;
-        if (end == stop && stop < horizon && !(WORK_PUSH(table->work, &row->kinks, stop) && add_atom(table, stop)))
+        if (end == stop && stop < horizon &&
+            !(WORK_PUSH(table->work, &row->kinks, stop) && add_atom(table, stop)))
             return false;
         start = end;
     }
@@ -200,6 +201,5 @@ bool kernel_tabulate(const Kernel *kernel, Spell *spell, Row *row, Work *work, W
     table.flat = odds_narrow_flat(table.race, table.flat, kernel->tolerance / 1000);
     table.now[0] = 1;
     spell->flow.neglect = fmax(table.neglect / (100 * kernel_spells(kernel)), 1e-305);
-    return flow_prepare(&spell->flow, 1, scratch) && add_atom(&table, 0) &&
-           fill_row(&table);
+    return flow_prepare(&spell->flow, 1, scratch) && add_atom(&table, 0) && fill_row(&table);
 }

@@ -3,6 +3,7 @@
 #include "core/transient/choose.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 // An x86 processor takes a hundred times longer over results below 1e-308, which no answer needs.
@@ -44,16 +45,29 @@ void transient_free(Transient *transient) {
     free(transient);
 }
 
+static const char *reason_for(const Process *process) {
+    bool has_timer = false;
+    for (size_t c = 0; c < CLOCK_LIMIT; c++) {
+        const double *times = NULL;
+        has_timer |=
+            process->all_clocks >> c & 1 && distribution_atoms(&process->distributions[c], &times);
+    }
+    if (has_timer)
+        return "a timer may make it jump at or near that time, or too many states matter";
+    return process->all_clocks ? "too many states matter while the clocks run"
+                               : "the chain is large, and settles too slowly for so long a time";
+}
+
 static bool refuse(const Question *question, const Process *process, Error *error) {
     static const char *const names[] = {"at", "total", "throughout", "ever"};
-    QueryKind kind = question->chain->system->queries.items[question->query].kind;
-    return error_set(error, ERROR_POINT,
-                     "`%s` at time %g cannot be computed to full accuracy with reasonable effort: "
-                     "%s; `sojourn simulate` can estimate it",
-                     names[kind - QUERY_AT], question->time,
-                     process->all_clocks
-                         ? "the chain is too large, or its clocks give it too much fine detail"
-                         : "the chain is large, and settles too slowly for so long a time");
+    const Query *query = &question->chain->system->queries.items[question->query];
+    char cause[300];
+    (void)snprintf(
+        cause, sizeof cause,
+        "`%s` at time %g cannot be computed to full accuracy with reasonable effort: %s; "
+        "`sojourn simulate` can estimate it, unless it is very rare",
+        names[query->kind - QUERY_AT], question->time, reason_for(process));
+    return check_fail_at(query->call->place, cause, error);
 }
 
 // Adds the answer for the rewards of one sign.

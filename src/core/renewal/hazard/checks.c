@@ -41,8 +41,8 @@ static bool survives_doubts(Settling *s, bool *survives, Error *error) {
         s->after[i] = s->before[i] * (1 + s->doubts[i]);
     bool ok = settling_set_hazards(s, s->after, error) && settling_weigh(s, error);
     sum_up(s, sums + count);
-    *survives = (s->parts.count == 1 && !s->parts.on_the_way) ||
-                settling_weights_agree(s, DOUBT_TOLERANCE);
+    *survives =
+        (s->parts.count == 1 && !s->parts.on_the_way) || settling_weights_agree(s, DOUBT_TOLERANCE);
     for (size_t i = 0; i < count; i++)
         *survives &= agree(sums[i], sums[count + i]);
     free(sums);

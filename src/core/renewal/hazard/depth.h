@@ -10,8 +10,8 @@ enum {
     DEPTH_UNDERFLOW = 1120, // and cannot show in a double beside those
 };
 
-// The size of what all the nodes earn for a query, and the most that one does in unit time. Both are
-// 0 if the query is not for this chain; if the most is infinite, the sum is 0.
+// The size of what all the nodes earn for a query, and the most that one does in unit time. Both
+// are 0 if the query is not for this chain; if the most is infinite, the sum is 0.
 typedef struct {
     Wide sum;
     double most;

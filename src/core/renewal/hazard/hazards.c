@@ -124,8 +124,9 @@ static void read_strides(HazardGroup *group, const HazardStep *step) {
             long double *hazard = &step->hazards[++visit];
             HazardRange range = striding_hazard(&group->striding, i, k);
             if (isfinite(range.most))
-                *hazard = fmax(step->is_a_look && range.least == 0 ? 0 : (range.least + range.most) / 2,
-                               LEAST_HAZARD);
+                *hazard =
+                    fmax(step->is_a_look && range.least == 0 ? 0 : (range.least + range.most) / 2,
+                         LEAST_HAZARD);
             step->doubts[visit] = fmin((range.most - range.least) / 2 / (double)*hazard, 1);
         }
 }

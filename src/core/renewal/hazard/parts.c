@@ -55,6 +55,7 @@ bool parts_balance(Parts *parts, const Graph *graph, SparseMemory *memory, Wide 
                    Error *error) {
     double *rates = graph_numbers(graph, error), work_before = memory->work;
     SparseGraph sparse = {graph_size(graph), graph->first.items, graph->target.items, rates};
+    memory->near_enough = parts->near_enough;
     bool ok = rates && sparse_rebalance(&sparse, memory, weights, error);
     parts->work += memory->work - work_before;
     free(rates);

@@ -22,8 +22,9 @@ typedef struct {
 
     // For each node of the graph: 1 for the heaviest of a part, and 0 outside them.
     Wide *x;
-    Wide returns; // the flow back to the start, from the stop or from that last node
-    double work;  // so far, in rough nanoseconds
+    Wide returns;       // the flow back to the start, from the stop or from that last node
+    double near_enough; // as in SparseMemory
+    double work;        // so far, in rough nanoseconds
 } Parts;
 
 bool parts_find(Parts *parts, const Embedded *embedded, bool on_the_way, Arena *arena,

@@ -1,7 +1,7 @@
-// The iteration for the hazards. Each step solves the chain of the present hazards outright, so
-// slow mixing and stiffness do not hold it back; what it iterates on is only each clock's age
-// given the state. It ends when the hazards reproduce themselves to rounding, and an accelerated
-// step has moved no state's weight either.
+// The iteration for the hazards. Each step solves the chain of the present hazards, the last ones
+// outright, so slow mixing and stiffness do not hold it back; what it iterates on is only each
+// clock's age given the state. It ends when the hazards reproduce themselves to rounding, and an
+// accelerated step has moved no state's weight either.
 #include "base/least.h"
 #include "core/renewal/hazard/settling.h"
 
@@ -12,6 +12,7 @@
 #define WEIGHT_TOLERANCE 2e-11
 #define ROUGH_STRIDES 1e-4 // the tolerances of the first step and of the last
 #define FINE_STRIDES 1e-11
+#define EXACT_FROM 1e-9 // a change, below which the weights may not be rough
 #define SURPRISE 2
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
@@ -64,7 +65,9 @@ static void set_emphasis(Settling *s) {
         for (size_t i = row.first; i < row.first + row.count; i++) {
             s->emphasis[i] = beyond > 0 ? power_of_two(-beyond / 2) : 1;
             if (s->doubts[i] > 0)
-                s->emphasis[i] = fmin(s->emphasis[i], s->doubts[i] < 0.5 ? 3 * s->accuracy.tolerance / s->doubts[i] : 0);
+                s->emphasis[i] =
+                    fmin(s->emphasis[i],
+                         s->doubts[i] < 0.5 ? 3 * s->accuracy.tolerance / s->doubts[i] : 0);
         }
     }
 }
@@ -82,7 +85,9 @@ static void accelerate(Settling *s) {
         set_emphasis(s);
     shorten_step(s, s->halvings);
     double change = ldexp(anderson_observe(&s->anderson, s->before, s->after), s->halvings);
-    s->accuracy.tolerance = fmax(s->final_tolerance, fmin(s->accuracy.tolerance, fmax(change, s->accuracy.tolerance) / 1000));
+    s->accuracy.tolerance =
+        fmax(s->final_tolerance,
+             fmin(s->accuracy.tolerance, fmax(change, s->accuracy.tolerance) / 1000));
     bool improves = change < 0.5 * s->record || change > 3 * NEAR;
     s->record = improves ? change : s->record;
     s->idle_steps = improves ? 0 : s->idle_steps + 1;
@@ -164,6 +169,8 @@ static bool has_settled(const Settling *s, int64_t depth_before) {
 static bool step(Settling *s, bool *settled, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     int64_t depth_before = s->depth;
+    bool is_midway = s->last_change < NEAR && s->last_change > EXACT_FROM;
+    s->parts.near_enough = is_midway ? s->last_change / 300 : 0;
     if (!settling_weigh(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
         return false;
     choose_felt(s, felt_depth(s));
@@ -171,7 +178,7 @@ static bool step(Settling *s, bool *settled, Error *error) {
     s->accuracy.floor = power_of_two(-s->depth);
     if (!settling_find_hazards(s, s->felt, s->accuracy, false, error))
         return false;
-    *settled = has_settled(s, depth_before);
+    *settled = !is_midway && has_settled(s, depth_before);
     if (*settled)
         return !has_doubts(s) || settling_check_doubts(s, settled, error);
     accelerate(s);
@@ -205,10 +212,10 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
     Arena arena = {0};
     Settling s = {.embedded = embedded,
                   .node_count = node_count,
-.visit_count = visit_count,
-.accuracy = {.tolerance = ROUGH_STRIDES},
-.final_tolerance = FINE_STRIDES,
-.doubts = ARENA_NEW(&arena, double, visit_count),
+                  .visit_count = visit_count,
+                  .accuracy = {.tolerance = ROUGH_STRIDES},
+                  .final_tolerance = FINE_STRIDES,
+                  .doubts = ARENA_NEW(&arena, double, visit_count),
                   .record = INFINITY,
                   .earlier = ARENA_NEW(&arena, Wide, node_count),
                   .felt = ARENA_NEW(&arena, Wide, node_count),
@@ -217,7 +224,8 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                   .falls = ARENA_NEW(&arena, bool, visit_count),
                   .before = ARENA_NEW(&arena, long double, visit_count),
                   .after = ARENA_NEW(&arena, long double, visit_count)};
-    bool ok = ((s.earlier && s.felt && s.doubts && s.emphasis && s.kept && s.falls && s.before && s.after) ||
+    bool ok = ((s.earlier && s.felt && s.doubts && s.emphasis && s.kept && s.falls && s.before &&
+                s.after) ||
                error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
               anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&

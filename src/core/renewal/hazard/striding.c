@@ -1,8 +1,7 @@
 #include "core/renewal/hazard/striding.h"
 
-
 static const double MOST_EFFORT = 20 * WORK_SECOND; // in one push
-static const double USES = 50, GLANCE_USES = 4; // of each pole, in all pushes
+static const double USES = 50, GLANCE_USES = 4;     // of each pole, in all pushes
 static const double LEAST_TIME = 1e-250;
 // States this far below the floor are needed. A part takes in more, so that it lasts.
 static const double NEEDED = 1e-9, TAKEN = 1e-11;
@@ -51,7 +50,8 @@ bool striding_push(Striding *striding, const Wide *time, const double *entering,
     memory->effort = MOST_EFFORT;
     double floor = fmax(accuracy.floor, LEAST_TIME);
     accuracy.floor = floor / race_usual_time(striding->whole.race);
-    bool done = part_serves(striding, time, floor) || choose_part(striding, time, floor, accuracy.is_a_glance ? GLANCE_USES : USES);
+    bool done = part_serves(striding, time, floor) ||
+                choose_part(striding, time, floor, accuracy.is_a_glance ? GLANCE_USES : USES);
     for (size_t state = 0; done && state < striding->whole.graph->state_count; state++)
         if (striding->place[state] != UINT32_MAX)
             striding->starts[striding->place[state]] =

@@ -11,7 +11,7 @@ typedef struct {
     const Basis *basis;
     double work; // so far, in rough nanoseconds
 
-    Work memory; // of all that follows
+    Work memory;     // of all that follows
     uint32_t *place; // by state of the whole: its place in the part, or UINT32_MAX
     size_t count;
     Region part;

@@ -12,14 +12,14 @@
 // It must not be moved. A zeroed one can be freed.
 typedef struct {
     Walker walker;
-    size_t leg_count;          // 2 if the start is not the anchor
+    size_t leg_count;                // 2 if the start is not the anchor
     Leg legs[LEGS], majorants[LEGS]; // from the anchor, then from the start
     double starts[CLOCK_LIMIT]; // about how often each clock is started; set by excursions_adapt
     bool by_sum;
     SweepTotals real; // of the first leg at the last real s
     double real_pivot, real_whole;
     double complex pivot; // 1 - B at the last s
-    Samples samples; // for a series on the line through that s
+    Samples samples;      // for a series on the line through that s
 } Excursions;
 
 // The anchor is the start.
@@ -37,8 +37,8 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
 // or else 0. That transform must then be made again.
 double excursions_calm_radius(Excursions *excursions);
 
-// The most by which 1 - B can change as the real part of s falls from the saddle, where the last real
-// transform was, to `left`. NaN if that is not known, or if A has grown much by there. The
+// The most by which 1 - B can change as the real part of s falls from the saddle, where the last
+// real transform was, to `left`. NaN if that is not known, or if A has grown much by there. The
 // transform at the saddle must then be made again.
 double excursions_pivot_drift(Excursions *excursions, double saddle, double left);
 

@@ -31,7 +31,8 @@ static bool fit_mix(const Forecast *forecast, const double *unit, double noise, 
     size_t rows = SAMPLES + order;
     for (size_t row = 0; row < SAMPLES; row++) {
         size_t i = forecast->sample[row];
-        size_t earlier = forecast->count - 1 - order, shift = row % 2 && earlier ? 1 + row / 2 % earlier : 0;
+        size_t earlier = forecast->count - 1 - order,
+               shift = row % 2 && earlier ? 1 + row / 2 % earlier : 0;
         double weight = (shift ? EARLIER_WEIGHT : 1) / unit[i];
         right[row] = weight * forecast->past[shift][i];
         for (size_t j = 0; j < order; j++)

@@ -12,9 +12,9 @@ enum { FORECAST_ORDER = 10, FORECAST_KEPT = 20, FORECAST_SAMPLES = 200 };
 // Zeroed but for `size`, it is empty.
 typedef struct {
     size_t size, count;
-    double complex *past[FORECAST_KEPT]; // the latest first
+    double complex *past[FORECAST_KEPT];  // the latest first
     double complex places[FORECAST_KEPT]; // likewise; for forecast_at
-    size_t sample[FORECAST_SAMPLES]; // the entries that guesses are judged by
+    size_t sample[FORECAST_SAMPLES];      // the entries that guesses are judged by
 } Forecast;
 
 // Notes a vector, and replaces it by a guess at the next. Its entries have those units, and are

@@ -135,11 +135,13 @@ bool mean_by_iteration(const Process *process, const Basis *basis, double level,
     Scales scales;
     bool done = false, may_refine = scales_find(&scales, process, work);
     for (int care = 0; care < CARES && may_refine && !done; care++) {
-        Kernel kernel = {process, &scales, basis, .level = level,
-                         .strides = {stride_tolerance(process) * pow(0.03, care), STRIDE_NOISE, level, care}};
+        Kernel kernel = {
+            process, &scales, basis, .level = level,
+            .strides = {stride_tolerance(process) * pow(0.03, care), STRIDE_NOISE, level, care}};
         Work inner = work_begin(work, INFINITY);
         bool built = build_ticks(&kernel, &inner);
-        done = built && (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));
+        done = built &&
+               (invert_with_care(kernel, &inner, mean) || invert_in_stages(kernel, &inner, mean));
         may_refine = built && kernel.ticks->has_strides && !inner.ran_short;
         work_end(work, &inner);
     }

@@ -8,7 +8,7 @@
 
 static const double ROUNDING = 2e-16; // no residual is smaller, beside the solution
 static const double STRIDES_ROUNDING = 5e-15;
-static const double OUTGROWN = 1e4;   // a rough solution this long needs new units
+static const double OUTGROWN = 1e4; // a rough solution this long needs new units
 static const double POLISHED_FROM = 1e-9;
 static const double DEAR_SWEEP = 2e6; // then the surrogate is solved outright from the first
 static const double UNSEEN = 1e-12;
@@ -19,8 +19,8 @@ enum {
     MOST_POLISHINGS = 6,
     MOST_GUIDED_ROUNDS = 30,
     FEW_GUIDED_ROUNDS = 8, // with strides, whose errors can keep the hazards from settling
-    PATIENT_ROUNDS = 5, // of spreading, and then
-    PATIENT_STEPS = 20, // of GMRES, before the surrogate is worth solving outright
+    PATIENT_ROUNDS = 5,    // of spreading, and then
+    PATIENT_STEPS = 20,    // of GMRES, before the surrogate is worth solving outright
 };
 
 // What one solution is after.
@@ -46,7 +46,7 @@ bool walker_prepare(Walker *walker, const Kernel *kernel, Work *work) {
     size_t count = kernel->ticks->count;
     *walker = (Walker){.kernel = kernel,
                        .ease = 1,
-.rounding = kernel->ticks->has_strides ? STRIDES_ROUNDING : ROUNDING,
+                       .rounding = kernel->ticks->has_strides ? STRIDES_ROUNDING : ROUNDING,
                        .gmres = {.count = count, work, multiply, walker},
                        .later = WORK_NEW(work, double complex, count),
                        .spare = WORK_NEW(work, double complex, count),
@@ -157,7 +157,9 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
         double change = rescale(leg, walker, s), time = cabs(sweep_totals(sweep).time);
         if (!isfinite(time) || (!real && time > 1e12 * walker->longest))
             return false;
-        bool guides = round < (!real ? 1 : sweep->ticks->has_strides ? FEW_GUIDED_ROUNDS : MOST_GUIDED_ROUNDS);
+        bool guides = round < (!real                       ? 1
+                               : sweep->ticks->has_strides ? FEW_GUIDED_ROUNDS
+                                                           : MOST_GUIDED_ROUNDS);
         bool served = taught && round == 1 && walker->surrogate.factors && change <= 1.5;
         if (change <= 2 && round && (!guides || guided <= 3 || served))
             return true;

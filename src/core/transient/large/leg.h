@@ -20,7 +20,7 @@ typedef struct {
     double complex *later, *spare, *followed;
     double resolution; // if it is not 0, rough solutions resolve visits that are so rare
     double ease;       // a factor on the tolerances
-    double rounding; // no residual is smaller, beside the solution
+    double rounding;   // no residual is smaller, beside the solution
     bool is_strained;  // rounding has kept a residual well above its tolerance
     double longest;    // the time spent on a leg at the last real s
 } Walker;

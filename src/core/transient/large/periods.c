@@ -9,9 +9,9 @@
 #include <math.h>
 #include <string.h>
 
-static const double USES = 10;     // of each pole in a period
+static const double USES = 10;      // of each pole in a period
 static const double FINEST = 1e-12; // of the tolerances
-static const double STEADY = 10;   // tolerances a turn, within which growth counts as even
+static const double STEADY = 10;    // tolerances a turn, within which growth counts as even
 static const double HEAD_TICKS = 400;
 enum { MOST_CARE = 6, FEW_PERIODS = 12 };
 
@@ -24,8 +24,8 @@ typedef struct {
     Accuracy accuracy;
     bool is_rough;
     double *head, head_time, head_level; // a row of carry_forward
-    double *chances, *earlier; // by state; the goal of `ever` has none
-    double earned;             // the integral of the reward so far, or the chance of that goal
+    double *chances, *earlier;           // by state; the goal of `ever` has none
+    double earned; // the integral of the reward so far, or the chance of that goal
 } Periods;
 
 static void take_output(const Periods *periods, size_t output, double *values) {
@@ -96,7 +96,10 @@ static bool pass_periods(Periods *periods) {
         }
         if (!pass_turns(periods, periods->calendar.period))
             return false;
-        double run = ++done - mark, growth = total > FEW_PERIODS ? even_growth(periods, run * (double)periods->calendar.period.count) : NAN;
+        double run = ++done - mark,
+               growth = total > FEW_PERIODS
+                            ? even_growth(periods, run * (double)periods->calendar.period.count)
+                            : NAN;
         if (isnan(growth) || total - done < run)
             continue;
         double runs = floor((total - done) / run);
@@ -137,14 +140,16 @@ static bool pass(Periods *periods, double tolerance, double level, double *mean)
     double count = calendar_firings(&periods->calendar) + 1;
     periods->accuracy.tolerance = periods->accuracy.noise = tolerance;
     periods->accuracy.floor =
-        level * (periods->calendar.periods > FEW_PERIODS ? 1e-7 / count / (double)process->count : 0.1);
-    if (!set_out(periods, level) || !pass_turns(periods, periods->calendar.lead) || !pass_periods(periods) ||
-!pass_turns(periods, periods->calendar.trail) ||
+        level *
+        (periods->calendar.periods > FEW_PERIODS ? 1e-7 / count / (double)process->count : 0.1);
+    if (!set_out(periods, level) || !pass_turns(periods, periods->calendar.lead) ||
+        !pass_periods(periods) || !pass_turns(periods, periods->calendar.trail) ||
         (periods->calendar.rest > 0 && !advance(periods, periods->calendar.rest)))
         return false;
-    *mean = process->integrated             ? periods->earned / process->time
-            : process->goal != PROCESS_LOST ? periods->earned
-                                            : dot(periods->chances, process->reward, process->count);
+    *mean = process->integrated ? periods->earned / process->time
+            : process->goal != PROCESS_LOST
+                ? periods->earned
+                : dot(periods->chances, process->reward, process->count);
     return isfinite(*mean);
 }
 
@@ -184,9 +189,9 @@ bool mean_by_strides(const Process *process, const Calendar *calendar, const Bas
                        calendar ? *calendar : (Calendar){.rest = process->time - head},
                        {.family = family_find("deterministic"), .parameters = {process->time}},
                        .head = WORK_NEW(work, double, process->count + 2),
-.head_time = head,
-.head_level = INFINITY,
-.chances = WORK_NEW(work, double, process->count),
+                       .head_time = head,
+                       .head_level = INFINITY,
+                       .chances = WORK_NEW(work, double, process->count),
                        .earlier = WORK_NEW(work, double, process->count)};
     double uses = USES * (1 + fmin(periods.calendar.periods, 30));
     work->out_of_memory |= !process_region(&periods.region, process, NULL, &work->arena);

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-static const double MARGIN = 100;             // by which a level is below the size of the mean
+static const double MARGIN = 100; // by which a level is below the size of the mean
 static const double LEAST_MARGIN = 40;
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
 static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
@@ -27,11 +27,13 @@ static double threshold_for(const Process *process, const double *entries, const
                             double allowed) {
     double crossing[OCTAVES + 1] = {0};
     for (size_t i = 0; i < process->count; i++)
-        for (size_t e = process->first[i]; e < process->first[i + 1] && (!i || entries[i] > 0); e++) {
+        for (size_t e = process->first[i]; e < process->first[i + 1] && (!i || entries[i] > 0);
+             e++) {
             uint32_t to = process->edges[e].to;
             if (to == PROCESS_LOST || !to || !(entries[to] > 0 && entries[to] <= allowed))
                 continue;
-            for (int octave = 0; octave <= OCTAVES && entries[to] <= ldexp(allowed, -octave); octave++)
+            for (int octave = 0; octave <= OCTAVES && entries[to] <= ldexp(allowed, -octave);
+                 octave++)
                 crossing[octave] += !i || entries[i] > ldexp(allowed, -octave) ? flows[e] : 0;
         }
     int octave = 0;
@@ -75,11 +77,15 @@ static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
     return true;
 }
 
-// Each round takes in the states that a slower stand-in enters, and more rarely. Heavy tails need it.
+// Each round takes in the states that a slower stand-in enters, and more rarely. Heavy tails need
+// it.
 static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
     const Process *process = cutting->kernel->process;
-    double least = fmax(allowance_for(cutting->kernel, cutting->x) * pow(1e-3, (round + 1) * (round + 2) / 2.0), LEAST_ALLOWANCE);
-    if (!survey_stand_in(cutting->kernel, pow(3, round + 1) / 2, cutting->x, least, cutting->flows, work))
+    double least = fmax(allowance_for(cutting->kernel, cutting->x) *
+                            pow(1e-3, (round + 1) * (round + 2) / 2.0),
+                        LEAST_ALLOWANCE);
+    if (!survey_stand_in(cutting->kernel, pow(3, round + 1) / 2, cutting->x, least, cutting->flows,
+                         work))
         return false;
     double *starts = WORK_NEW(work, double, process->count);
     if (!starts)
@@ -87,7 +93,8 @@ static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
     survey_add_up(process, cutting->flows, cutting->entries, starts);
     for (size_t i = 0; i < process->count; i++) {
         bool was_halted = !round || cutting->halts[i];
-        cutting->halts[i] = i && was_halted && cutting->entries[i] < least && least > LEAST_ALLOWANCE;
+        cutting->halts[i] =
+            i && was_halted && cutting->entries[i] < least && least > LEAST_ALLOWANCE;
         cutting->starts[i] = was_halted ? starts[i] : cutting->starts[i];
     }
     return true;
@@ -128,7 +135,8 @@ static bool survey(Cutting *cutting, Work *work) {
 }
 
 static bool is_plainly_large(const Kernel *kernel, double x, double size) {
-    return x == 1 && kernel->level >= FIRST_LEVEL && size >= LEAST_MARGIN * kernel->level && !kernel->process->decays;
+    return x == 1 && kernel->level >= FIRST_LEVEL && size >= LEAST_MARGIN * kernel->level &&
+           !kernel->process->decays;
 }
 
 // `size` is set as by gauge, but for this x, so it may be much too large. If it is plainly large,
@@ -148,7 +156,8 @@ static bool cut(Kernel *like, double x, Work *work, Process *left, double *size)
     *size = cutting.size;
     if (is_plainly_large(like, x, *size))
         like->level = *size / LEAST_MARGIN;
-    double threshold = threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(like, cutting.x));
+    double threshold =
+        threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(like, cutting.x));
     bool *keep = cutting.halts;
     for (size_t i = 0; i < whole.count; i++) {
         keep[i] = i == 0 || cutting.entries[i] > threshold;
@@ -183,7 +192,8 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Scales scales;
     if (!scales_find(&scales, whole, work))
         return false;
-    Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {3e-4, 1e-7}};
+    Kernel kernel = {
+        whole, &scales, basis, .tolerance = 1e-7, .level = ceiling, .strides = {3e-4, 1e-7}};
     double size = 0, x = 1;
     for (;;) {
         double level = kernel.level;

@@ -10,6 +10,7 @@ typedef struct {
 
 #define FIRST_LEVEL 1e-4
 
-// Chooses a level below the mean's likely size, and not above a `ceiling` that is below FIRST_LEVEL. A mean that proves to be
-// below the level is not accurate. The memory of what is left comes from the work.
+// Chooses a level below the mean's likely size, and not above a `ceiling` that is below
+// FIRST_LEVEL. A mean that proves to be below the level is not accurate. The memory of what is left
+// comes from the work.
 bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work, Pruned *pruned);

@@ -12,7 +12,8 @@ void samples_reset(Samples *samples, double spacing) {
 double samples_wanted(Samples *samples, double index) {
     double first = (floor(index / samples->spacing) + 1 - SAMPLES_KEPT / 2.0) * samples->spacing;
     double passed = (first - samples->first) / samples->spacing;
-    size_t dropped = passed >= 0 && passed < (double)samples->count ? (size_t)passed : samples->count;
+    size_t dropped =
+        passed >= 0 && passed < (double)samples->count ? (size_t)passed : samples->count;
     samples->count -= dropped;
     memmove(samples->items, samples->items + dropped, samples->count * sizeof *samples->items);
     samples->first = first;

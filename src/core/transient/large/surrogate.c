@@ -1,7 +1,7 @@
 #include "core/transient/large/surrogate.h"
 
-#include "core/transient/large/factors.h"
 #include "core/numeric/pair.h"
+#include "core/transient/large/factors.h"
 
 #include <math.h>
 #include <string.h>
@@ -104,8 +104,7 @@ static void learn_group(Surrogate *surrogate, size_t g) {
     for (uint32_t e = kept->first[group->first]; e < kept->first[group->first + group->count]; e++)
         surrogate->rate[surrogate->kept_slot[e]] += kept->weight[e] * group->pace;
     for (size_t j = 1, output = group->firings; j < group->outputs; j++) {
-        double usual = creal(sweep->totals[g][j]) /
-                       fmax(creal(sweep->totals[g][0]), LEAST_TIME);
+        double usual = creal(sweep->totals[g][j]) / fmax(creal(sweep->totals[g][0]), LEAST_TIME);
         for (uint32_t place = group->first; place < group->first + group->count; place++) {
             double time = creal(sweep->outputs[place]), fired = creal(sweep->outputs[output]);
             surrogate->hazard[output] = time > LEAST_TIME && fired >= 0 ? fired / time : usual;
@@ -164,8 +163,8 @@ static bool still_serves(const Surrogate *surrogate, double complex s, Transform
         return false;
     if (!surrogate->factors || mode == TRANSFORM_MAJORANT)
         return distance == 0;
-    return distance <= STALE * size || (!factors_are_paid_off(surrogate->factors) &&
-                                        creal(s) > 0 && distance <= VERY_STALE * fmin(size, cabs(s)));
+    return distance <= STALE * size || (!factors_are_paid_off(surrogate->factors) && creal(s) > 0 &&
+                                        distance <= VERY_STALE * fmin(size, cabs(s)));
 }
 
 void surrogate_tune(Surrogate *surrogate, double complex s, TransformMode mode) {

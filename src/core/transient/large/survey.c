@@ -19,7 +19,8 @@ bool survey_flows(const Kernel *like, const Process *process, double x, double r
     for (uint32_t i = 0; done && i < process->count; i++)
         for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
             const Edge *edge = &process->edges[e];
-            flows[e] = edge->weight * fabs(creal(sweep->outputs[ticks_output(kernel.ticks, i, edge)]));
+            flows[e] =
+                edge->weight * fabs(creal(sweep->outputs[ticks_output(kernel.ticks, i, edge)]));
         }
     if (done)
         *size = exp(x) * creal(sweep_totals(sweep).reward) / process->time /

@@ -8,8 +8,8 @@
 bool survey_flows(const Kernel *like, const Process *process, double x, double resolution,
                   double *flows, double *size, Work *work);
 
-// The same for a stand-in whose clocks are exponential, and later than theirs by `slowness` standard
-// deviations.
+// The same for a stand-in whose clocks are exponential, and later than theirs by `slowness`
+// standard deviations.
 bool survey_stand_in(const Kernel *like, double slowness, double x, double resolution,
                      double *flows, Work *work);
 

@@ -13,13 +13,13 @@ bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
                      .outputs = WORK_NEW(work, double complex, ticks->output_count),
                      .terms = WORK_NEW(work, size_t, ticks->groups.count),
                      .weights = WORK_NEW(work, double complex *, ticks->groups.count),
-.totals = WORK_NEW(work, double complex *, ticks->groups.count),
-.replays = WORK_NEW(work, Replay, ticks->groups.count),
+                     .totals = WORK_NEW(work, double complex *, ticks->groups.count),
+                     .replays = WORK_NEW(work, Replay, ticks->groups.count),
                      .dwell = WORK_NEW(work, double complex, ticks->plain_count),
                      .now = WORK_NEW(work, double complex, ticks->count),
                      .next = WORK_NEW(work, double complex, ticks->count)};
-    if (!sweep->outputs || !sweep->terms || !sweep->weights || !sweep->totals || !sweep->replays || !sweep->dwell || !sweep->now ||
-        !sweep->next)
+    if (!sweep->outputs || !sweep->terms || !sweep->weights || !sweep->totals || !sweep->replays ||
+        !sweep->dwell || !sweep->now || !sweep->next)
         return false;
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
@@ -27,7 +27,7 @@ bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
         sweep->totals[g] = WORK_NEW(work, double complex, group->outputs);
         sweep->weights[g] = WORK_NEW(work, double complex, kernel->rows.items[g].column_count);
         if (!sweep->weights[g] || !sweep->totals[g] ||
-(group->course && !replay_prepare(&sweep->replays[g], group->course, work)))
+            (group->course && !replay_prepare(&sweep->replays[g], group->course, work)))
             return false;
     }
     sweep->precise = WORK_NEW(work, long double complex, ticks->groups.count ? 0 : ticks->count);
@@ -45,7 +45,8 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
     const Group *group = &sweep->ticks->groups.items[g];
     if (group->course) {
         double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
-        replay_tune(&sweep->replays[g], (Discount){s, until, sweep->columns.omits_atoms}, sweep->totals[g], sweep->work);
+        replay_tune(&sweep->replays[g], (Discount){s, until, sweep->columns.omits_atoms},
+                    sweep->totals[g], sweep->work);
         return;
     }
     columns_transform(&sweep->columns, g, s, mode);

@@ -15,7 +15,7 @@ typedef struct {
     Columns columns;
     double complex **weights; // by group and column
     double complex **totals;  // by group and output: the weights, summed over the terms
-    Replay *replays; // by group, for those with a course
+    Replay *replays;          // by group, for those with a course
     double complex *dwell;    // for each plain place, the transform of the time spent there
     double complex *now, *next, s;
     long double complex *precise; // with no clocks, the outputs in more digits
