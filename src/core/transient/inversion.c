@@ -107,6 +107,17 @@ static double line_for(const Inversion *inversion, double terms) {
     return inversion->saddle + 2.5 - 0.55 * log(tolerance);
 }
 
+// A rough series that has been costly may use more of the accuracy that is promised.
+static double agreement_for(const Inversion *inversion, const Series *series, double spent) {
+    const Kernel *kernel = inversion->transform.kernel;
+    bool laboured = spent > (series->terms.count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
+    double tolerance = !kernel->process->all_clocks        ? 5e-10
+                       : laboured && kernel->scales->rough ? 1e-6
+                                                           : 3e-8;
+    double share = inversion->overtones.narrowest * series->reached / inversion->time;
+    return share > 0 ? fmin(tolerance, 1e-6 * share) : tolerance;
+}
+
 static bool sum_series(Inversion *inversion, double needed, Work *work, double *mean) {
     const Kernel *kernel = inversion->transform.kernel;
     double x = line_for(inversion, needed), before = work->effort;
@@ -124,18 +135,12 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     while (length < LONGEST && lengthen(&series, length, needed, before)) {
         double size = 0, change = approach(&limit, length, series_sum(&series, length),
                                            kernel->scales->rough ? ORDERS : 1, &size);
-        bool laboured =
-            before - work->effort > (series.terms.count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
-        double tolerance = !kernel->process->all_clocks        ? 5e-10
-                           : laboured && kernel->scales->rough ? 1e-6
-                                                               : 3e-8;
-        if (inversion->narrowest > 0) // a spike moves the sums by its area over their resolution
-            tolerance = fmin(tolerance, 1e-6 * inversion->narrowest * length / inversion->time);
+        double tolerance = agreement_for(inversion, &series, before - work->effort);
         *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
         inversion->change = change / size;
         bool agree = change <= tolerance * size;
         steady_from = !agree ? 0 : steady_from > 0 ? steady_from : length / pow(1 + growth, 2);
-        if (agree && length >= inversion->steady_for * steady_from)
+        if (agree && length >= inversion->overtones.steady_for * steady_from)
             return sqrt(series.blur) <= 3e-6 * size;
         if ((!agree && change <= noise * series.total) || !isfinite(series.total))
             return false;

@@ -1,14 +1,14 @@
 // The two steps of a Laplace inversion, for callers that need the size of an answer before it.
 #pragma once
 
+#include "core/transient/large/overtones.h"
 #include "core/transient/transform.h"
 
 typedef struct {
     Transform transform;
     double time;
     double saddle, height; // the x at which log(exp(x) F / t) is least, and that value
-    double steady_for;     // sums must agree while the series grows by this factor, at least
-    double narrowest;      // of the spikes that the sums must show; 0 if there can be none
+    Overtones overtones;   // all 0, unless the series stops short of a timer's
     double pivot_drift;    // see rhythms.c; 0 until it is needed
     double change;         // between the last sums, relatively; set by inversion_finish
 } Inversion;

@@ -4,12 +4,9 @@
 
 #include <math.h>
 
-static const double STRIDE = 1.5;    // from one frequency to the next
-static const double SEEN_TERMS = 21; // any series is long enough for a rhythm up to here
-static const double HARMONICS = 3;
-static const double TOO_NARROW =
-    1e-7; // a spike, over the time, for sums to show it above their noise
-static const double MANY_ECHOES = 25;
+static const double STRIDE = 1.5;      // from one frequency to the next
+static const double SEEN_TERMS = 21;   // any series is long enough for a rhythm up to here
+static const double TOO_NARROW = 1e-7; // a spike, over the time
 enum { HALVINGS = 3 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
 
@@ -95,8 +92,7 @@ static double rough_until(const Series *series, double start, double end, double
 }
 
 // With ticks a rhythm is a zero of the excursions' pivot. Along the line the pivot changes no
-// faster than an excursion's mean length, so where those are short, a few rough values rule one
-// out.
+// faster than an excursion's mean length, so if that is short, a few rough values rule one out.
 static bool pivot_stays_clear(Inversion *inversion, double start, double end) {
     Excursions *excursions = &inversion->transform.excursions;
     double depth = standard_for(inversion).forgotten, time = inversion->time;
@@ -157,59 +153,24 @@ static double calm_terms(Inversion *inversion) {
     return 0.9 * radius * inversion->time / M_PI;
 }
 
-// A timer's rhythm has overtones without end. But they only draw its jumps and spikes, and one of
-// those that is near the time keeps the sums from agreeing. So past a few overtones the sums can
-// speak for themselves, unless the spikes line up in a finer comb under a smooth outline. That
-// takes many random choices between sharp delays, and is not seen until its own frequency.
-static double terms_for_overtones(const Inversion *inversion) {
-    const Kernel *kernel = inversion->transform.kernel;
-    double terms = 2 * HARMONICS * inversion->time / kernel->scales->lattice;
-    for (size_t i = 0; i < kernel->scales->echoes.count; i++) {
-        Echo echo = kernel->scales->echoes.items[i];
-        if (echo.spread > 0 && inversion->transform.excursions.starts[echo.clock] > MANY_ECHOES)
-            terms = fmax(terms, 0.2 * inversion->time / echo.spread);
-    }
-    return terms;
-}
-
-// A spike at the time has come from a sum of atoms by way of random delays, each of which adds at
-// least `blur` times its mean to the variance. Only `at` has spikes; the others have steps.
-static double narrowest_spike(const Inversion *inversion) {
-    const Process *process = inversion->transform.kernel->process;
-    const Scales *scales = inversion->transform.kernel->scales;
-    bool is_monotone = true;
-    for (size_t i = 0; i < process->count; i++)
-        is_monotone &= process->reward[i] == 1;
-    if (is_monotone || process->integrated || process->goal != PROCESS_LOST)
-        return 0;
-    double blur = scales->shortest, delay = fmod(inversion->time * (1 + 1e-12), scales->lattice);
-    for (size_t i = 0; i < scales->echoes.count; i++) {
-        Echo echo = scales->echoes.items[i];
-        if (echo.spread > 0)
-            blur = fmin(blur, echo.spread * echo.spread / echo.time);
-        else if (fabs(remainder(echo.time, scales->lattice)) > 1e-13 * echo.time)
-            delay = 0;
-    }
-    return fmax(scales->shortest, sqrt(delay * blur));
-}
-
-// With one choice in each period, such a comb's frequency is at most about the square root of their
-// number over 7 times that which its outline needs.
+// Past the overtones, only cycles with no timer in them are looked for. Infinite if no series could
+// show the narrowest spike above its noise.
 static double last_term_with_ticks(Inversion *inversion, double first, double highest) {
-    const Scales *scales = inversion->transform.kernel->scales;
-    double overtones = fmax(terms_for_overtones(inversion), first);
-    if (isinf(scales->lattice) || overtones >= highest ||
-        !majorant_rings(inversion, M_PI * overtones))
+    const Kernel *kernel = inversion->transform.kernel;
+    Excursions *excursions = &inversion->transform.excursions;
+    if (isinf(kernel->scales->lattice))
         return last_rough_term(inversion, first, highest);
-    inversion->narrowest = narrowest_spike(inversion);
-    if (inversion->narrowest > 0 && inversion->narrowest < TOO_NARROW * inversion->time)
+    Overtones overtones = overtones_find(kernel, excursions->starts);
+    overtones.terms = fmax(overtones.terms, first);
+    if (overtones.terms >= highest || !majorant_rings(inversion, M_PI * overtones.terms))
+        return last_rough_term(inversion, first, highest);
+    if (overtones.narrowest > 0 && overtones.narrowest < TOO_NARROW * inversion->time)
         return INFINITY;
-    inversion->steady_for = sqrt(inversion->time / scales->longest_echo) / 7;
-    Columns *columns = &inversion->transform.excursions.walker.sweep.columns;
-    columns->omits_atoms = true;
-    double last = last_rough_term(inversion, overtones, highest);
-    columns->omits_atoms = false;
-    return fmax(last, overtones);
+    inversion->overtones = overtones;
+    excursions->walker.sweep.columns.omits_atoms = true;
+    double last = last_rough_term(inversion, overtones.terms, highest);
+    excursions->walker.sweep.columns.omits_atoms = false;
+    return fmax(last, overtones.terms);
 }
 
 // Cycles of several lengths through one state ring only in narrow bands, which a scan can step
@@ -224,8 +185,9 @@ double terms_for_rhythms(Inversion *inversion) {
     double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
     if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
         double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
-        needed = fmax(needed, 2 * (kernel->ticks ? last_term_with_ticks
-                                                 : last_rough_term)(inversion, first, highest));
+        double last = kernel->ticks ? last_term_with_ticks(inversion, first, highest)
+                                    : last_rough_term(inversion, first, highest);
+        needed = fmax(needed, 2 * last);
     }
     return isinf(needed) ? 0 : fmin(needed, fmax(highest, 1));
 }

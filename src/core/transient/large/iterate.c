@@ -9,7 +9,8 @@
 static const double TABLE_TOLERANCE = 1e-8;
 static const double NEGLIGIBLE = 1e-11;
 static const double USUAL_EXCESS = 20; // of the size over the mean, at most
-static const double QUIET = 2e-9, STRIDE_NOISE = 1e-11;
+static const double QUIET = 2e-9;      // a change between sums that rules out much rounding
+static const double STRIDE_NOISE = 1e-11;
 enum { CARES = 3, CONFIRMED_VALUES = 2, MANY_SPELLS = 60 };
 
 typedef struct {

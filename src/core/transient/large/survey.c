@@ -4,13 +4,11 @@
 
 #include <math.h>
 
-static const double STRIDE_TOLERANCE = 3e-4, STRIDE_NOISE = 1e-7;
-
 bool survey_flows(const Kernel *like, const Process *process, double x, double resolution,
                   double *flows, double *size, Work *work) {
     Kernel kernel = *like;
     kernel.process = process;
-    kernel.strides = (Accuracy){STRIDE_TOLERANCE, STRIDE_NOISE, .floor = 100 * resolution};
+    kernel.strides = survey_accuracy(100 * resolution);
     Work inner = work_begin(work, INFINITY);
     Excursions excursions = {0};
     bool done = ticks_build(&kernel, &inner) && excursions_prepare(&excursions, &kernel, &inner) &&

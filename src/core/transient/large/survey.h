@@ -3,6 +3,11 @@
 
 #include "core/transient/kernel.h"
 
+// Of strides, where rough values will do.
+static inline Accuracy survey_accuracy(double floor) {
+    return (Accuracy){.tolerance = 3e-4, .noise = 1e-7, .floor = floor};
+}
+
 // Sets each edge's flow: the transform at x / t of the rate at which it is taken. That is roughly
 // right if it is above `resolution`. `size` is set to a bound on the size of the mean.
 bool survey_flows(const Kernel *like, const Process *process, double x, double resolution,

@@ -204,7 +204,7 @@ static void consider_strides(const Kernel *kernel, Ticks *ticks, Group *group, W
 static bool add_row(Kernel *kernel, Ticks *ticks, Group *group, Work *work) {
     const Process *process = kernel->process;
     group->terms = terms_for(kernel, group);
-    if (group->terms > MANY_TERMS && process->starts && kernel->strides.tolerance > 0)
+    if (group->terms > MANY_TERMS && process->starts)
         consider_strides(kernel, ticks, group, work);
     if (group->course)
         return WORK_PUSH(work, &kernel->rows, (Row){.column_count = COLUMN_TARGETS});

@@ -1,0 +1,168 @@
+// If n(s) is the transform of the rate at which a state is entered, then by Markov's inequality
+// it is entered by the time t with a chance of at most exp(s t) n(s), for any s above 0. Rewards
+// are at most 1, so the same bound on the moves into the states that are cut off bounds the error.
+#include "core/transient/large/cut.h"
+
+#include "core/transient/large/survey.h"
+#include "core/transient/large/ticks.h"
+
+#include <math.h>
+#include <string.h>
+
+static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
+static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
+static const double RAISED_MARGIN = 40; // by which a raised level is below the size of the mean
+static const double UNFORESEEN = 300;   // starts, over those that the strides were chosen for
+enum { OCTAVES = 24 };
+
+// The entries, at x / t, that one step may cut off. It is well inside the accuracy that is
+// promised.
+static double allowance_for(const Kernel *kernel, double x) {
+    return (kernel->process->all_clocks ? 4e-7 : 1e-10) * kernel->level * exp(-x) / 4;
+}
+
+// The greatest power of two such that the flow from the states entered more often to the others is
+// no more than is allowed. A flow counts for each threshold between the entries at its two ends.
+static double threshold_for(const Process *process, const double *entries, const double *flows,
+                            double allowed) {
+    double crossing[OCTAVES + 1] = {0};
+    for (size_t i = 0; i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1] && (!i || entries[i] > 0);
+             e++) {
+            uint32_t to = process->edges[e].to;
+            if (to == PROCESS_LOST || !to || !(entries[to] > 0 && entries[to] <= allowed))
+                continue;
+            for (int octave = 0; octave <= OCTAVES && entries[to] <= ldexp(allowed, -octave);
+                 octave++)
+                crossing[octave] += !i || entries[i] > ldexp(allowed, -octave) ? flows[e] : 0;
+        }
+    int octave = 0;
+    while (octave <= OCTAVES && crossing[octave] > allowed)
+        octave++;
+    return octave <= OCTAVES ? ldexp(allowed, -octave) : 0;
+}
+
+// The survey is of the likelier states only. The others are halted, and if they are entered too
+// often, fewer are.
+typedef struct {
+    const Kernel *kernel;
+    double x, size;
+    bool *halts;
+    double *entries, *starts; // by state
+    double *flows;            // by edge
+    bool takes_strides;
+} Cutting;
+
+// `suffices` says whether the halted states are entered rarely enough, and any strides were chosen
+// for about the right starts. The entries of the halted states are left at 0.
+static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
+    const Process *process = cutting->kernel->process;
+    double allowance = allowance_for(cutting->kernel, cutting->x), halted = 0;
+    Process slow;
+    work->out_of_memory |= !process_halt(&slow, process, cutting->halts, &work->arena);
+    slow.starts = cutting->takes_strides ? cutting->starts : NULL;
+    if (work->out_of_memory || !survey_flows(cutting->kernel, &slow, cutting->x, allowance / 100,
+                                             cutting->flows, &cutting->size, work))
+        return false;
+    double *starts = WORK_NEW(work, double, process->count);
+    if (!starts)
+        return false;
+    memset(cutting->entries, 0, process->count * sizeof *cutting->entries);
+    survey_add_up(&slow, cutting->flows, cutting->entries, starts);
+    bool were_foreseen = true;
+    for (size_t i = process->count; i-- > 0;) // back to the numbers of the whole's edges
+        memmove(cutting->flows + process->first[i], cutting->flows + slow.first[i],
+                (slow.first[i + 1] - slow.first[i]) * sizeof *cutting->flows);
+    for (size_t i = 0; i < process->count; i++) {
+        were_foreseen &=
+            cutting->halts[i] || starts[i] <= UNFORESEEN * cutting->starts[i] + allowance;
+        cutting->starts[i] = starts[i];
+        halted += cutting->halts[i] ? cutting->entries[i] : 0;
+        cutting->entries[i] = cutting->halts[i] ? 0 : cutting->entries[i];
+    }
+    *suffices = halted <= allowance && (were_foreseen || !cutting->takes_strides);
+    return true;
+}
+
+// Each round takes in what a slower stand-in enters, and more rarely, as heavy tails need.
+static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
+    const Process *process = cutting->kernel->process;
+    double least = fmax(allowance_for(cutting->kernel, cutting->x) *
+                            pow(1e-3, (round + 1) * (round + 2) / 2.0),
+                        LEAST_ALLOWANCE);
+    if (!survey_stand_in(cutting->kernel, pow(3, round + 1) / 2, cutting->x, least, cutting->flows,
+                         work))
+        return false;
+    double *starts = WORK_NEW(work, double, process->count);
+    if (!starts)
+        return false;
+    survey_add_up(process, cutting->flows, cutting->entries, starts);
+    for (size_t i = 0; i < process->count; i++) {
+        bool was_halted = !round || cutting->halts[i];
+        cutting->halts[i] =
+            i && was_halted && cutting->entries[i] < least && least > LEAST_ALLOWANCE;
+        cutting->starts[i] = fmax(cutting->starts[i], was_halted ? starts[i] : 0);
+    }
+    return true;
+}
+
+// The fastest states set the number of ticks, and are often among the least likely.
+static double first_pace(const Process *process) {
+    double fastest = 0, longest = 0;
+    for (size_t i = 0; i < process->count; i++)
+        fastest =
+            process->clocks[i] ? fmax(fastest, (double)process_rate_out(process, i)) : fastest;
+    for (size_t c = 0; c < CLOCK_LIMIT; c++)
+        if (process->all_clocks >> c & 1)
+            longest = fmax(longest, distribution_mean(&process->distributions[c]));
+    double pace = FEW_TICKS / fmin(longest, process->time);
+    return fastest > PACE_GROWTH * pace ? fmax(pace, fastest / 100) : INFINITY;
+}
+
+static void halt_the_fast(Cutting *cutting, int round) {
+    const Process *process = cutting->kernel->process;
+    double pace = first_pace(process) * pow(PACE_GROWTH, round);
+    for (size_t i = 0; i < process->count; i++)
+        cutting->halts[i] = i && process->clocks[i] && process_rate_out(process, i) > pace;
+}
+
+static bool survey(Cutting *cutting, Work *work) {
+    bool done = true, suffices = false;
+    for (int round = 0; done && !suffices; round++) {
+        Work inner = work_begin(work, INFINITY);
+        if (cutting->takes_strides)
+            done = halt_the_unlikely(cutting, round, &inner);
+        else
+            halt_the_fast(cutting, round);
+        done = done && count_entries(cutting, &inner, &suffices);
+        work_end(work, &inner);
+    }
+    return done;
+}
+
+bool cut_off(Kernel *kernel, double x, bool may_raise, Work *work, Process *left, double *size) {
+    Process whole = *kernel->process;
+    Cutting cutting = {kernel,
+                       fmax(fmin(x, log(allowance_for(kernel, 0) / LEAST_ALLOWANCE)), 1),
+                       .halts = WORK_NEW(work, bool, whole.count),
+                       .entries = WORK_NEW(work, double, whole.count),
+                       .starts = WORK_NEW(work, double, whole.count),
+                       .flows = WORK_NEW(work, double, whole.first[whole.count]),
+                       .takes_strides = ticks_are_many(kernel)};
+    if (!cutting.halts || !cutting.entries || !cutting.starts || !cutting.flows ||
+        !survey(&cutting, work))
+        return false;
+    *size = cutting.size;
+    if (may_raise)
+        kernel->level = fmax(kernel->level, *size / RAISED_MARGIN);
+    double threshold =
+        threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(kernel, cutting.x));
+    bool *keep = cutting.halts;
+    for (size_t i = 0; i < whole.count; i++) {
+        keep[i] = i == 0 || cutting.entries[i] > threshold;
+        cutting.starts[i] *= exp(cutting.x);
+    }
+    whole.starts = cutting.takes_strides ? cutting.starts : NULL;
+    work->out_of_memory |= !process_restrict(left, &whole, keep, &work->arena);
+    return !work->out_of_memory;
+}
