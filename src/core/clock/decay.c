@@ -25,13 +25,6 @@ typedef struct {
     size_t count;
 } Bells;
 
-static double survival_at(Race race, double t) {
-    double survival = 1;
-    for (size_t c = 0; c < race.count; c++)
-        survival *= distribution_survival(&race.clocks[c], t);
-    return survival;
-}
-
 static double hazard_of(const Distribution *clock, double t) {
     return distribution_density(clock, t) / distribution_survival(clock, t);
 }
@@ -65,17 +58,17 @@ static void place_early(Bells *bells, double start) {
 
 static bool place_bells(Bells *bells, double start) {
     Race race = bells->race;
-    double first = survival_at(race, start), t = start;
+    double first = race_survival(race, start), t = start;
     bells->count = bells->time_count = 0;
     if (!(curvature_at(race, start) > 0))
         return false;
     place_early(bells, start);
-    while (survival_at(race, 1.01 * t) / fmax(t / start, t) > LEAST_SURVIVAL) {
+    while (race_survival(race, 1.01 * t) / fmax(t / start, t) > LEAST_SURVIVAL) {
         double curvature = curvature_at(race, t), rate = hazard_at(race, t);
         if (!(curvature > 0) || bells->time_count == MOST_TERMS)
             return false;
         bells->times[bells->time_count++] = t;
-        bells->logs[bells->count] = log(survival_at(race, t) / first) + rate * (t - start);
+        bells->logs[bells->count] = log(race_survival(race, t) / first) + rate * (t - start);
         bells->rates[bells->count++] = rate;
         t *= exp(gap_for(curvature));
     }
@@ -94,7 +87,7 @@ static double sample_time(const Bells *bells, double number) {
 // Each term at t, over S there.
 static void bells_at(const Bells *bells, double t, double *values) {
     double start = bells->times[0];
-    double fall = log(survival_at(bells->race, t) / survival_at(bells->race, start));
+    double fall = log(race_survival(bells->race, t) / race_survival(bells->race, start));
     for (size_t m = 0; m < bells->count; m++)
         values[m] = exp(bells->logs[m] - bells->rates[m] * (t - start) - fall);
 }

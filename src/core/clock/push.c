@@ -22,10 +22,7 @@ enum { FEWEST_TERMS = 256, MOST_TERMS = 65536, TERMS_GROWTH = 4, CHECK_EVERY = 4
 
 // A tail is worth fitting if the series would otherwise be long.
 static bool seek_tail(Push *push, Arena *arena, Error *error) {
-    double outlasts = 1;
-    for (size_t c = 0; c < push->region.race.count; c++)
-        outlasts *= distribution_survival(&push->region.race.clocks[c], LONG_SERIES / push->rate);
-    if (outlasts <= RARELY)
+    if (race_survival(push->region.race, LONG_SERIES / push->rate) <= RARELY)
         return true;
     push->tail = ARENA_NEW(arena, Tail, 1);
     if (!(push->tail || error_memory(error)) || !tail_init(push->tail, &push->region, error))
@@ -217,13 +214,29 @@ static bool add_late(Push *push, Error *error) {
     return true;
 }
 
+static double work_a_term(const Push *push) {
+    return WORK_AN_ENTRY * (double)(push->first[push->live_count] + push->rows * push->live_count);
+}
+
+static double most_terms_for(const Push *push) {
+    return fmin(MOST_TERMS / 2.0, MOST_WORK / work_a_term(push));
+}
+
+double push_full_work(const Push *push) {
+    double ticks = HURRIED_TERMS / 2.0;
+    while (ticks < most_terms_for(push) &&
+           race_survival(push->region.race, ticks / push->rate) > RARELY)
+        ticks *= 1.1;
+    double terms = ticks + 10 * sqrt(ticks);
+    return 1.2 * terms < most_terms_for(push) ? terms * work_a_term(push) : INFINITY;
+}
+
 static bool sum_series(Push *push, bool is_hurried, Error *error) {
-    double work_a_term =
-        WORK_AN_ENTRY * (double)(push->first[push->live_count] + push->rows * push->live_count);
-    double most_terms = fmin(MOST_TERMS / 2.0, MOST_WORK / work_a_term);
+    double most_terms = most_terms_for(push);
     if (is_hurried)
-        most_terms = fmin(most_terms,
-                          fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term, 2 * HURRIED_TERMS)));
+        most_terms =
+            fmin(most_terms,
+                 fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term(push), 2 * HURRIED_TERMS)));
     memset(push->partial, 0, push->live_count * push->rows * sizeof *push->partial);
     size_t k = 0;
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {
@@ -237,7 +250,7 @@ static bool sum_series(Push *push, bool is_hurried, Error *error) {
         for (size_t row = 0; row < push->rows; row++)
             add_term(push, row, weight_at(push, row, k));
         step(push);
-        push->work += work_a_term;
+        push->work += work_a_term(push);
         if (++k == check_at && has_converged(push, k))
             break;
         if (k == check_at)

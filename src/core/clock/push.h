@@ -35,5 +35,8 @@ typedef struct {
 bool push_init(Push *push, Arena *arena, Region region, Error *error);
 void push_free(Push *push);
 
+// About the work of a series that runs until the clocks have fired; infinite if that is too long.
+double push_full_work(const Push *push);
+
 // Fails with ERROR_POINT if the series is too long to sum; in a hurry, if it is at all long.
 bool push_through(Push *push, bool is_hurried, Error *error);

@@ -298,3 +298,17 @@ double race_effort(Race race) {
     }
     return effort;
 }
+
+double race_survival(Race race, double age) {
+    double survival = 1;
+    for (size_t c = 0; c < race.count; c++)
+        survival *= distribution_survival(&race.clocks[c], age);
+    return survival;
+}
+
+double race_usual_time(Race race) {
+    double usual = INFINITY;
+    for (size_t c = 0; c < race.count; c++)
+        usual = fmin(usual, distribution_mean(&race.clocks[c]));
+    return usual;
+}

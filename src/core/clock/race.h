@@ -36,3 +36,9 @@ bool race_can_be_won(Race race, size_t clock);
 
 // About how many evaluations an integral takes.
 double race_effort(Race race);
+
+// The chance that no clock has fired by that age.
+double race_survival(Race race, double age);
+
+// The least of the clocks' means.
+double race_usual_time(Race race);

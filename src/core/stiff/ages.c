@@ -13,20 +13,6 @@ enum { FEWEST_PIECES = 4 };
 // integral left in phase.
 static const double IN_PHASE = 8;
 
-double race_survival(Race race, double age) {
-    double survival = 1;
-    for (size_t c = 0; c < race.count; c++)
-        survival *= distribution_survival(&race.clocks[c], age);
-    return survival;
-}
-
-double race_usual_time(Race race) {
-    double usual = INFINITY;
-    for (size_t c = 0; c < race.count; c++)
-        usual = fmin(usual, distribution_mean(&race.clocks[c]));
-    return usual;
-}
-
 // Sets the values, and returns whether polynomials follow them.
 static bool sample(const Ages *ages, double start, double end, double flat,
                    double (*values)[GAUSS]) {

@@ -40,9 +40,3 @@ bool ages_build(Ages *ages, Work *work);
 // For each piece and output, the integral of its chance times exp(-s age) times each Legendre
 // polynomial.
 void ages_moments(const Ages *ages, Discount discount, double complex (*moments)[GAUSS]);
-
-// The chance that no clock has fired by that age.
-double race_survival(Race race, double age);
-
-// The least of the clocks' means.
-double race_usual_time(Race race);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-static const double ITERATION_EFFORT = 40; // in one solution, for each move and thrice each state
+static const double ITERATION_EFFORT = 50; // in one solution, for each move and thrice each state
 static const double MOST_ENTRIES = 2.5e6;
 
 typedef struct Factored {
@@ -48,6 +48,12 @@ bool shifted_prepare(Shifted *shifted, const Region *region, double uses, Work *
 
 void shifted_free(Shifted *shifted) {
     descent_free(&shifted->descent);
+}
+
+double shifted_effort(const Shifted *shifted) {
+    double size = (double)(graph_edge_count(&shifted->graph.in) + 3 * shifted->count);
+    return shifted->iterates ? ITERATION_EFFORT * size
+                             : size + shifted->resolvent.first[shifted->count];
 }
 
 const Substitution *shifted_factors(const Shifted *shifted, double pole) {

@@ -32,5 +32,8 @@ bool shifted_size_up(Shifted *shifted, double pole, const double *v, double floo
 bool shifted_solve(Shifted *shifted, double pole, const double *v, const double *allowed,
                    double *x);
 
+// About that of one solution.
+double shifted_effort(const Shifted *shifted);
+
 // The factors for a pole that has been used, unless it iterates.
 const Substitution *shifted_factors(const Shifted *shifted, double pole);

@@ -132,7 +132,7 @@ static bool solve_general(Task task, Work *work, double *mean) {
     double share = share_of_iteration(task.process, work);
     return is_certain(task.process, work, mean) ||
            within(work->effort / 6, follow_calendar, task, work, mean) ||
-           within(0.6 * work->effort, stride, task, work, mean) ||
+           within(0.75 * work->effort, stride, task, work, mean) ||
            within(INFINITY, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
 }

@@ -19,6 +19,7 @@
 static const double LONG_SERIES = 1e6;
 static const double LONGEST = 1e15;    // a double must tell one index from the next
 static const double LEAST_VALUES = 40; // a series costs at least this many real transforms
+static const double GROWTH = 0.25, CLOSE_GROWTH = 0.1; // from one length to the next
 enum { ORDERS = 5, PRICED_TERMS = 90, PRICED_WITH_LEAPS = 3000, MANY_TERMS = 2000 };
 
 // A smaller value may have lost some of its parts, or all, to underflow.
@@ -129,13 +130,15 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     Limit limit = {0};
     double steady_from = 0;
     double noise = kernel->ticks ? kernel->tolerance * kernel->tolerance / 100 : 1e-16; // in a term
-    // Where terms are dear and nothing is extrapolated, close lengths must do.
-    double growth = kernel->ticks && !kernel->scales->rough ? 0.1 : 0.25;
+    // Where terms are dear, close lengths must do, unless the sums need extrapolating.
+    double growth =
+        kernel->ticks && (!kernel->scales->rough || needed <= 1) ? CLOSE_GROWTH : GROWTH;
     double length = floor(fmax(SERIES_FADE, needed / pow(1 + growth, 2)));
     while (length < LONGEST && lengthen(&series, length, needed, before)) {
         double size = 0, change = approach(&limit, length, series_sum(&series, length),
                                            kernel->scales->rough ? ORDERS : 1, &size);
-        double tolerance = agreement_for(inversion, &series, before - work->effort);
+        bool is_spread = length >= (1 + GROWTH) * (1 + GROWTH) * limit.lengths[2] - 2;
+        double tolerance = agreement_for(inversion, &series, is_spread ? before - work->effort : 0);
         *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
         inversion->change = change / size;
         bool agree = change <= tolerance * size;
@@ -144,6 +147,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
             return sqrt(series.blur) <= 3e-6 * size;
         if ((!agree && change <= noise * series.total) || !isfinite(series.total))
             return false;
+        growth = kernel->scales->rough && limit.count >= 3 ? GROWTH : growth;
         length += floor(length * growth) + 1;
     }
     return false;

@@ -11,12 +11,6 @@ bool mean_by_uniformization(const Process *process, Work *work, double *mean);
 // For those with NULL, and for those that have a calendar.
 bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *work, double *mean);
 
-// One of its two runs. `row` is set to each state's chance, then that of being lost, then the mean
-// if it is integrated. The pace is as for flow_prepare, and the error is at most 1e-13 times
-// `level`.
-bool carry_forward(const Process *process, const Calendar *calendar, double slack, double level,
-                   Work *work, double *row);
-
 // As mean_by_squaring, for many states. `level` is a first guess at the mean, on the low side.
 bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
                      double level, Work *work, double *mean);

@@ -4,6 +4,6 @@
 
 #include "core/transient/inversion.h"
 
-// How many terms are needed to meet every such rhythm, or 0 without memory. The last real
+// How many terms are needed to meet every such rhythm, or 0 if no series will do. The last real
 // transform must have been at the saddle.
 double terms_for_rhythms(Inversion *inversion);

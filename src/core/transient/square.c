@@ -3,14 +3,14 @@
 #include "core/transient/methods.h"
 
 #include <math.h>
-#include <string.h>
 
 // An integral is measured by letting each state leak into a gauge, at a rate in proportion to
 // its reward. This much at most leaks in all, too little to disturb the rest.
 static const double LEAK = 0x1p-56;
 
-bool carry_forward(const Process *process, const Calendar *calendar, double slack, double level,
-                   Work *work, double *row) {
+// The absolute error is at most 1e-13 times `level`, apart from rounding.
+static bool square_once(const Process *process, const Calendar *calendar, double slack,
+                        double level, Work *work, double *mean) {
     uint32_t lost = (uint32_t)process->count, gauge = lost + 1;
     double ticks = process->fastest * process->time + (calendar ? calendar_firings(calendar) : 0);
     double span = process->integrated ? LEAK : 1;
@@ -27,23 +27,23 @@ bool carry_forward(const Process *process, const Calendar *calendar, double slac
         if (process->integrated && !WORK_PUSH(work, &flow.moves, leak))
             return false;
     }
-    memset(row, 0, flow.count * sizeof *row);
+    double *row = WORK_NEW(work, double, flow.count);
+    if (!row || !flow_prepare(&flow, slack, work))
+        return false;
     row[0] = 1;
-    bool done = flow_prepare(&flow, slack, work) &&
-                (calendar ? calendar_advance(calendar, process, &flow, row, work)
-                          : flow_advance(&flow, row, process->time, 1, work));
-    row[gauge] /= LEAK;
-    return done;
+    if (!(calendar ? calendar_advance(calendar, process, &flow, row, work)
+                   : flow_advance(&flow, row, process->time, 1, work)))
+        return false;
+    *mean = row[gauge] / LEAK;
+    for (size_t i = 0; i < process->count && !process->integrated; i++)
+        *mean += row[i] * process->reward[i];
+    return true;
 }
 
 static bool attempt(const Process *process, const Calendar *calendar, double slack, double level,
                     Work *work, double *mean) {
     Work inner = work_begin(work, INFINITY);
-    double *row = WORK_NEW(&inner, double, process->count + 2);
-    bool done = row && carry_forward(process, calendar, slack, level, &inner, row);
-    if (done)
-        *mean = process->integrated ? row[process->count + 1]
-                                    : dot(row, process->reward, process->count);
+    bool done = square_once(process, calendar, slack, level, &inner, mean);
     work_end(work, &inner);
     return done;
 }

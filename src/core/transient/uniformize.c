@@ -6,6 +6,7 @@
 // and g(k) = P^k (rate of loss). P is non-negative, so bounds on v / s and on g / s that hold in
 // every state at one step hold at all later steps. They enclose the rest of the sum between two
 // geometric series, which meet as the chain settles.
+#include "core/numeric/poisson_table.h"
 #include "core/transient/methods.h"
 
 #include <math.h>
@@ -26,36 +27,6 @@ typedef struct {
     double *vectors[VECTORS], *spare;
     int same_as[VECTORS]; // an earlier vector that is equal, itself, or -1 if it never changes
 } Walk;
-
-// Poisson probabilities and their tails, for the counts where they are not negligible.
-typedef struct {
-    size_t low, high;
-    double *chance, *beyond; // P(N = k) and P(N > k), at k - low
-} Poisson;
-
-static bool poisson_build(Poisson *poisson, double mean, Work *work) {
-    *poisson = (Poisson){.low = SIZE_MAX, .high = SIZE_MAX};
-    if (mean > 2.0 * STEP_LIMIT)
-        return true;
-    size_t mode = (size_t)mean, reach = (size_t)(39 * sqrt(mean)) + 300;
-    size_t low = mode > reach ? mode - reach : 0, size = mode + reach - low + 1;
-    double *chance = WORK_NEW(work, double, size), *beyond = WORK_NEW(work, double, size);
-    if (!chance || !beyond)
-        return false;
-    size_t high = mode;
-    double sum = chance[mode - low] = 1;
-    for (size_t k = mode; k > low && chance[k - low] > NEGLIGIBLE; k--)
-        sum += chance[k - low - 1] = chance[k - low] * (double)k / mean;
-    for (; high < mode + reach && chance[high - low] > NEGLIGIBLE; high++)
-        sum += chance[high - low + 1] = chance[high - low] * mean / (double)(high + 1);
-    double tail = 0;
-    for (size_t k = high - low + 1; k-- > 0;) {
-        beyond[k] = tail;
-        tail += chance[k] /= sum;
-    }
-    *poisson = (Poisson){low, high, chance, beyond};
-    return true;
-}
 
 // `ever` is taken as the integral of the rate into the goal, which then counts as a loss.
 static void fill_walk(Walk *walk, const Process *process) {
@@ -170,16 +141,17 @@ static bool add_settled_rest(const Walk *walk, double k, double *sum) {
 
 bool mean_by_uniformization(const Process *process, Work *work, double *mean) {
     Walk walk;
-    Poisson poisson;
-    if (!walk_build(&walk, process, work) || !poisson_build(&poisson, walk.ticks, work))
+    PoissonTable poisson = {.low = SIZE_MAX, .high = SIZE_MAX}; // for a mean that is out of reach
+    if (!walk_build(&walk, process, work) ||
+        (walk.ticks <= 2.0 * STEP_LIMIT && !poisson_table_build(&poisson, walk.ticks, work)))
         return false;
     double sum = 0;
     for (size_t k = 0;; k++) {
         if (walk.ticks >= LONG_HORIZON && k % CHECK_EVERY == 0 &&
             add_settled_rest(&walk, (double)k, &sum))
             break;
-        double chance = k < poisson.low ? 0 : poisson.chance[k - poisson.low];
-        double beyond = k < poisson.low ? 1 : poisson.beyond[k - poisson.low];
+        double chance = poisson_table_at(&poisson, k);
+        double beyond = poisson_table_beyond(&poisson, k);
         sum += (walk.integrated ? beyond : chance) * walk.vectors[REWARD][0];
         if (k == poisson.high || beyond * (walk.integrated ? walk.ticks : 1) <= TOLERANCE * sum)
             break;

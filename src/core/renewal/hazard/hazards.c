@@ -42,6 +42,7 @@ static bool start_group(HazardGroup *group, Members all, uint32_t *local, Error 
     stays_find_positive(region.race, group->can_fire);
     if (!group->can_fire[0])
         return error_set(error, ERROR_POINT, "a clock takes no time");
+    group->way = stays->cycles->route == ROUTE_HAZARDS ? PUSH_HURRIED : PUSH_IN_FULL;
     group->striding = (Striding){region, &stays->cycles->hazards->basis, .work = 0};
     return push_init(&group->push, stays->arena, region, error) && add_rows(group, error);
 }
@@ -131,6 +132,23 @@ static void read_strides(HazardGroup *group, const HazardStep *step) {
         }
 }
 
+// The first strides are rough. If even they cost about as much as the whole series would, that is
+// the better way.
+static bool take_strides(Hazards *hazards, HazardGroup *group, const HazardStep *step,
+                         Error *error) {
+    Striding *striding = &group->striding;
+    double work_before = striding->work;
+    hazards->has_strided = true;
+    if (!striding_push(striding, group->push.unit, group->push.entering, step->accuracy, error))
+        return false;
+    read_strides(group, step);
+    bool series_is_better = group->way == PUSH_HURRIED &&
+                            push_full_work(&group->push) < 1.5 * (striding->work - work_before);
+    if (!step->is_a_look)
+        group->way = series_is_better ? PUSH_IN_FULL : PUSH_BY_STRIDES;
+    return true;
+}
+
 static bool update_group(Hazards *hazards, HazardGroup *group, const Wide *times,
                          const Wide *starts, const HazardStep *step, Error *error) {
     Members members = group->stays.members;
@@ -139,21 +157,15 @@ static bool update_group(Hazards *hazards, HazardGroup *group, const Wide *times
         push->unit[i] = times[members.states[i]];
         push->entering[i] = wide_ratio(starts[members.states[i]], push->unit[i]);
     }
-    bool may_stride = group->stays.cycles->route == ROUTE_HAZARDS;
-    if (!group->is_stiff) {
-        if (push_through(push, may_stride, error)) {
+    if (group->way != PUSH_BY_STRIDES) {
+        if (push_through(push, group->way == PUSH_HURRIED, error)) {
             read_push(group, step);
             return true;
         }
-        if (!may_stride || error->kind != ERROR_POINT)
+        if (group->stays.cycles->route != ROUTE_HAZARDS || error->kind != ERROR_POINT)
             return false;
-        group->is_stiff = !step->is_a_look;
-        hazards->has_strided = true;
     }
-    if (!striding_push(&group->striding, push->unit, push->entering, step->accuracy, error))
-        return false;
-    read_strides(group, step);
-    return true;
+    return take_strides(hazards, group, step, error);
 }
 
 bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error) {

@@ -17,7 +17,7 @@ typedef struct {
     Stays stays;
     Push push;
     Striding striding;
-    bool is_stiff;                  // it takes strides in place of the push
+    enum { PUSH_HURRIED, PUSH_BY_STRIDES, PUSH_IN_FULL } way;
     bool can_fire[1 + CLOCK_LIMIT]; // for each result of the push
 } HazardGroup;
 

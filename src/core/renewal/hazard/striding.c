@@ -1,7 +1,7 @@
 #include "core/renewal/hazard/striding.h"
 
 static const double MOST_EFFORT = 20 * WORK_SECOND; // in one push
-static const double USES = 50, GLANCE_USES = 4;     // of each pole, in all pushes
+static const double USES = 80, GLANCE_USES = 4;     // of each pole, in all pushes
 static const double LEAST_TIME = 1e-250;
 // States this far below the floor are needed. A part takes in more, so that it lasts.
 static const double NEEDED = 1e-9, TAKEN = 1e-11;
@@ -58,6 +58,8 @@ bool striding_push(Striding *striding, const Wide *time, const double *entering,
                 entering[state] * wide_ratio(time[state], WIDE_ONE);
     done = done && (!striding->count ||
                     course_follow(&striding->course, striding->starts, INFINITY, accuracy, NULL));
+    striding->least_doubts[0] = accuracy.tolerance * floor;
+    striding->least_doubts[1] = accuracy.tolerance * accuracy.floor;
     striding->work += (MOST_EFFORT - memory->effort) / WORK_SECOND * 1e9;
     if (done)
         return true;
@@ -70,9 +72,12 @@ bool striding_push(Striding *striding, const Wide *time, const double *entering,
 HazardRange striding_hazard(const Striding *striding, size_t state, size_t output) {
     const Course *course = &striding->course;
     size_t place = striding->place[state], at = output * striding->count + place;
-    if (place == UINT32_MAX || !(course->outputs[place] > 2 * course->doubts[place]))
+    double time = place == UINT32_MAX ? 0 : course->outputs[place];
+    double time_doubt = time > 0 ? course->doubts[place] + striding->least_doubts[0] : 0;
+    if (!(time > 2 * time_doubt))
         return (HazardRange){0, INFINITY};
-    double time = course->outputs[place], hazard = course->outputs[at] / time;
-    double doubt = (course->doubts[at] + fabs(hazard) * course->doubts[place]) / time;
+    double hazard = course->outputs[at] / time;
+    double doubt =
+        (course->doubts[at] + striding->least_doubts[1] + fabs(hazard) * time_doubt) / time;
     return (HazardRange){fmax(hazard - doubt, 0), fmax(hazard, 0) + doubt};
 }

@@ -17,6 +17,7 @@ typedef struct {
     Region part;
     Course course;
     double *starts;
+    double least_doubts[2]; // of a time, and of a firing
 } Striding;
 
 typedef struct {

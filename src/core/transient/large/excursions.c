@@ -6,7 +6,7 @@ static const double SELDOM = 200;        // visits to another state for each one
 static const double WORTH_CALMING = 400; // a radius, times the horizon
 static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
 static const double MUCH_GROWTH = 10;
-static const double LONG_SERIES = 64;       // terms, after which they are sampled
+static const double LONG_SERIES = 140;      // terms, after which they are sampled
 static const double SAMPLING_ERROR = 1e-11; // in a term, beside the first
 
 bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {

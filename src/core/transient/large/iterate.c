@@ -10,6 +10,7 @@ static const double TABLE_TOLERANCE = 1e-8;
 static const double NEGLIGIBLE = 1e-11;
 static const double USUAL_EXCESS = 20; // of the size over the mean, at most
 static const double QUIET = 2e-9;      // a change between sums that rules out much rounding
+static const double STEEP = 4; // a saddle; the mean changes by about exp(this) over the time
 static const double STRIDE_NOISE = 1e-11;
 enum { CARES = 3, CONFIRMED_VALUES = 2, MANY_SPELLS = 60 };
 
@@ -17,6 +18,7 @@ typedef struct {
     double mean;
     double size; // of the means at times around the process's own
     bool is_strained;
+    bool is_steep; // strides are not accurate enough for it by their own measure
 } Estimate;
 
 static bool build_ticks(Kernel *kernel, Work *work) {
@@ -76,7 +78,8 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
     // Rounding would show in the later terms too.
     estimate->is_strained = inversion.transform.excursions.walker.is_strained &&
                             !(kernel.ticks->has_strides && inversion.change < QUIET);
-    if (done && kernel.ticks->has_strides && is_wanted && estimate->mean > 0)
+    estimate->is_steep = kernel.ticks->has_strides && fabs(inversion.saddle) > STEEP;
+    if (done && kernel.ticks->has_strides && is_wanted && estimate->mean > 0 && !estimate->is_steep)
         done = confirm_strides(&inversion, estimate->mean, &inner);
     if (is_last_level && estimate->mean < kernel.level)
         estimate->mean = 0;
@@ -86,7 +89,8 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
 }
 
 // On the first line, the rule's error and the residuals' come to about 1e-8 of the size with
-// clocks, and 1e-10 without.
+// clocks, and 1e-10 without. A stride's error is relative to the mean over it, so where the mean is
+// steep the second line has shorter strides.
 static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
     bool has_clocks = kernel.process->all_clocks;
     Estimate first, second;
@@ -94,8 +98,15 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
         return false;
     *mean = first.mean;
     double excess = has_clocks ? USUAL_EXCESS : 5;
-    if (first.mean < kernel.level || (!first.is_strained && first.size <= excess * first.mean))
+    if (first.mean < kernel.level ||
+        (!first.is_strained && !first.is_steep && first.size <= excess * first.mean))
         return true;
+    if (first.is_steep) {
+        kernel.strides.tolerance /= 30;
+        kernel.strides.care++;
+        if (!build_ticks(&kernel, work))
+            return false;
+    }
     return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
            fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
 }

@@ -1,9 +1,10 @@
 // Large stiff chains with no general clock, or with timers that keep to the calendar, by
-// strides (stiff/course.h) from each firing to the next.
+// strides (stiff/course.h) from each firing to the next; or by ticks, if those are few enough.
 //
 // A rough pass adds its doubts to every chance as it goes. How far that moves the mean shows how
 // much the fine pass's far smaller errors can.
 #include "core/stiff/course.h"
+#include "core/transient/large/ticking.h"
 #include "core/transient/methods.h"
 
 #include <math.h>
@@ -13,6 +14,7 @@ static const double USES = 10;      // of each pole in a period
 static const double FINEST = 1e-12; // of the tolerances
 static const double STEADY = 10;    // tolerances a turn, within which growth counts as even
 static const double HEAD_TICKS = 400;
+static const double USUAL_TERMS = 170; // for one turn, in both passes
 enum { MOST_CARE = 6, FEW_PERIODS = 12 };
 
 typedef struct {
@@ -23,8 +25,9 @@ typedef struct {
     Course course;
     Accuracy accuracy;
     bool is_rough;
-    double *head, head_time, head_level; // a row of carry_forward
-    double *chances, *earlier;           // by state; the goal of `ever` has none
+    bool ticks_suffice;                // for every turn
+    double head;                       // a time that is taken by ticks before all else
+    double *chances, *earlier, *times; // by state; the goal of `ever` has none
     double earned; // the integral of the reward so far, or the chance of that goal
 } Periods;
 
@@ -34,30 +37,39 @@ static void take_output(const Periods *periods, size_t output, double *values) {
         values[i] = fmax(course->outputs[at], 0) + (periods->is_rough ? course->doubts[at] : 0);
 }
 
-static bool advance(Periods *periods, double time) {
-    const Process *process = periods->process;
+static bool stride_on(Periods *periods, double time) {
     periods->timer.parameters[0] = time;
     if (!course_follow(&periods->course, periods->chances, time, periods->accuracy, NULL))
         return false;
-    double *times = periods->chances;
-    take_output(periods, 0, times);
+    take_output(periods, 0, periods->times);
+    take_output(periods, 1, periods->chances);
+    return true;
+}
+
+static bool advance(Periods *periods, double time, bool by_ticks) {
+    const Process *process = periods->process;
+    double *times = periods->times, neglect = periods->accuracy.floor * FINEST;
+    if (time == 0)
+        return true;
+    if (!(by_ticks ? ticking_advance(&periods->course.shifted, periods->region.leaving, time,
+                                     neglect, periods->chances, times)
+                   : stride_on(periods, time)))
+        return false;
     if (process->goal == PROCESS_LOST)
         periods->earned += dot(times, process->reward, process->count);
     for (size_t i = 0; process->goal != PROCESS_LOST && i < process->count; i++)
         for (size_t e = process->first[i]; e < process->first[i + 1]; e++)
             if (process->edges[e].to == process->goal && process->edges[e].clock < 0)
                 periods->earned += times[i] * process->edges[e].weight;
-    take_output(periods, 1, periods->chances);
     return true;
 }
 
 static bool pass_turns(Periods *periods, Turns turns) {
     const Process *process = periods->process;
     for (size_t i = 0; i < turns.count; i++) {
-        if (!advance(periods, turns.items[i]))
+        if (!advance(periods, turns.items[i], periods->ticks_suffice))
             return false;
-        double *before = periods->course.outputs;
-        memcpy(before, periods->chances, process->count * sizeof *before);
+        double *before = memcpy(periods->times, periods->chances, process->count * sizeof *before);
         double reached = calendar_fire(process, before, periods->chances, process->goal);
         periods->earned += process->goal == PROCESS_LOST ? 0 : reached;
     }
@@ -96,40 +108,14 @@ static bool pass_periods(Periods *periods) {
         }
         if (!pass_turns(periods, periods->calendar.period))
             return false;
-        double run = ++done - mark,
-               growth = total > FEW_PERIODS
-                            ? even_growth(periods, run * (double)periods->calendar.period.count)
-                            : NAN;
+        double run = ++done - mark, turns = run * (double)periods->calendar.period.count;
+        double growth = total > FEW_PERIODS ? even_growth(periods, turns) : NAN;
         if (isnan(growth) || total - done < run)
             continue;
         double runs = floor((total - done) / run);
         leap(periods, runs, growth, periods->earned - earned_at_mark);
         done += runs * run;
         mark = INFINITY;
-    }
-    return true;
-}
-
-// The first moves from a single state make steep fronts, which strides would have to follow. So
-// with no timer they are taken one by one.
-static bool set_out(Periods *periods, double level) {
-    Process head = *periods->process;
-    head.time = periods->head_time;
-    if (periods->head_level > level) {
-        Work *work = periods->course.shifted.work, scratch = work_begin(work, INFINITY);
-        periods->head_level = level * 1e-4;
-        periods->head[0] = 1;
-        bool done = head.time == 0 ||
-                    carry_forward(&head, NULL, 1, periods->head_level, &scratch, periods->head);
-        work_end(work, &scratch);
-        if (!done)
-            return false;
-    }
-    memcpy(periods->chances, periods->head, head.count * sizeof *periods->chances);
-    periods->earned = periods->head[head.count + 1] * head.time;
-    if (head.goal != PROCESS_LOST) {
-        periods->earned = periods->chances[head.goal];
-        periods->chances[head.goal] = 0;
     }
     return true;
 }
@@ -142,9 +128,12 @@ static bool pass(Periods *periods, double tolerance, double level, double *mean)
     periods->accuracy.floor =
         level *
         (periods->calendar.periods > FEW_PERIODS ? 1e-7 / count / (double)process->count : 0.1);
-    if (!set_out(periods, level) || !pass_turns(periods, periods->calendar.lead) ||
+    memset(periods->chances, 0, process->count * sizeof *periods->chances);
+    periods->chances[0] = 1;
+    periods->earned = 0;
+    if (!advance(periods, periods->head, true) || !pass_turns(periods, periods->calendar.lead) ||
         !pass_periods(periods) || !pass_turns(periods, periods->calendar.trail) ||
-        (periods->calendar.rest > 0 && !advance(periods, periods->calendar.rest)))
+        !advance(periods, periods->calendar.rest, periods->ticks_suffice))
         return false;
     *mean = process->integrated ? periods->earned / process->time
             : process->goal != PROCESS_LOST
@@ -153,8 +142,7 @@ static bool pass(Periods *periods, double tolerance, double level, double *mean)
     return isfinite(*mean);
 }
 
-static bool pass_roughly(Periods *periods, double tolerance, double *level, double *mean) {
-    periods->is_rough = true;
+static bool pass_above_level(Periods *periods, double tolerance, double *level, double *mean) {
     for (;;) {
         if (!pass(periods, tolerance, *level, mean))
             return false;
@@ -168,9 +156,13 @@ static bool solve(Periods *periods, double level, double *mean) {
     double count = calendar_firings(&periods->calendar) + 1;
     double goal = periods->process->all_clocks ? 1e-6 : 5e-10;
     double rough = fmax(1e-3 / count, 1e3 * FINEST), fine = fmax(goal / 12 / count, FINEST);
+    if (periods->ticks_suffice) // then the leap makes the only error
+        return pass_above_level(periods, fmax(3 * fine, FINEST), &level, mean) &&
+               count * FINEST < goal / STEADY;
     for (; periods->accuracy.care <= MOST_CARE; periods->accuracy.care += 2) {
         double above = 0;
-        if (!pass_roughly(periods, rough, &level, &above))
+        periods->is_rough = true;
+        if (!pass_above_level(periods, rough, &level, &above))
             return false;
         periods->is_rough = false;
         if (!pass(periods, fine, fmax(level, above / 10), mean))
@@ -182,23 +174,32 @@ static bool solve(Periods *periods, double level, double *mean) {
     return false;
 }
 
+static bool ticks_suffice(const Periods *periods) {
+    const Shifted *shifted = &periods->course.shifted;
+    double turn = periods->process->time / (calendar_firings(&periods->calendar) + 1);
+    return periods->process->all_clocks &&
+           ticking_effort(shifted, turn) < USUAL_TERMS * shifted_effort(shifted);
+}
+
+// The first moves from a single state make steep fronts, which strides would have to follow. So
+// with no timer they are taken by ticks.
 bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
                      double level, Work *work, double *mean) {
     double head = calendar ? 0 : fmin(HEAD_TICKS / process->fastest, process->time / 2);
     Periods periods = {process,
                        calendar ? *calendar : (Calendar){.rest = process->time - head},
                        {.family = family_find("deterministic"), .parameters = {process->time}},
-                       .head = WORK_NEW(work, double, process->count + 2),
-                       .head_time = head,
-                       .head_level = INFINITY,
+                       .head = head,
                        .chances = WORK_NEW(work, double, process->count),
-                       .earlier = WORK_NEW(work, double, process->count)};
+                       .earlier = WORK_NEW(work, double, process->count),
+                       .times = WORK_NEW(work, double, process->count)};
     double uses = USES * (1 + fmin(periods.calendar.periods, 30));
     work->out_of_memory |= !process_region(&periods.region, process, NULL, &work->arena);
     periods.region.race = (Race){.clocks = &periods.timer, .count = 1};
-    bool done = periods.head && periods.chances && periods.earlier && !work->out_of_memory &&
-                course_prepare(&periods.course, &periods.region, basis, uses, work) &&
-                solve(&periods, level, mean);
+    bool done = periods.chances && periods.earlier && periods.times && !work->out_of_memory &&
+                course_prepare(&periods.course, &periods.region, basis, uses, work);
+    periods.ticks_suffice = done && ticks_suffice(&periods);
+    done = done && solve(&periods, level, mean);
     course_free(&periods.course);
     return done;
 }
