@@ -287,3 +287,28 @@ def test_a_heavy_tail_beside_fast_moves_comes_to_the_long_run(solve):
     """
     got = solve(text, late="at(down, 1e4)")
     assert got["late"] == close(got["unavailability"], SMOOTH)
+
+
+def walker(phased):
+    """The clock starts the walk again, unless it has gone far."""
+    fire = "when p == 1 and {} rate 2/1.43 do p = 0" if phased else "when {} on c do p = 0"
+    wait = ("when p == 0 rate 2/1.43 do p = 1" if phased else
+            "clock c ~ erlang(shape = 2, mean = 1.43)")
+    return f"""
+        model walker
+        var e = 0 in 0..80
+        var p = 0 in 0..1
+        label up = e < 80
+        when e < 80 rate 404 do e = e + 1
+        when e > 0 rate 606 do e = e - 1
+        {wait}
+        {fire.format("e >= 64")}
+        {fire.format("e < 64")}, e = 0
+    """
+
+
+def test_a_chance_that_grows_steeply_under_a_slow_clock(sojourn, solve):
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    got, want = (solve(walker(phased), asked="at(e == 68, 0.15)") for phased in (False, True))
+    assert got["asked"] == close(want["asked"], SMOOTH)

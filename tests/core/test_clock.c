@@ -136,7 +136,8 @@ static void the_series_agrees_with_squaring(void **state) {
         for (size_t k = 0; k < COUNT_OF(rates); k++)
             rates[k] = spread(&seed, k == 1 ? 1e-12 : 1e-2, 10);
         Distribution clocks[] = {any_clock(&seed, 1), any_clock(&seed, 1.3)};
-        Region region = {&graph, rates, leaving, {clocks, i % 3 ? 1 : 2, NULL}};
+        Region region = {
+            &graph, rates, leaving, {clocks, i % 3 ? 1 : 2, NULL}, .is_hurried = false};
         RegionRows rows[2] = {0};
         Error error;
         assert_ok(region_sum_series(&region, 1000, &rows[0], &error), error);
@@ -169,7 +170,8 @@ static void a_heavy_tail_agrees_with_squaring(void **state) {
         for (size_t k = 0; k < COUNT_OF(rates); k++)
             rates[k] = spread(&seed, 1e-9, 1e4);
         bool races = i == 3;
-        Region region = {&graph, rates, leaving, {clocks + i / 2, races ? 2 : 1, NULL}};
+        Region region = {
+            &graph, rates, leaving, {clocks + i / 2, races ? 2 : 1, NULL}, .is_hurried = false};
         RegionRows rows[2] = {0};
         Tail tail;
         Error error;

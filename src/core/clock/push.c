@@ -16,6 +16,7 @@
 #define HURRIED_TERMS 1000
 #define MARGIN 1.0625 // leaves some mass in every state, so that growth stays finite
 #define LONG_SERIES 300.0
+#define HOPELESS 1e-3 // the chance of outlasting a hurried series
 #define RARELY 1e-25
 #define WORK_AN_ENTRY 1.3
 enum { FEWEST_TERMS = 256, MOST_TERMS = 65536, TERMS_GROWTH = 4, CHECK_EVERY = 4 };
@@ -233,10 +234,12 @@ double push_full_work(const Push *push) {
 
 static bool sum_series(Push *push, bool is_hurried, Error *error) {
     double most_terms = most_terms_for(push);
-    if (is_hurried)
-        most_terms =
-            fmin(most_terms,
-                 fmax(HURRIED_TERMS, fmin(HURRIED_WORK / work_a_term(push), 2 * HURRIED_TERMS)));
+    if (is_hurried) {
+        double affordable = fmin(HURRIED_WORK / work_a_term(push), 2 * HURRIED_TERMS);
+        most_terms = fmin(most_terms, fmax(HURRIED_TERMS, affordable));
+        if (race_survival(push->region.race, most_terms / push->rate) > HOPELESS)
+            most_terms = -1;
+    }
     memset(push->partial, 0, push->live_count * push->rows * sizeof *push->partial);
     size_t k = 0;
     for (size_t check_at = CHECK_EVERY; !is_negligible(push, k);) {

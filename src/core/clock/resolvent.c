@@ -1,6 +1,6 @@
 // Gaussian elimination row by row, within each block. As by Grassmann, Taksar and Heyman, a pivot
 // is the sum of what leaves a state, so nothing is subtracted however small the rate is. After the
-// entries of the factors come each row's pivot, and then its chance of leaving the block.
+// entries of the factors come each row's pivot, its chance of leaving the block, and scratch.
 #include "core/clock/resolvent.h"
 
 #include <limits.h>
@@ -123,49 +123,16 @@ int resolvent_block_end(const Resolvent *resolvent, int begin) {
 
 size_t resolvent_factor_count(const Resolvent *resolvent) {
     size_t count = resolvent->region->graph->state_count;
-    return (size_t)resolvent->first[count] + 2 * count;
+    return (size_t)resolvent->first[count] + 3 * count;
 }
 
-// Puts a state's rates within its block in the scratch row, and returns the sum of the others.
-static long double scatter(const Resolvent *resolvent, int i) {
-    const Region *region = resolvent->region;
-    int state = resolvent->order[i];
-    for (int slot = resolvent->first[i]; slot < resolvent->first[i + 1]; slot++)
-        resolvent->row[resolvent->column[slot]] = 0;
-    long double leaving = region->leaving[state];
-    for (uint32_t move = region->graph->first[state]; move < region->graph->first[state + 1];
-         move++) {
-        uint32_t to = region->graph->target[move];
-        if (resolvent->block[to] == resolvent->block[state])
-            resolvent->row[resolvent->place[to]] += region->rate[move];
-        else
-            leaving += region->rate[move];
-    }
-    return leaving;
-}
+#define REAL long double
+#define FACTORIZE resolvent_factorize
+#include "core/clock/factorize.h"
 
-// Left of the diagonal the entries are rates, and right of it chances.
-void resolvent_factorize(const Resolvent *resolvent, double rate, long double *factors) {
-    int count = (int)resolvent->region->graph->state_count;
-    const int *first = resolvent->first, *later = resolvent->later, *column = resolvent->column;
-    long double *row = resolvent->row, *pivots = factors + first[count], *leaves = pivots + count;
-    for (int i = 0; i < count; i++) {
-        long double leaving = rate + scatter(resolvent, i);
-        for (int slot = first[i]; slot < later[i]; slot++) {
-            int k = column[slot];
-            long double step = factors[slot] = row[k];
-            leaving += step * leaves[k];
-            for (int on = later[k]; on < first[k + 1]; on++)
-                row[column[on]] += step * factors[on];
-        }
-        pivots[i] = leaving;
-        for (int slot = later[i]; slot < first[i + 1]; slot++)
-            pivots[i] += row[column[slot]];
-        for (int slot = later[i]; slot < first[i + 1]; slot++)
-            factors[slot] = row[column[slot]] / pivots[i];
-        leaves[i] = leaving / pivots[i];
-    }
-}
+#define REAL double
+#define FACTORIZE resolvent_factorize_quickly
+#include "core/clock/factorize.h"
 
 static void solve_block(const Resolvent *resolvent, const long double *factors, int begin, int end,
                         long double *x) {

@@ -27,6 +27,9 @@ int resolvent_block_end(const Resolvent *resolvent, int begin);
 size_t resolvent_factor_count(const Resolvent *resolvent);
 void resolvent_factorize(const Resolvent *resolvent, double rate, long double *factors);
 
+// The same, where chances below a double's range do not matter.
+void resolvent_factorize_quickly(const Resolvent *resolvent, double rate, double *factors);
+
 // Both vectors are by state, and have no negative entry.
 void resolvent_solve(const Resolvent *resolvent, const long double *factors, const long double *v,
                      long double *x);

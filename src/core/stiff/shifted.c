@@ -37,8 +37,8 @@ bool shifted_prepare(Shifted *shifted, const Region *region, double uses, Work *
         !resolvent_init(resolvent, region, (size_t)MOST_ENTRIES, &work->arena, &error);
     if (work->out_of_memory)
         return false;
-    shifted->iterates = !resolvent->column || 2 * resolvent->work / uses + resolvent->first[count] >
-                                                  ITERATION_EFFORT * size;
+    shifted->iterates = !resolvent->column ||
+                        resolvent->work / uses + resolvent->first[count] > ITERATION_EFFORT * size;
     if (isinf(uses))
         shifted->iterates = false;
     return shifted->iterates

@@ -4,13 +4,13 @@
 #include <math.h>
 #include <string.h>
 
-static const double EFFORT_A_STEP = 2;
+static const double EFFORT_A_STEP = 1;
 enum { CACHED_ENTRIES = 100000 };
 
 typedef struct {
     Substitution *result;
     const Resolvent *resolvent;
-    const long double *factors;
+    const double *factors;
     const int *twin; // by slot: the one with its row and column swapped
 } Builder;
 
@@ -27,12 +27,11 @@ static void add_step(Builder *builder, int i, int first, int end, bool divides) 
     Substitution *result = builder->result;
     for (int slot = first; slot < end; slot++)
         add_entry(result, (uint32_t)resolvent->order[resolvent->column[slot]],
-                  (double)builder->factors[builder->twin[slot]]);
-    const long double *pivots =
+                  builder->factors[builder->twin[slot]]);
+    const double *pivots =
         builder->factors + resolvent->first[resolvent->region->graph->state_count];
-    result->steps[result->step_count++] =
-        (SubstitutionStep){(uint32_t)resolvent->order[i], (uint32_t)result->entry_count,
-                           divides ? (double)(1 / pivots[i]) : 1};
+    result->steps[result->step_count++] = (SubstitutionStep){
+        (uint32_t)resolvent->order[i], (uint32_t)result->entry_count, divides ? 1 / pivots[i] : 1};
 }
 
 static void add_block(Builder *builder, const SparseGraph *in, int begin, int end) {
@@ -63,13 +62,13 @@ bool substitution_build(Substitution *substitution, const Resolvent *resolvent,
                                    .from = WORK_NEW(work, uint32_t, entries),
                                    .weight = WORK_NEW(work, double, entries)};
     Work scratch = work_begin(work, INFINITY);
-    long double *factors = WORK_NEW(&scratch, long double, resolvent_factor_count(resolvent));
+    double *factors = WORK_NEW(&scratch, double, resolvent_factor_count(resolvent));
     int *twin = WORK_NEW(&scratch, int, slots + count);
     bool built = substitution->steps && substitution->from && substitution->weight && factors &&
                  twin &&
                  work_spend(&scratch, EFFORT_A_STEP * resolvent->work + 25 * (double)entries);
     if (built) {
-        resolvent_factorize(resolvent, pole, factors);
+        resolvent_factorize_quickly(resolvent, pole, factors);
         find_twins(resolvent, (int)count, twin + slots, twin);
     }
     Builder builder = {substitution, resolvent, factors, twin};

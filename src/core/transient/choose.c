@@ -7,7 +7,7 @@
 
 static const double QUICK = 0.2 * WORK_SECOND;
 static const double USUAL_LEVEL = 1e-8; // a first guess, where pruning has given none
-enum { FEW_STATES = 50, SOME_STATES = 300, MANY_STATES = 3000 };
+enum { FEW_STATES = 50, SEVERAL_STATES = 100, SOME_STATES = 300, MANY_STATES = 3000 };
 
 typedef struct {
     const Process *process;
@@ -122,7 +122,7 @@ static bool may_jump(const Process *process, Work *work) {
 static double share_of_iteration(const Process *process, Work *work) {
     if (process->count > MANY_STATES)
         return 1;
-    if (process->starts && process->count > 2 * FEW_STATES)
+    if (process->starts && process->count > SEVERAL_STATES)
         return process->count <= SOME_STATES && may_jump(process, work) ? 0.3 : 0.8;
     return process->count <= SOME_STATES ? 0.1 : 0.5;
 }
@@ -132,7 +132,7 @@ static bool solve_general(Task task, Work *work, double *mean) {
     double share = share_of_iteration(task.process, work);
     return is_certain(task.process, work, mean) ||
            within(work->effort / 6, follow_calendar, task, work, mean) ||
-           within(0.75 * work->effort, stride, task, work, mean) ||
+           within(0.9 * work->effort, stride, task, work, mean) ||
            within(INFINITY, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
 }
@@ -166,10 +166,13 @@ static bool is_worth_pruning(const Process *process, Work *work) {
            !(calendar_find(&calendar, process, work) && calendar.effort < QUICK);
 }
 
-// With no clocks, other methods may manage the whole chain, and must be left the effort.
-static double effort_for_pruning(const Process *process, const Work *work) {
-    return process->all_clocks ? work->effort / 2
-                               : fmin(work->effort / 8, walking_effort(process) / 4);
+// With no clocks or a calendar, other methods may manage the whole chain, and must be left the
+// effort.
+static double effort_for_pruning(const Process *process, Work *work) {
+    Calendar calendar;
+    if (!process->all_clocks)
+        return fmin(work->effort / 8, walking_effort(process) / 4);
+    return work->effort / (calendar_find(&calendar, process, work) ? 8 : 2);
 }
 
 static bool solve_pruned(const Process *whole, const Pruned *pruned, const Basis *basis, Work *work,

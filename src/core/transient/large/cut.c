@@ -11,8 +11,9 @@
 
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
 static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
-static const double RAISED_MARGIN = 40; // by which a raised level is below the size of the mean
-static const double UNFORESEEN = 300;   // starts, over those that the strides were chosen for
+static const double PLAIN_MARGIN = 50;   // by which a level is then below the size of the mean
+static const double LEAST_GUESS = 1e-10; // a smaller size has often yet to grow
+static const double UNFORESEEN = 300;    // starts, over those that the strides were chosen for
 enum { OCTAVES = 24 };
 
 // The entries, at x / t, that one step may cut off. It is well inside the accuracy that is
@@ -91,7 +92,7 @@ static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
                             pow(1e-3, (round + 1) * (round + 2) / 2.0),
                         LEAST_ALLOWANCE);
     if (!survey_stand_in(cutting->kernel, pow(3, round + 1) / 2, cutting->x, least, cutting->flows,
-                         work))
+                         &cutting->size, work))
         return false;
     double *starts = WORK_NEW(work, double, process->count);
     if (!starts)
@@ -140,7 +141,7 @@ static bool survey(Cutting *cutting, Work *work) {
     return done;
 }
 
-bool cut_off(Kernel *kernel, double x, bool may_raise, Work *work, Process *left, double *size) {
+bool cut_off(Kernel *kernel, double x, bool *is_plain, Work *work, Process *left, double *size) {
     Process whole = *kernel->process;
     Cutting cutting = {kernel,
                        fmax(fmin(x, log(allowance_for(kernel, 0) / LEAST_ALLOWANCE)), 1),
@@ -149,12 +150,19 @@ bool cut_off(Kernel *kernel, double x, bool may_raise, Work *work, Process *left
                        .starts = WORK_NEW(work, double, whole.count),
                        .flows = WORK_NEW(work, double, whole.first[whole.count]),
                        .takes_strides = ticks_are_many(kernel)};
-    if (!cutting.halts || !cutting.entries || !cutting.starts || !cutting.flows ||
-        !survey(&cutting, work))
+    if (!cutting.halts || !cutting.entries || !cutting.starts || !cutting.flows)
+        return false;
+    if (*is_plain && cutting.takes_strides) { // then a second survey would be dear
+        if (!survey_stand_in(kernel, 0, x, LEAST_GUESS, cutting.flows, size, work))
+            return false;
+        kernel->level = fmin(kernel->level, fmax(*size, LEAST_GUESS) / (5 * PLAIN_MARGIN));
+    }
+    if (!survey(&cutting, work))
         return false;
     *size = cutting.size;
-    if (may_raise)
-        kernel->level = fmax(kernel->level, *size / RAISED_MARGIN);
+    *is_plain = *is_plain && *size >= PLAIN_MARGIN * kernel->level && *size >= LEAST_GUESS;
+    if (*is_plain)
+        kernel->level = *size / PLAIN_MARGIN;
     double threshold =
         threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(kernel, cutting.x));
     bool *keep = cutting.halts;

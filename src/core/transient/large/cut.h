@@ -4,6 +4,8 @@
 #include "core/transient/kernel.h"
 
 // The bound is best if x is the saddle of inversion.h. `size` is set as it is there, but for this
-// x, so it may be much too large. With `may_raise`, a level that is plainly too low is raised. The
-// memory of what is left comes from the work.
-bool cut_off(Kernel *kernel, double x, bool may_raise, Work *work, Process *left, double *size);
+// x, so it may be much too large. The memory of what is left comes from the work.
+//
+// If `is_plain` is set, that size may be taken at its word, and the level is moved to suit it. It
+// is cleared if the size is too small for that.
+bool cut_off(Kernel *kernel, double x, bool *is_plain, Work *work, Process *left, double *size);

@@ -39,13 +39,13 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     if (!scales_find(&scales, whole, work))
         return false;
     Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling};
+    bool is_plain = ceiling >= FIRST_LEVEL && !whole->decays;
     double size = 0, surveyed = 0, x = 1;
     for (;;) {
-        bool may_raise = kernel.level >= FIRST_LEVEL && !whole->decays;
-        if (!cut_off(&kernel, x, may_raise, work, &pruned->process, &surveyed))
+        if (!cut_off(&kernel, x, &is_plain, work, &pruned->process, &surveyed))
             return false;
         pruned->level = kernel.level;
-        if (kernel.level > ceiling)
+        if (is_plain)
             return true;
         if (!gauge(&kernel, &pruned->process, work, &size, &x))
             return false;
@@ -58,5 +58,5 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Process wider = pruned->process;
     kernel.process = &wider;
     pruned->level = kernel.level = fmin(size / MARGIN, ceiling);
-    return cut_off(&kernel, x, false, work, &pruned->process, &surveyed);
+    return cut_off(&kernel, x, &is_plain, work, &pruned->process, &surveyed);
 }

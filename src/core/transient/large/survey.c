@@ -29,7 +29,7 @@ bool survey_flows(const Kernel *like, const Process *process, double x, double r
 }
 
 bool survey_stand_in(const Kernel *like, double slowness, double x, double resolution,
-                     double *flows, Work *work) {
+                     double *flows, double *size, Work *work) {
     const Process *process = like->process;
     size_t edge_count = process->first[process->count];
     Work inner = work_begin(work, INFINITY);
@@ -37,7 +37,7 @@ bool survey_stand_in(const Kernel *like, double slowness, double x, double resol
     plain.edges = WORK_NEW(&inner, Edge, edge_count);
     plain.clocks = WORK_NEW(&inner, uint64_t, process->count);
     plain.all_clocks = 0;
-    double rates[CLOCK_LIMIT], size = 0;
+    double rates[CLOCK_LIMIT];
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->all_clocks >> c & 1)
             rates[c] = 1 / fmax(distribution_mean(&process->distributions[c]) +
@@ -49,7 +49,7 @@ bool survey_stand_in(const Kernel *like, double slowness, double x, double resol
             (Edge){edge->to, -1, false, edge->weight * (edge->clock < 0 ? 1 : rates[edge->clock])};
     }
     bool done = plain.edges && plain.clocks &&
-                survey_flows(like, &plain, x, resolution, flows, &size, &inner);
+                survey_flows(like, &plain, x, resolution, flows, size, &inner);
     work_end(work, &inner);
     return done;
 }

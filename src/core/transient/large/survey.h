@@ -16,7 +16,7 @@ bool survey_flows(const Kernel *like, const Process *process, double x, double r
 // The same for a stand-in whose clocks are exponential, and later than theirs by `slowness`
 // standard deviations.
 bool survey_stand_in(const Kernel *like, double slowness, double x, double resolution,
-                     double *flows, Work *work);
+                     double *flows, double *size, Work *work);
 
 // Adds the flows to those into each state: to `entries`, and if it is entered afresh to `starts`.
 void survey_add_up(const Process *process, const double *flows, double *entries, double *starts);

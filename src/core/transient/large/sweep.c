@@ -55,8 +55,9 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
     if (mode == TRANSFORM_MAJORANT)
         add_drops(group, s, sweep->weights[g]);
     memset(sweep->totals[g], 0, group->outputs * sizeof(double complex));
-    for (size_t column = 0; column < group->terms * group->outputs; column++)
-        sweep->totals[g][column % group->outputs] += sweep->weights[g][column];
+    for (size_t k = 0; k < group->terms; k++)
+        for (size_t j = 0; j < group->outputs; j++)
+            sweep->totals[g][j] += sweep->weights[g][k * group->outputs + j];
 }
 
 bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode) {

@@ -6,7 +6,7 @@
 #include <string.h>
 
 static double effort_a_tick(const Shifted *moves) {
-    return 0.6 * (double)graph_edge_count(&moves->graph.in) + 2.5 * (double)moves->count + 10;
+    return 0.8 * (double)graph_edge_count(&moves->graph.in) + 2.5 * (double)moves->count + 10;
 }
 
 double ticking_effort(const Shifted *moves, double time) {
