@@ -132,8 +132,8 @@ static void read_strides(HazardGroup *group, const HazardStep *step) {
         }
 }
 
-// The first strides are rough. If even they cost about as much as the whole series would, that is
-// the better way.
+// The first strides are rough. If even they cost about as much as the whole series would, and not
+// for factors that later ones could use again, the series is the better way.
 static bool take_strides(Hazards *hazards, HazardGroup *group, const HazardStep *step,
                          Error *error) {
     Striding *striding = &group->striding;
@@ -142,7 +142,7 @@ static bool take_strides(Hazards *hazards, HazardGroup *group, const HazardStep 
     if (!striding_push(striding, group->push.unit, group->push.entering, step->accuracy, error))
         return false;
     read_strides(group, step);
-    bool series_is_better = group->way == PUSH_HURRIED &&
+    bool series_is_better = group->way == PUSH_HURRIED && striding->course.shifted.iterates &&
                             push_full_work(&group->push) < 1.5 * (striding->work - work_before);
     if (!step->is_a_look)
         group->way = series_is_better ? PUSH_IN_FULL : PUSH_BY_STRIDES;
