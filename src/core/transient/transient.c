@@ -58,7 +58,7 @@ static const char *reason_for(const Process *process) {
                                : "the chain is large, and settles too slowly for so long a time";
 }
 
-static bool refuse(const Question *question, const Process *process, Error *error) {
+static bool refuse(const Question *question, const char *reason, Error *error) {
     static const char *const names[] = {"at", "total", "throughout", "ever"};
     const Query *query = &question->chain->system->queries.items[question->query];
     char cause[300];
@@ -66,7 +66,7 @@ static bool refuse(const Question *question, const Process *process, Error *erro
         cause, sizeof cause,
         "`%s` at time %g cannot be computed to full accuracy with reasonable effort: %s; "
         "`sojourn simulate` can estimate it, unless it is very rare",
-        names[query->kind - QUERY_AT], question->time, reason_for(process));
+        names[query->kind - QUERY_AT], question->time, reason);
     return check_fail_at(query->call->place, cause, error);
 }
 
@@ -80,13 +80,14 @@ static bool add_part(const Question *question, const Basis *basis, Work *work, d
     unsigned mode = flush_underflows(_MM_FLUSH_ZERO_ON);
     bool done = built && isfinite(process.unit) && choose_and_solve(&process, basis, &inner, &mean);
     flush_underflows(mode);
+    const char *reason = built ? reason_for(&process) : NULL; // while the process has its memory
     work_end(work, &inner);
     if (!built || (!done && work->out_of_memory))
         return error_memory(error);
     if (!isfinite(process.unit))
         return error_set(error, ERROR_POINT, "the quantity in `at` or `total` is not finite");
     if (!done)
-        return refuse(question, &process, error);
+        return refuse(question, reason, error);
     mean = fmin(fmax(mean, 0), 1) * process.unit;
     *answer += question->sign * (process.integrated ? mean * process.time : mean);
     return true;
