@@ -290,20 +290,23 @@ def test_a_heavy_tail_beside_fast_moves_comes_to_the_long_run(solve):
 
 
 def walker(phased):
-    """The clock starts the walk again, unless it has gone far."""
-    fire = "when p == 1 and {} rate 2/1.43 do p = 0" if phased else "when {} on c do p = 0"
-    wait = ("when p == 0 rate 2/1.43 do p = 1" if phased else
+    """The clock starts the walk again, unless it has gone far; then it goes faster."""
+    fire = "when s < 2 and p == 1 and {} rate 2/1.43" if phased else "when s < 2 and {} on c"
+    wait = ("when s < 2 and p == 0 rate 2/1.43 do p = 1" if phased else
             "clock c ~ erlang(shape = 2, mean = 1.43)")
     return f"""
         model walker
-        var e = 0 in 0..80
+        var s = 0 in 0..2
+        var e = 0 in 0..100
         var p = 0 in 0..1
-        label up = e < 80
-        when e < 80 rate 404 do e = e + 1
-        when e > 0 rate 606 do e = e - 1
+        label up = s != 2
+        when s < 2 and e < 100 rate 404*(1 + s) do e = e + 1
+        when s < 2 and e > 0 rate 606 do e = e - 1
+        when s == 2 rate 1e-9 do s = 0
+        when s == 1 and e == 65 rate 0.00094 do s = 2, e = 0, p = 0
         {wait}
-        {fire.format("e >= 64")}
-        {fire.format("e < 64")}, e = 0
+        {fire.format("e >= 64")} do s = 1, p = 0
+        {fire.format("e < 64")} do s = 0, e = 0, p = 0
     """
 
 
