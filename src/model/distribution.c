@@ -82,18 +82,23 @@ double distribution_density(const Distribution *distribution, double t) {
     return distribution->family->law->density(distribution->parameters, t);
 }
 
+size_t times_up_to(const double *times, size_t count, double time) {
+    size_t low = 0;
+    for (size_t high = count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (times[middle] <= time)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 static double tail(const Distribution *distribution, double t, bool upper) {
     const double *times;
     size_t count = distribution_atoms(distribution, &times);
     if (count) {
-        size_t passed = 0;
-        for (size_t end = count; passed < end;) {
-            size_t middle = (passed + end) / 2;
-            if (times[middle] <= t)
-                passed = middle + 1;
-            else
-                end = middle;
-        }
+        size_t passed = times_up_to(times, count, t);
         return (double)(upper ? count - passed : passed) / (double)count;
     }
     double least;

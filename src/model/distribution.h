@@ -39,6 +39,9 @@ double distribution_density(const Distribution *distribution, double t);
 // of (0, inf); otherwise the first and the last bound it.
 size_t distribution_kinks(const Distribution *distribution, double times[DISTRIBUTION_PARAMETERS]);
 
+// How many of the ascending times, such as those atoms or kinks, are at most that one.
+size_t times_up_to(const double *times, size_t count, double time);
+
 // The least and the greatest value; either may be infinite.
 void distribution_bounds(const Distribution *distribution, double *least, double *greatest);
 

@@ -7,23 +7,10 @@ static bool has_atoms(const Distribution *clock) {
     return distribution_atoms(clock, &times) > 0;
 }
 
-// How many of the ascending times are at most that one.
-static size_t count_up_to(const double *times, size_t count, double time) {
-    size_t low = 0;
-    for (size_t high = count; low < high;) {
-        size_t middle = (low + high) / 2;
-        if (times[middle] <= time)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 static double mass_at(const Distribution *clock, double time) {
     const double *times = NULL;
     size_t count = distribution_atoms(clock, &times);
-    size_t equal = count_up_to(times, count, time) - count_up_to(times, count, nextafter(time, -1));
+    size_t equal = times_up_to(times, count, time) - times_up_to(times, count, nextafter(time, -1));
     return equal ? (double)equal / (double)count : 0;
 }
 
@@ -106,7 +93,7 @@ double odds_next_kink(Race race, double after) {
             count = distribution_kinks(&race.clocks[c], kinks);
             times = kinks;
         }
-        size_t passed = count_up_to(times, count, after);
+        size_t passed = times_up_to(times, count, after);
         next = passed < count ? fmin(next, times[passed]) : next;
     }
     return next;

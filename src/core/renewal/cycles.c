@@ -1,5 +1,6 @@
 #include "core/renewal/cycles.h"
 
+#include "base/forest.h"
 #include "core/renewal/hazard/hazards.h"
 
 #include <stdlib.h>
@@ -17,12 +18,6 @@ typedef struct {
     uint32_t *members, *local;
 } Survey;
 
-static uint32_t root_of(uint32_t *parent, uint32_t state) {
-    while (parent[state] != state)
-        state = parent[state] = parent[parent[state]];
-    return state;
-}
-
 // Finds the states that can be reached, those that are entered fresh, and the regions.
 static void survey_states(Survey *survey, Cycles *cycles, const Process *process) {
     const Chain *chain = process->chain;
@@ -39,7 +34,8 @@ static void survey_states(Survey *survey, Cycles *cycles, const Process *process
             if (survey->parent[move->to] == UINT32_MAX)
                 survey->order[survey->count++] = survey->parent[move->to] = move->to;
             if (process_keeps_age(process, state, move))
-                survey->parent[root_of(survey->parent, move->to)] = root_of(survey->parent, state);
+                survey->parent[forest_root(survey->parent, move->to)] =
+                    forest_root(survey->parent, state);
             else
                 cycles->fresh[move->to] = true;
         }
@@ -48,7 +44,7 @@ static void survey_states(Survey *survey, Cycles *cycles, const Process *process
         survey->next[survey->order[i]] = UINT32_MAX;
     for (size_t i = survey->count; i-- > 0;) {
         uint32_t state = survey->order[i];
-        uint32_t root = root_of(survey->parent, state);
+        uint32_t root = forest_root(survey->parent, state);
         if (root != state) {
             survey->next[state] = survey->next[root];
             survey->next[root] = state;

@@ -3,6 +3,8 @@
 // must have one length of turn.
 #include "core/transient/rota.h"
 
+#include "base/forest.h"
+
 #include <math.h>
 
 #define NONE UINT32_MAX
@@ -22,14 +24,9 @@ static double turn_in(const Process *process, size_t state) {
     return atoms && times[0] == times[atoms - 1] && !(clocks & (clocks - 1)) ? times[0] : 0;
 }
 
-static uint32_t root_of(Classes classes, uint32_t state) {
-    while (classes.parent[state] != state)
-        state = classes.parent[state] = classes.parent[classes.parent[state]];
-    return state;
-}
-
 static void join(Classes classes, uint32_t a, uint32_t b) {
-    while (a != NONE && b != NONE && (a = root_of(classes, a)) != (b = root_of(classes, b))) {
+    while (a != NONE && b != NONE &&
+           (a = forest_root(classes.parent, a)) != (b = forest_root(classes.parent, b))) {
         uint32_t after_a = classes.next[a], after_b = classes.next[b];
         classes.parent[b] = a;
         classes.next[a] = after_a != NONE ? after_a : after_b;
@@ -51,7 +48,7 @@ static bool find_classes(Classes classes, const Process *process) {
                 continue;
             if (edge->clock < 0 && !edge->keeps)
                 return false;
-            uint32_t *next = &classes.next[root_of(classes, i)];
+            uint32_t *next = &classes.next[forest_root(classes.parent, i)];
             if (edge->clock >= 0 && *next == NONE)
                 *next = edge->to;
             join(classes, edge->clock < 0 ? i : *next, edge->to);
@@ -62,7 +59,7 @@ static bool find_classes(Classes classes, const Process *process) {
 static bool list_turns(Rota *rota, Classes classes, const Process *process, uint32_t *turn_of,
                        Work *work) {
     uint32_t state = 0;
-    for (; state != NONE && !turn_of[state = root_of(classes, state)];
+    for (; state != NONE && !turn_of[state = forest_root(classes.parent, state)];
          state = classes.next[state]) {
         if (!WORK_PUSH(work, &rota->times, turn_in(process, state)))
             return false;
@@ -89,7 +86,7 @@ bool rota_find(Rota *rota, const Process *process, Work *work) {
     if (are_alike)
         return WORK_PUSH(work, &rota->times, turn_in(process, 0));
     for (uint32_t i = 0; i < process->count; i++)
-        if (turn_in(process, i) != turn_in(process, root_of(classes, i)))
+        if (turn_in(process, i) != turn_in(process, forest_root(classes.parent, i)))
             return false;
     return list_turns(rota, classes, process, numbers + 2 * process->count, work);
 }
