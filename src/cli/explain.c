@@ -22,7 +22,7 @@ static bool print_diagram(Invocation *call, const System *system, Error *error) 
 }
 
 static bool run(Invocation *call, Error *error) {
-    if (option_given(call, "--dot") && call->format != FORMAT_TABLE)
+    if (option_given(call, "--dot") && option_given(call, "--format"))
         return error_set(error, ERROR_INPUT, "--format does not apply to --dot");
     const System *system = load_system(call, error);
     if (!system)

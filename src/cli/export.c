@@ -33,7 +33,8 @@ static bool read_options(Invocation *call, Job *job, Error *error) {
                                .excel = option_given(call, "--excel"),
                                .decimal_comma = option_given(call, "--decimal-comma"),
                                .target = job->path};
-    return options->format == FORMAT_CSV || !(options->excel || options->decimal_comma) ||
+    bool is_csv = options->format == FORMAT_CSV && !job->is_workbook;
+    return is_csv || !(options->excel || options->decimal_comma) ||
            error_set(error, ERROR_INPUT, "--excel and --decimal-comma apply only to CSV");
 }
 

@@ -3,7 +3,7 @@
 #include "model/library.h"
 
 static bool print_model(Invocation *call, Error *error) {
-    if (call->format != FORMAT_TABLE)
+    if (option_given(call, "--format"))
         return error_set(error, ERROR_INPUT, "--format applies to the list, not to a model's text");
     const Syntax *model =
         library_load_shipped(&call->arena, (Name){.text = call->operands[0]}, error);

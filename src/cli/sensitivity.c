@@ -16,7 +16,8 @@ const Command sensitivity_command = {
     .summary = "rank the parameters by their effect on each measure",
     .details = "For a model: each measure's derivative and elasticity for each parameter, at one\n"
                "point. For a study with a sample: first-order and total Sobol indices over the\n"
-               "sampled parameters, which also go into the view NAME_sensitivity.\n" ABOUT_MODEL,
+               "sampled parameters, which also go into the view NAME_sensitivity. Only a study\n"
+               "takes --db, --jobs and --quiet.\n" ABOUT_MODEL,
     .example = "sojourn sensitivity two_parallel failure_rate=0.05\n"
                "sojourn sensitivity two_parallel --measure profit -o tornado.svg\n"
                "sojourn sensitivity studies/what_matters.study",

@@ -50,12 +50,23 @@ static bool print_rows(const Influences *influences, TableFormat format, Error *
     return writer_close(writer, ok, error);
 }
 
+static bool check_options(const Invocation *call, Error *error) {
+    static const char *const for_studies[] = {"--db", "--jobs", "--quiet"};
+    for (size_t i = 0; i < COUNT_OF(for_studies); i++)
+        if (option_given(call, for_studies[i]))
+            return usage_error(call, error,
+                               "%s is for a study; a model's sensitivity is at one point, and is "
+                               "only printed",
+                               for_studies[i]);
+    return true;
+}
+
 bool sensitivity_of_model(Invocation *call, Error *error) {
     const char *path = option_text(call, "--output", NULL);
     const char *measure = option_text(call, "--measure", NULL);
     SystemSpec spec;
     Influences influences;
-    if ((path && !picture_format(path, &(ImageFormat){0}, error)) ||
+    if (!check_options(call, error) || (path && !picture_format(path, &(ImageFormat){0}, error)) ||
         !load_spec(call, &spec, error) ||
         !influences_find(&call->arena, &spec, measure, &influences, &call->notes, error) ||
         (path && !draw(call, &influences, path, error)) ||

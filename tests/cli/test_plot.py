@@ -144,6 +144,8 @@ def test_a_tornado_ranks_the_swings(sojourn):
     lowest, highest = ([plot.reader("x")(row[3]) for row in bars] for bars in plot.strokes(BOX))
     assert lowest == pytest.approx([gain(5, 1, 20), gain(5, 3, 10), gain(1, 3, 20)], abs=0.01)
     assert highest == pytest.approx([gain(5, 3, 20)]*3, abs=0.01)
+    sojourn("plot", "s", "--kind", "tornado", "--log", "y", "-o", "log.svg")
+    assert "log scale" in " ".join(svg_texts((sojourn.folder / "log.svg").read_bytes()))
 
 
 def test_a_tornado_of_a_sample_shows_sobol_indices(sojourn):
@@ -156,6 +158,9 @@ def test_a_tornado_of_a_sample_shows_sobol_indices(sojourn):
     assert list(plot.ticks("y")) == ["c", "b"]
     for bars in plot.strokes(BOX):
         assert [plot.reader("x")(row[3]) for row in bars] == pytest.approx([0.8, 0.2], abs=0.02)
+    for option in "--log=y", "--others=hold":
+        assert "do not apply" in sojourn("plot", "s_sensitivity", option, "-o", "t.svg",
+                                         status=2).stderr
 
 
 @pytest.mark.parametrize("count", [500, 20000, 301000])
@@ -248,6 +253,8 @@ def test_users_text_stays_text(sojourn):
     (["s_effects", "--kind", "heat"], "its own kind of plot"),
     (["s", "--kind", "scatter", "--others", "mean"], "for curves and heat maps"),
     (["s", "--kind", "tornado", "--others", "best"], "for curves and heat maps"),
+    (["s", "--kind", "tornado", "--log", "x"], "its measure takes --log y"),
+    (["s", "--x", "model", "--log", "xy"], "a column of text"),
     (["s", "--by", "mtsf"], "--by takes"),
     (["s", "--y", "model"], "model is text"),
     (["s", "--where", "a > 99"], "no stored result meets --where"),

@@ -38,6 +38,23 @@ static bool check_others(Sketch *sketch, PlotKind kind) {
     return true;
 }
 
+// The letters of --log mean the columns --x and --y, whichever way those are drawn.
+static bool check_logs(Sketch *sketch, PlotKind kind) {
+    const PlotRequest *request = sketch->request;
+    if (request->log_x == LOG_ALWAYS && kind == PLOT_TORNADO)
+        return sketch_refuse(sketch, "a tornado chart has no --x; its measure takes --log y");
+    if ((request->log_x == LOG_ALWAYS && sketch->x.is_text) ||
+        (request->log_y == LOG_ALWAYS && sketch->y.is_text))
+        return sketch_refuse(sketch, "--log does not apply to a column of text");
+    return true;
+}
+
+static bool draw_indices(Sketch *sketch) {
+    if (sketch->request->log_y == LOG_ALWAYS || sketch->request->others != OTHERS_ANY)
+        return sketch_refuse(sketch, "--log and --others do not apply to Sobol indices");
+    return sobol_compose(sketch);
+}
+
 static bool find_what_varies(Sketch *sketch) {
     Subject *subject = sketch->subject;
     const char *list = "";
@@ -134,11 +151,11 @@ static bool compose(Sketch *sketch) {
                                                   [PLOT_FRONTIER] = frontier_compose,
                                                   [PLOT_TORNADO] = tornado_compose};
     PlotKind kind;
-    if (!choice_complete(sketch, &kind) || !check_others(sketch, kind))
+    if (!choice_complete(sketch, &kind) || !check_others(sketch, kind) || !check_logs(sketch, kind))
         return false;
     if (kind == PLOT_TORNADO && views_find(sketch->subject->views, "_sensitivity") &&
         !plot_names_view(sketch->request, "_effects"))
-        return sobol_compose(sketch);
+        return draw_indices(sketch);
     choose_rows(sketch, kind);
     sketch->figure->key_title = sketch->by.name;
     if (!check_fields(sketch, kind) || !slice_find_reference(sketch) ||

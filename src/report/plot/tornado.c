@@ -94,7 +94,7 @@ static bool measure_swings(Sketch *sketch, Swing *swings, size_t *count) {
                              : "a tornado chart of a sample needs the indices that 'sojourn "
                                "sensitivity STUDY' stores; run that first");
     Scale *scale = &sketch->figure->x;
-    *scale = sketch_scale(sketch, &sketch->y, &extent, sketch->request->log_x);
+    *scale = sketch_scale(sketch, &sketch->y, &extent, sketch->request->log_y);
     for (size_t i = 0; i < *count; i++)
         swings[i].span = place(scale, swings[i].ends[1]) - place(scale, swings[i].ends[0]);
     qsort(swings, *count, sizeof *swings, widest_first);
