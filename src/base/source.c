@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 static bool refuse_size(const char *name, Error *error) {
@@ -116,8 +117,17 @@ static bool read_bytes(const char *path, Place named_at, Buffer *bytes, Error *e
     return ok && (!bytes->failed || error_memory(error));
 }
 
+bool source_is_stream(const char *path) {
+    static const char *const descriptors[] = {"/dev/stdin", "/dev/fd/", "/proc/self/fd/"};
+    for (size_t i = 0; i < COUNT_OF(descriptors); i++)
+        if (strncmp(path, descriptors[i], strlen(descriptors[i])) == 0)
+            return true;
+    struct stat status;
+    return stat(path, &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode);
+}
+
 const Source *source_read(Arena *arena, const char *path, Place named_at, Error *error) {
-    const char *slash = strrchr(path, '/');
+    const char *slash = source_is_stream(path) ? NULL : strrchr(path, '/');
     size_t folder_length = !slash ? 0 : slash == path ? 1 : (size_t)(slash - path);
     Buffer bytes = {0};
     const Source *source = NULL;

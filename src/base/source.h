@@ -6,6 +6,10 @@
 
 enum { SOURCE_SIZE_LIMIT = 16 << 20, SOURCE_LINE_LIMIT = 1 << 20 }; // in bytes
 
+// Whether the path is a pipe, a device or a name such as /dev/stdin, which would not give the same
+// text again.
+bool source_is_stream(const char *path);
+
 // `named_at` is where the path was written, for the message if the file cannot be read.
 const Source *source_read(Arena *arena, const char *path, Place named_at, Error *error);
 
@@ -13,5 +17,6 @@ const Source *source_read(Arena *arena, const char *path, Place named_at, Error 
 const Source *source_from_bytes(Arena *arena, const char *name, const char *bytes, size_t size,
                                 Error *error);
 
-// `path` as seen from the folder of `source`. NULL when memory runs out.
+// `path` as seen from the folder of `source`, which for a stream is the working folder. NULL when
+// memory runs out.
 const char *source_resolve_path(Arena *arena, const Source *source, const char *path);

@@ -1,5 +1,6 @@
 #include "study/breakeven/breakeven.h"
 #include "cli/inquiry.h"
+#include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
 
@@ -80,7 +81,7 @@ static bool run(Invocation *call, Error *error) {
     Question question;
     BreakevenOutcome outcome = {0};
     bool ok =
-        inquiry_begin(&inquiry, call, error) &&
+        inquiry_begin(&inquiry, call, load_study(call, call->operands[0], error)) &&
         question_init(&question, &call->arena, inquiry.study, &request, error) &&
         inquiry_open(&inquiry, VIEWS, true, error) &&
         breakeven_store(&question, call->jobs, inquiry.store, &inquiry.revision, &outcome, error) &&

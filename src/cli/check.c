@@ -60,16 +60,10 @@ static bool write_rows(Writer *writer, const char *path, const Study *study, Err
     return true;
 }
 
-static Study *load_model(Invocation *call, const char *path, Error *error) {
-    SystemSpec spec = {.model = library_load(&call->arena, path, error), .decimal = call->decimal};
-    Study *study = spec.model ? study_of_model(&spec, NULL, &call->notes, error) : NULL;
-    print_notes(&call->notes);
-    return study;
-}
-
 // Without a writer, it prints for people. A fault in the file is reported here, and is no failure.
 static bool check_file(Invocation *call, const char *path, Writer *writer, Error *error) {
-    Study *study = (load_is_study(path) ? load_study : load_model)(call, path, error);
+    const Syntax *syntax = library_load_any(&call->arena, path, error);
+    Study *study = syntax ? load_parsed(call, syntax, error) : NULL;
     if (!study && error->kind == ERROR_SYSTEM)
         return false;
     bool ok = true;

@@ -1,15 +1,13 @@
 #include "cli/inquiry.h"
 
-#include "cli/load.h"
 #include "cli/print.h"
 #include "cli/summary.h"
 #include "cli/sweep.h"
 #include "store/attachment.h"
 
-bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error) {
-    *inquiry = (Inquiry){.call = call, .line = status_line(call)};
-    inquiry->study = load_study(call, call->operands[0], error);
-    return inquiry->study != NULL;
+bool inquiry_begin(Inquiry *inquiry, Invocation *call, Study *study) {
+    *inquiry = (Inquiry){.call = call, .study = study, .line = status_line(call)};
+    return study != NULL;
 }
 
 void inquiry_end(Inquiry *inquiry) {

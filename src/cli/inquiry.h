@@ -16,8 +16,8 @@ typedef struct {
     StatusLine line;
 } Inquiry;
 
-// Loads the first operand. Call inquiry_end whether or not this succeeds.
-bool inquiry_begin(Inquiry *inquiry, Invocation *call, Error *error);
+// Takes over the study; false if that is NULL. Call inquiry_end either way.
+bool inquiry_begin(Inquiry *inquiry, Invocation *call, Study *study);
 void inquiry_end(Inquiry *inquiry);
 
 // Opens the database, and enters the study in it; with `sweep`, runs it too unless it is done.

@@ -1,7 +1,6 @@
 #include "cli/load.h"
 
 #include "base/source.h"
-#include "base/text.h"
 #include "cli/print.h"
 #include "lang/parse.h"
 #include "model/library.h"
@@ -18,14 +17,6 @@ static const Syntax *peek(Arena *arena, const char *path) {
     return source ? parse_file(arena, source, &ignored) : NULL;
 }
 
-bool load_is_study(const char *operand) {
-    Arena arena = {0};
-    const Syntax *syntax = peek(&arena, operand);
-    bool is_study = syntax ? syntax->is_study : text_ends_with(operand, ".study");
-    arena_free(&arena);
-    return is_study;
-}
-
 bool load_explain_path(Invocation *call, const char *operand, Error *error) {
     const Syntax *syntax = error->kind == ERROR_INPUT ? peek(&call->arena, operand) : NULL;
     if (syntax && syntax->is_study && strcmp(syntax->name.text, operand) != 0)
@@ -36,15 +27,12 @@ bool load_explain_path(Invocation *call, const char *operand, Error *error) {
     return false;
 }
 
-bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
+bool load_settings(Invocation *call, const Syntax *model, SystemSpec *spec, Error *error) {
     size_t count = call->operand_count - 1;
     Setting *settings = ARENA_NEW(&call->arena, Setting, count);
     if (!settings)
         return error_memory(error);
-    *spec = (SystemSpec){.settings = {settings, count}, .decimal = call->decimal};
-    spec->model = library_load(&call->arena, call->operands[0], error);
-    if (!spec->model)
-        return false;
+    *spec = (SystemSpec){.model = model, .settings = {settings, count}, .decimal = call->decimal};
     for (size_t i = 0; i < count; i++) {
         const char *text = call->operands[i + 1];
         const Source *source =
@@ -61,6 +49,11 @@ bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
     return true;
 }
 
+bool load_spec(Invocation *call, SystemSpec *spec, Error *error) {
+    const Syntax *model = library_load(&call->arena, call->operands[0], error);
+    return model && load_settings(call, model, spec, error);
+}
+
 const System *load_system(Invocation *call, Error *error) {
     SystemSpec spec;
     return load_spec(call, &spec, error) ? system_build(&call->arena, &spec, &call->notes, error)
@@ -69,6 +62,14 @@ const System *load_system(Invocation *call, Error *error) {
 
 Study *load_study(Invocation *call, const char *path, Error *error) {
     Study *study = study_load(path, call->decimal, &call->notes, error);
+    print_notes(&call->notes);
+    return study;
+}
+
+Study *load_parsed(Invocation *call, const Syntax *syntax, Error *error) {
+    SystemSpec spec = {.model = syntax, .decimal = call->decimal};
+    Study *study = syntax->is_study ? study_of_syntax(syntax, call->decimal, &call->notes, error)
+                                    : study_of_model(&spec, NULL, &call->notes, error);
     print_notes(&call->notes);
     return study;
 }

@@ -1,4 +1,5 @@
 #include "cli/inquiry.h"
+#include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
 #include "cli/shown.h"
@@ -98,8 +99,8 @@ static bool run(Invocation *call, Error *error) {
     Inquiry inquiry;
     Optimum optimum = {0};
     Buffer remarks = {0};
-    bool ok = inquiry_begin(&inquiry, call, error) && check_objective(inquiry.study, error) &&
-              inquiry_open(&inquiry, VIEWS, true, error) &&
+    bool ok = inquiry_begin(&inquiry, call, load_study(call, call->operands[0], error)) &&
+              check_objective(inquiry.study, error) && inquiry_open(&inquiry, VIEWS, true, error) &&
               optimum_find(&optimum, inquiry.study, call->jobs, &call->notes, error) &&
               optimum_remarks(&optimum, &remarks, error) &&
               optimum_store(&optimum, inquiry.store, &inquiry.revision, remarks.text, error) &&

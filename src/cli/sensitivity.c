@@ -1,11 +1,12 @@
 #include "cli/sensitivity.h"
 
-#include "cli/load.h"
 #include "cli/options.h"
+#include "model/library.h"
 
 static bool run(Invocation *call, Error *error) {
-    return load_is_study(call->operands[0]) ? sensitivity_of_study(call, error)
-                                            : sensitivity_of_model(call, error);
+    const Syntax *syntax = library_load_any(&call->arena, call->operands[0], error);
+    return syntax && (syntax->is_study ? sensitivity_of_study(call, syntax, error)
+                                       : sensitivity_of_model(call, syntax, error));
 }
 
 const Command sensitivity_command = {

@@ -61,13 +61,13 @@ static bool check_options(const Invocation *call, Error *error) {
     return true;
 }
 
-bool sensitivity_of_model(Invocation *call, Error *error) {
+bool sensitivity_of_model(Invocation *call, const Syntax *model, Error *error) {
     const char *path = option_text(call, "--output", NULL);
     const char *measure = option_text(call, "--measure", NULL);
     SystemSpec spec;
     Influences influences;
     if (!check_options(call, error) || (path && !picture_format(path, &(ImageFormat){0}, error)) ||
-        !load_spec(call, &spec, error) ||
+        !load_settings(call, model, &spec, error) ||
         !influences_find(&call->arena, &spec, measure, &influences, &call->notes, error) ||
         (path && !draw(call, &influences, path, error)) ||
         !print_rows(&influences, call->format, error))

@@ -2,6 +2,7 @@
 #include "cli/sensitivity.h"
 
 #include "cli/inquiry.h"
+#include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
 #include "study/indices/indices.h"
@@ -101,7 +102,7 @@ static bool print_answer(Inquiry *inquiry, const IndicesPlan *plan, Error *error
     return ok;
 }
 
-bool sensitivity_of_study(Invocation *call, Error *error) {
+bool sensitivity_of_study(Invocation *call, const Syntax *study, Error *error) {
     if (call->operand_count > 1)
         return error_set(error, ERROR_INPUT,
                          "a study takes no settings such as '%s'; use 'set' in the study",
@@ -113,7 +114,7 @@ bool sensitivity_of_study(Invocation *call, Error *error) {
     Inquiry inquiry;
     IndicesPlan plan;
     IndicesOutcome outcome;
-    bool ok = inquiry_begin(&inquiry, call, error) &&
+    bool ok = inquiry_begin(&inquiry, call, load_parsed(call, study, error)) &&
               indices_plan(&plan, &call->arena, inquiry.study, &call->notes, error) &&
               inquiry_open(&inquiry, VIEWS, false, error) &&
               indices_store(&plan, call->jobs, inquiry.store, &inquiry.revision, &outcome, error) &&

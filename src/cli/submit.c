@@ -1,5 +1,6 @@
 #include "base/helper.h"
 #include "base/least.h"
+#include "base/source.h"
 #include "cli/load.h"
 #include "cli/options.h"
 #include "cli/print.h"
@@ -52,6 +53,9 @@ static bool read_options(Invocation *call, JobSpec *spec, Error *error) {
     uint64_t at_once = 0;
     if (!option_given(call, "--shards"))
         return usage_error(call, error, "submit needs --shards N");
+    if (source_is_stream(call->operands[0]))
+        return error_set(error, ERROR_INPUT, "the jobs cannot read %s; save the study as a file",
+                         call->operands[0]);
     bool ok = option_count(call, "--shards", 1, SHARD_LIMIT, &shards, error) &&
               option_count(call, "--at-once", 1, SHARD_LIMIT, &at_once, error) &&
               read_sbatch_options(call, spec, error) && find_program(call, spec, error) &&

@@ -29,8 +29,11 @@ static const EmbeddedFile *find_shipped(const char *name) {
     return NULL;
 }
 
-static const Syntax *parse_model(Arena *arena, const Source *source, Error *error) {
-    const Syntax *syntax = source ? parse_file(arena, source, error) : NULL;
+static const Syntax *parse_if_read(Arena *arena, const Source *source, Error *error) {
+    return source ? parse_file(arena, source, error) : NULL;
+}
+
+static const Syntax *only_model(const Syntax *syntax, Error *error) {
     if (syntax && syntax->is_study) {
         error_write_at(error, syntax->name.place,
                        "this is a study, where a model is needed; `sojourn run` runs a study");
@@ -43,8 +46,8 @@ const Syntax *library_load_shipped(Arena *arena, Name name, Error *error) {
     const EmbeddedFile *file = find_shipped(name.text);
     if (file) {
         const char *shown = file->path + strlen(FOLDER);
-        return parse_model(arena, source_from_bytes(arena, shown, file->text, file->size, error),
-                           error);
+        return parse_if_read(arena, source_from_bytes(arena, shown, file->text, file->size, error),
+                             error);
     }
     Suggestion suggestion = {.typed = name.text};
     const char *shipped;
@@ -58,14 +61,19 @@ const Syntax *library_load_shipped(Arena *arena, Name name, Error *error) {
 }
 
 const Syntax *library_load_file(Arena *arena, const char *path, Place named_at, Error *error) {
-    return parse_model(arena, source_read(arena, path, named_at, error), error);
+    return only_model(parse_if_read(arena, source_read(arena, path, named_at, error), error),
+                      error);
 }
 
-const Syntax *library_load(Arena *arena, const char *name_or_path, Error *error) {
+const Syntax *library_load_any(Arena *arena, const char *name_or_path, Error *error) {
     const char *with_ending = arena_format(arena, "%s" ENDING, name_or_path);
     bool is_path = strpbrk(name_or_path, "./") || access(name_or_path, F_OK) == 0 ||
                    (with_ending && access(with_ending, F_OK) == 0); // to be suggested
     if (is_path && !find_shipped(name_or_path))
-        return library_load_file(arena, name_or_path, (Place){0}, error);
+        return parse_if_read(arena, source_read(arena, name_or_path, (Place){0}, error), error);
     return library_load_shipped(arena, (Name){.text = name_or_path}, error);
+}
+
+const Syntax *library_load(Arena *arena, const char *name_or_path, Error *error) {
+    return only_model(library_load_any(arena, name_or_path, error), error);
 }

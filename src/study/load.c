@@ -60,11 +60,8 @@ static bool is_reserved(const char *name) {
            (strncasecmp(name, own, strlen(own)) == 0 && isdigit((unsigned char)name[strlen(own)]));
 }
 
-static bool read_study(Loader *loader, const char *path) {
-    const Source *source = source_read(loader->arena, path, (Place){0}, loader->error);
-    const Syntax *syntax = source ? parse_file(loader->arena, source, loader->error) : NULL;
-    if (!syntax)
-        return false;
+static bool take_study(Loader *loader, const Syntax *syntax) {
+    const Source *source = syntax->source;
     if (!syntax->is_study)
         return error_at(loader->error, syntax->name.place,
                         "this is a model, not a study; 'sojourn solve' evaluates it, and a study "
@@ -76,14 +73,23 @@ static bool read_study(Loader *loader, const char *path) {
     Outline *outline = &loader->study->outline;
     *outline = (Outline){.name = syntax->name.text, .title = syntax->title, .text = source->text};
     loader_fingerprint(loader, source->text, source->size);
-    return loader_full_path(loader, path, &outline->path);
+    return loader_full_path(loader, source->name, &outline->path);
 }
 
 Study *study_load(const char *path, DecimalMark decimal, Notes *notes, Error *error) {
     Loader loader;
     if (!start(&loader, decimal, notes, error))
         return NULL;
-    return finish(&loader, read_study(&loader, path) && load_models(&loader));
+    const Source *source = source_read(loader.arena, path, (Place){0}, error);
+    const Syntax *syntax = source ? parse_file(loader.arena, source, error) : NULL;
+    return finish(&loader, syntax && take_study(&loader, syntax) && load_models(&loader));
+}
+
+Study *study_of_syntax(const Syntax *syntax, DecimalMark decimal, Notes *notes, Error *error) {
+    Loader loader;
+    if (!start(&loader, decimal, notes, error))
+        return NULL;
+    return finish(&loader, take_study(&loader, syntax) && load_models(&loader));
 }
 
 static bool stand_in_for_study(Loader *loader, const SystemSpec *spec, const char *points_path) {

@@ -49,6 +49,9 @@ typedef struct {
 
 Study *study_load(const char *path, DecimalMark decimal, Notes *notes, Error *error);
 
+// The same from a file that is already parsed. The syntax must outlive the study.
+Study *study_of_syntax(const Syntax *syntax, DecimalMark decimal, Notes *notes, Error *error);
+
 // The spec's model and settings at each row of a CSV file, or at one point if the path is NULL.
 // What the spec points to must outlive the study.
 Study *study_of_model(const SystemSpec *spec, const char *points_path, Notes *notes, Error *error);

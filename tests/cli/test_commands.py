@@ -177,6 +177,21 @@ def test_check_counts_states_and_points_and_reports_every_file(sojourn):
     assert not (sojourn.folder / "sojourn.db").exists()
 
 
+@pytest.mark.parametrize("name", ["/dev/stdin", "/dev/fd/0", "saved.txt", "saved.model"])
+def test_the_first_statement_tells_a_study_from_a_model(sojourn, name):
+    def rows(command, text):
+        if name.startswith("saved"):
+            sojourn.write(name, text)
+        return sojourn.csv(command, name, input=text)
+
+    sojourn.write("toy.model", TOY)
+    study = 'study s\nuse "toy.model"\nsample sobol 64\ndraw x ~ uniform(min = 0, max = 1)\n'
+    assert [(row["study"], row["points"]) for row in rows("check", study)] == [("s", "64")]
+    assert [(row["study"], row["model"]) for row in rows("check", TOY)] == [("", "toy")]
+    assert "total_order" in rows("sensitivity", study)[0]
+    assert "elasticity" in rows("sensitivity", TOY)[0]
+
+
 def test_shipped_studies_are_sound(sojourn):
     studies = sorted((sojourn.root / "studies").glob("*.study"))
     done = sojourn("check", *studies)

@@ -269,6 +269,14 @@ def test_a_bad_request_changes_nothing(sojourn, arguments, message):
     assert (sojourn.folder / "sojourn.db").read_bytes() == before
 
 
+def test_a_piped_study_is_not_read_again(sojourn):
+    sojourn.write("toy.model", TOY)
+    text = f'study s\nuse "toy.model"\n{GRID}maximize gain\nkeep best 1\n'
+    sojourn("run", "/dev/stdin", input=text)
+    assert "cannot be evaluated again" in sojourn("plot", "s", "--kind", "tornado", "-o", "t.svg",
+                                                  input=text, status=2).stderr
+
+
 def test_a_missing_or_failing_gnuplot_leaves_no_file(sojourn):
     toy(sojourn, GRID)
     broken = stand_in(sojourn.folder, "gnuplot", "echo '<svg'; echo out of ink >&2; exit 1")

@@ -200,6 +200,7 @@ def test_another_split_is_refused(sojourn, slurm):
 @pytest.mark.parametrize("arguments, words", [
     (["s.study"], "needs --shards"),
     (["s.study", "--shards", "0"], "whole number"),
+    (["/dev/stdin", "--shards", "2"], "save the study as a file"),
     (["none.study", "--shards", "2"], "none.study"),
     (["s.study", "--shards", "2", "--db", "s.study"], "database"),
     (["s.study", "--shards", "2", "--", "--array=1-3"], "--at-once"),

@@ -1,6 +1,7 @@
 #include "report/plot/recover.h"
 
 #include "base/number.h"
+#include "base/source.h"
 #include "study/evaluator.h"
 
 #include <inttypes.h>
@@ -128,7 +129,7 @@ static bool evaluate(Recovery *recovery, bool each_axis) {
 static Study *load_unchanged(Subject *subject) {
     static const DecimalMark marks[] = {DECIMAL_DETECT, DECIMAL_POINT, DECIMAL_COMMA};
     const Outline *outline = subject->outline;
-    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+    for (size_t i = 0; i < COUNT_OF(marks) && !source_is_stream(outline->path); i++) {
         Notes notes = {0};
         Study *study = study_load(outline->path, marks[i], &notes, subject->error);
         notes_free(&notes);
