@@ -1,5 +1,7 @@
 """submit, against a stand-in for Slurm. tests/slurm/ has the real one."""
 import os
+import resource
+import subprocess
 import time
 
 import pytest
@@ -187,6 +189,28 @@ def test_arrays_are_as_large_as_the_site_allows(sojourn, slurm, monkeypatch):
     assert [slurm.option(job, "--array") for job in (1, 2, 3)] == ["1-999", "0-999", "0"]
     monkeypatch.setenv("MAX_ARRAY_SIZE", "0")
     assert "Invalid job array" in submit(sojourn, "--db", "other.db", shards=2000, status=1).stderr
+
+
+def test_the_merge_takes_more_files_than_one_command_can_name(sojourn, slurm):
+    def limit_commands():
+        """Linux gives the arguments a quarter of the stack."""
+        resource.setrlimit(resource.RLIMIT_STACK, (1 << 20, 1 << 20))
+
+    submit(sojourn)
+    slurm.run(1)
+    [folder] = sojourn.folder.glob("sojourn.db-shards/*")
+    for number in range(1200):
+        (folder / f"2{number:0229}.db").symlink_to("2.db")
+    subprocess.run(["sh", folder / "merge.sh"], preexec_fn=limit_commands, check=True)
+    assert_as_local(sojourn)
+
+
+def test_a_merge_that_fails_fails_its_job(sojourn, slurm):
+    submit(sojourn)
+    slurm.run(1)
+    next(sojourn.folder.glob("sojourn.db-shards/*/3.db")).write_text("not a database")
+    [end] = slurm.run(2)
+    assert end.returncode and "3.db" in end.stderr
 
 
 def test_another_split_is_refused(sojourn, slurm):

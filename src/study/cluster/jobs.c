@@ -73,21 +73,26 @@ static void write_task_script(Buffer *script, const Workplace *place, const JobS
     end_script(script);
 }
 
+// One command may not hold the names of all the shards, so xargs merges as many at a time as fit.
 static void write_merge_script(Buffer *script, const Workplace *place, const JobSpec *spec) {
     start_script(script, place, "merge");
-    buffer_add(script, "set --");
-    add_word(script, spec->program);
-    add_word(script, place->database);
-    buffer_add(script, "\n# Another study's merge may hold the database: try for an hour.\n"
+    buffer_add(script, "printf '%s\\0' [0-9]*.db | xargs -0 sh -c '\n"
+                       "program=$0 database=$1\n"
+                       "shift\n"
+                       "# The merge of another study may hold the database: try for an hour.\n"
                        "tries=0\n"
                        "while :; do\n"
-                       "    \"$1\" merge --db \"$2\" [0-9]*.db\n"
+                       "    \"$program\" merge --db \"$database\" \"$@\"\n"
                        "    status=$? tries=$((tries + 1))\n"
-                       "    [ \"$status\" = 1 ] && [ -e \"$2-lock\" ] && [ \"$tries\" -lt 720 ] "
-                       "|| break\n"
+                       "    [ \"$status\" = 1 ] && [ -e \"$database-lock\" ] && "
+                       "[ \"$tries\" -lt 720 ] || break\n"
                        "    sleep 2\n"
                        "done\n");
     end_script(script);
+    buffer_add(script, "'");
+    add_word(script, spec->program);
+    add_word(script, place->database);
+    buffer_add(script, "\n");
 }
 
 static bool save_script(const char *path, const Buffer *script, Error *error) {
