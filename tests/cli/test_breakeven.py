@@ -132,6 +132,17 @@ def test_between_two_models(sojourn, objective, first, then):
     assert f"No crossing for mu = 0.5: {then} wins" in text
 
 
+@pytest.mark.parametrize("relation", [">=", "<="])
+@pytest.mark.parametrize("formula, root", [("x*x*y", lambda y: math.sqrt(0.99 / y)),
+                                           ("1/(1 + x*y)", lambda y: 1 / (99 * y))])
+def test_a_crossing_on_a_requirements_bound_meets_it(sojourn, formula, root, relation):
+    rows, _ = crossings(sojourn, f"""vary y = 1 to 3 count 200; vary x = 0.001 to 2 count 7
+        measure f = {formula}; require f {relation} 0.99""", "--measure", "f", "--target", 0.99)
+    assert len(rows) == 200
+    assert [(row["x"], row["feasible"]) for row in rows] == [
+        (near(root(row["y"])), 1) for row in rows]
+
+
 def test_models_that_differ_only_by_rounding_tie(sojourn):
     rows, text = crossings(sojourn, "vary x = 0.1 to 9 count 50; measure f = x*y/y; maximize f",
                            "--between", "a", "b",

@@ -191,9 +191,11 @@ static void close_bracket(const Bracket *bracket, const Trial *low, const Trial 
                     : !are_opposed(&bracket->low, &bracket->high) ? ENDING_TIE
                     : line->question->whole                       ? ENDING_STEP
                                                                   : classify(bracket, low, high);
-    Trial first = bracket->high;
-    if (ending == ENDING_CROSSING && fabs(bracket->low.gap) < fabs(first.gap))
-        first = bracket->low;
+    // Where the target is also a requirement's bound, the end that meets it is the answer.
+    bool low_is_better = bracket->low.feasible != bracket->high.feasible
+                             ? bracket->low.feasible
+                             : fabs(bracket->low.gap) < fabs(bracket->high.gap);
+    Trial first = ending == ENDING_CROSSING && low_is_better ? bracket->low : bracket->high;
     first.side = bracket->high.side;
     turn_at(line, ending == ENDING_CROSSING ? first.x : bracket->low.x, ending, first);
 }
