@@ -2,6 +2,7 @@
 #include "cli/help.h"
 #include "cli/options.h"
 #include "cli/print.h"
+#include "cli/sweep.h"
 
 #include <errno.h>
 #include <gsl/gsl_errno.h>
@@ -76,5 +77,7 @@ int main(int argc, char **argv) {
     if (!ok)
         print_error(&error);
     arena_free(&call.arena);
-    return ok || call.status >= EXIT_SIGNALLED ? call.status : status_for(&error);
+    if (call.status >= EXIT_SIGNALLED)
+        sweep_end_by_signal(&call);
+    return ok ? call.status : status_for(&error);
 }

@@ -61,6 +61,13 @@ static void say_how_to_resume(const Store *store, const RunOptions *options,
                 store_path(store), options->again ? " without --again" : "", when);
 }
 
+_Noreturn void sweep_end_by_signal(const Invocation *call) {
+    fflush(stdout);
+    handle_signals(SIG_DFL);
+    raise(call->status - EXIT_SIGNALLED);
+    _exit(call->status); // the first process of a container outlives its own signals
+}
+
 bool sweep_study(Invocation *call, Store *store, const Study *study, RunOptions options,
                  RunOutcome *outcome, Error *error) {
     Bar bar = {&call->notes, study->outline.name, status_line(call)};
@@ -82,7 +89,7 @@ bool sweep_study(Invocation *call, Store *store, const Study *study, RunOptions 
     if (outcome->abandoned) {
         print_error(error);
         store_close(store);
-        _exit(call->status);
+        sweep_end_by_signal(call);
     }
     return false;
 }

@@ -9,3 +9,7 @@
 // status. Afterwards signals have their usual effect again.
 bool sweep_study(Invocation *call, Store *store, const Study *study, RunOptions options,
                  RunOutcome *outcome, Error *error);
+
+// Ends the process by the signal that stopped a sweep. After a mere exit status, a shell would go
+// on with its script or loop.
+_Noreturn void sweep_end_by_signal(const Invocation *call);

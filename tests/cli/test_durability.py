@@ -158,7 +158,7 @@ def test_a_signal_commits_and_says_how_to_resume(sojourn, number):
     process.send_signal(number)
     stderr = process.communicate(timeout=20)[1]
     [run] = sojourn.sql("SELECT * FROM sojourn_run")
-    assert process.returncode == 128 + number and run["ended"]
+    assert process.returncode == -number and run["ended"]
     assert f"{run['evaluated']:,} of" in stderr and "to resume, run the same command" in stderr
     assert [path.name for path in sojourn.folder.glob("sojourn.db*")] == ["sojourn.db"]
 
@@ -175,6 +175,7 @@ def test_a_signal_does_not_wait_for_a_slow_point(sojourn):
     wait_for_progress(sojourn, process)
     process.terminate()
     assert "resume" in process.communicate(timeout=20)[1]
+    assert process.returncode == -signal.SIGTERM
     assert done_so_far(sojourn) in (1, 2, 3)
 
 
