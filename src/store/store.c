@@ -115,7 +115,9 @@ static bool choose_journal(Store *store, Error *error) {
 
 static bool open_writer(Store *store, const Migrations *migrations, Error *error) {
     size_t format = 0;
-    return disk_lock(store->path, &store->lock, error) && connect_file(store, "", error) &&
+    // A bad SOJOURN_JOURNAL is refused before any file is made.
+    return disk_allows_log(store->path, &(bool){0}, error) &&
+           disk_lock(store->path, &store->lock, error) && connect_file(store, "", error) &&
            format_read(store, migrations, &format, error) && choose_journal(store, error) &&
            (format == migrations->count || format_migrate(store, migrations, error));
 }

@@ -200,6 +200,20 @@ def test_a_full_disk(sojourn, shim, journal):
     assert_as_if_unbroken(sojourn)
 
 
+@pytest.mark.parametrize("journal, mode", [("wal", "wal"), ("rollback", "delete")])
+def test_the_environment_picks_the_journal_and_the_vector_path(sojourn, journal, mode):
+    sojourn.study("study s\nuse two_parallel\n",
+                  env={"SOJOURN_JOURNAL": journal, "SOJOURN_VECTOR_PATH": "baseline"})
+    assert sojourn.sql("PRAGMA journal_mode") == [{"journal_mode": mode}]
+    assert sojourn.sql("SELECT vector_path FROM sojourn_run") == [{"vector_path": "baseline"}]
+
+
+@pytest.mark.parametrize("name", ["SOJOURN_JOURNAL", "SOJOURN_VECTOR_PATH"])
+def test_a_bad_value_in_the_environment_makes_no_file(sojourn, name):
+    assert name in sojourn.study("study s\nuse two_parallel\n", env={name: "x"}, status=2).stderr
+    assert not list(sojourn.folder.glob("sojourn.db*"))
+
+
 def test_readers_and_a_rival_during_a_run(sojourn):
     process = sojourn.start("run", sojourn.write("e.study", ENDLESS), "-j1")
     wait_for_progress(sojourn, process)
