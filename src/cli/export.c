@@ -16,6 +16,19 @@ static bool has_ending(const Job *job, const char *ending) {
     return job->path && text_ends_with(job->path, ending);
 }
 
+// CSV under such a name would mislead, and would bar the name from ever meaning its own format.
+static bool check_ending(const Job *job, Error *error) {
+    static const char *const foreign[] = {".tsv", ".parquet", ".feather", ".html",
+                                          ".pdf", ".png",     ".svg"};
+    for (size_t i = 0; i < COUNT_OF(foreign); i++)
+        if (has_ending(job, foreign[i]))
+            return error_set(error, ERROR_INPUT,
+                             "export writes .csv, .json and .xlsx, not %s; --format csv "
+                             "overrules the ending",
+                             foreign[i]);
+    return true;
+}
+
 static bool read_options(Invocation *call, Job *job, Error *error) {
     if ((call->operand_count > 0) == option_given(call, "--sql"))
         return usage_error(call, error, "export needs either VIEW or --sql SQL");
@@ -24,6 +37,8 @@ static bool read_options(Invocation *call, Job *job, Error *error) {
     job->is_workbook = has_ending(job, ".xlsx");
     if (has_ending(job, ".xls") || has_ending(job, ".ods"))
         return error_set(error, ERROR_INPUT, "a workbook's name must end in .xlsx");
+    if (!option_given(call, "--format") && !check_ending(job, error))
+        return false;
     if (job->is_workbook && option_given(call, "--format"))
         return error_set(error, ERROR_INPUT, "--format does not apply to a workbook");
     WriterOptions *options = &job->options;

@@ -91,6 +91,14 @@ def test_sql_cannot_write(crew, command):
     assert files(crew) == before
 
 
+@pytest.mark.parametrize("name", ["rows.tsv", "rows.parquet", "rows.PDF"])
+def test_another_formats_ending_does_not_get_csv_unasked(crew, name):
+    assert "export writes .csv" in crew("export", "crew", "-o", name, status=2).stderr
+    assert not (crew.folder / name).exists()
+    crew("export", "crew", "-o", name, "--format", "csv")
+    assert (crew.folder / name).read_text() == crew("export", "crew").stdout
+
+
 def test_revisions_and_wrong_names(crew):
     first = crew("export", "crew_best").stdout
     crew.study(STUDY.replace("100*", "900*"))
