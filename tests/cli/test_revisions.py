@@ -1,9 +1,11 @@
 """Revisions, drop, users' own tables, and files that are not ours to change."""
 import contextlib
+import re
 import sqlite3
 
 import pytest
 from brute_force import TOY, contents, views
+from specimen import write_specimen
 
 STUDY = 'study s "A title"\nuse "toy.model"\npoints "p.csv"\nmaximize sum\n'
 
@@ -164,16 +166,44 @@ def test_any_file_name_is_a_file(sojourn, name):
     assert sums(sojourn, "s") == [3, 4]
 
 
+def restore(sojourn, fixture, db):
+    with contextlib.closing(sqlite3.connect(sojourn.folder / db)) as connection:
+        connection.executescript(fixture.read_text())
+
+
+def layout(sojourn, db):
+    """Each table and index: its SQL without comments or spacing."""
+    return {row["name"]: re.sub(r"--.*|\s", "", row["sql"] or "") for row in
+            sojourn.sql("SELECT name, sql FROM sqlite_master WHERE type != 'view'", db=db)}
+
+
+def test_a_new_database_is_like_the_fixture_of_its_format(sojourn):
+    """If this fails, the format has changed, and needs a migration and a fixture of its own."""
+    write_specimen(sojourn)
+    [[number]] = [row.values() for row in sojourn.sql("PRAGMA user_version")]
+    restore(sojourn, sojourn.root / f"tests/store/formats/{number}.sql", "fixture.db")
+    assert layout(sojourn, "sojourn.db") == layout(sojourn, "fixture.db")
+    incidental = {"path", "created", "version", "host", "vector_path", "jobs", "started", "ended",
+                  "seconds", "definition", "detail", "description", "error", "note"}
+    for [table] in map(dict.values, sojourn.sql("SELECT name FROM sqlite_master "
+                                                "WHERE type = 'table'")):
+        written, expected = ([{key: row[key] for key in row.keys() - incidental}
+                              for row in sojourn.sql(f"SELECT * FROM {table}", db=db)]
+                             for db in ("sojourn.db", "fixture.db"))
+        assert written == [pytest.approx(row, rel=1e-12) for row in expected], table
+
+
 def test_every_released_format_opens_whole(sojourn):
     fixtures = sorted((sojourn.root / "tests/store/formats").glob("*.sql"))
     sojourn.study(STUDY, "--db", "new.db")
     assert len(fixtures) == sojourn.sql("PRAGMA user_version", db="new.db")[0]["user_version"]
     for fixture in fixtures:
         db = f"{fixture.stem}.db"
-        with contextlib.closing(sqlite3.connect(sojourn.folder / db)) as connection:
-            connection.executescript(fixture.read_text())
+        restore(sojourn, fixture, db)
         stored = contents(sojourn, db)
-        assert stored[1] == [["kept", "unfinished", "3", "1", "1"],
+        assert stored[1] == [["asked", "finished", "8", "8", "0"],
+                             ["drawn", "unfinished", "0", "0", "0"],
+                             ["kept", "unfinished", "3", "1", "1"],
                              ["pair", "finished", "1", "1", "0"],
                              ["pair", "finished", "8", "8", "0"]]
         assert sojourn.sql("SELECT model, site, x FROM pair_best", db=db) == [

@@ -23,6 +23,8 @@ CREATE TABLE sojourn_revision (
 INSERT INTO sojourn_revision VALUES(1,'pair',1,NULL,'/studies/pair.study',replace('study pair\nuse "unit.model"\n','\n',char(10)),3216867308135589452,1,'all',0,0,0,1,1,'2026-12-20T01:31:23Z');
 INSERT INTO sojourn_revision VALUES(2,'pair',2,'Every view','/studies/pair.study',replace('study pair "Every view"\nuse "unit.model" as a with x = 0.5\nuse "unit.model" as b\nparam u = 0\nmeasure gain = availability + u\npoints "p.csv"\nsample lhs 2\nuncertain u ~ uniform(min = 0, max = 1)\nmaximize gain\n','\n',char(10)),442357292553930990,4,'all',0,0,1,1,1,'2026-12-20T01:31:23Z');
 INSERT INTO sojourn_revision VALUES(3,'kept',1,NULL,'/studies/kept.study',replace('study kept\nuse "unit.model"\nparam y = 0\nvary y = -1 to 4 step 1\nset x = y\nrequire x > 1\nmaximize availability\nkeep best 2\n','\n',char(10)),-1288209228816245848,6,'best',2,0,0,2,0,'2026-12-20T01:31:23Z');
+INSERT INTO sojourn_revision VALUES(4,'asked',1,NULL,'/studies/asked.study',replace('study asked\nuse "timed.model"\nvary repair ~ exponential(mean = x), deterministic(value = x)\nvary n = 1, 2\nvary x = 0.25 to 4 count 2 log\nmeasure cost = n*unavailability\nrequire average(b) < 0.9\nminimize cost\nper n\n','\n',char(10)),-6650411479052454431,8,'all',0,0,0,1,1,'2026-12-21T10:07:57Z');
+INSERT INTO sojourn_revision VALUES(5,'drawn',1,NULL,'/studies/drawn.study',replace('study drawn\nuse "unit.model"\nsample sobol 32\ndraw x ~ uniform(min = 1, max = 2)\n','\n',char(10)),-8801181940321240468,32,'all',0,0,0,1,0,'2026-12-21T10:07:57Z');
 CREATE TABLE sojourn_model (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     number      INTEGER NOT NULL, -- from 1, in the order used
@@ -35,6 +37,8 @@ INSERT INTO sojourn_model VALUES(1,1,'unit','/studies/unit.model',replace('model
 INSERT INTO sojourn_model VALUES(2,1,'a','/studies/unit.model',replace('model unit\nparam x = 1 in [0, inf)\nstate a up\nstate b down\na -> b rate 1\nb -> a rate x\n','\n',char(10)));
 INSERT INTO sojourn_model VALUES(2,2,'b','/studies/unit.model',replace('model unit\nparam x = 1 in [0, inf)\nstate a up\nstate b down\na -> b rate 1\nb -> a rate x\n','\n',char(10)));
 INSERT INTO sojourn_model VALUES(3,1,'unit','/studies/unit.model',replace('model unit\nparam x = 1 in [0, inf)\nstate a up\nstate b down\na -> b rate 1\nb -> a rate x\n','\n',char(10)));
+INSERT INTO sojourn_model VALUES(4,1,'timed','/studies/timed.model',replace('model timed\nparam x = 1 in (0, inf) "hours per repair"\nparam n = 1 in 1..9\nclock repair ~ exponential(mean = x)\nstate a up\nstate b down\na -> b rate 1\nb -> a on repair\n','\n',char(10)));
+INSERT INTO sojourn_model VALUES(5,1,'unit','/studies/unit.model',replace('model unit\nparam x = 1 in [0, inf)\nstate a up\nstate b down\na -> b rate 1\nb -> a rate x\n','\n',char(10)));
 CREATE TABLE sojourn_file (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     number      INTEGER NOT NULL,
@@ -55,6 +59,10 @@ CREATE TABLE sojourn_axis (
 INSERT INTO sojourn_axis VALUES(2,1,'points','p.csv',2,2,0);
 INSERT INTO sojourn_axis VALUES(2,2,'sample','lhs',2,1,0);
 INSERT INTO sojourn_axis VALUES(3,1,'step','y',6,1,0);
+INSERT INTO sojourn_axis VALUES(4,1,'distributions','repair',2,4,0);
+INSERT INTO sojourn_axis VALUES(4,2,'list','n',2,2,0);
+INSERT INTO sojourn_axis VALUES(4,3,'count','x',2,1,1);
+INSERT INTO sojourn_axis VALUES(5,1,'sample','sobol',32,1,0);
 CREATE TABLE sojourn_column (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     number      INTEGER NOT NULL,
@@ -86,6 +94,18 @@ INSERT INTO sojourn_column VALUES(3,2,'y',NULL,'parameter','REAL',1,1,2,NULL,NUL
 INSERT INTO sojourn_column VALUES(3,3,'mtsf','mean time to system failure','measure','REAL',NULL,1,3,NULL,NULL,NULL);
 INSERT INTO sojourn_column VALUES(3,4,'availability','long-run share of time up','measure','REAL',NULL,1,4,1,1,NULL);
 INSERT INTO sojourn_column VALUES(3,5,'unavailability','long-run share of time down','measure','REAL',NULL,1,5,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,1,'x','hours per repair','parameter','REAL',3,1,1,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,2,'n',NULL,'parameter','INTEGER',2,1,2,NULL,NULL,1);
+INSERT INTO sojourn_column VALUES(4,3,'repair',NULL,'distribution','TEXT',1,1,NULL,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,4,'mtsf','mean time to system failure','measure','REAL',NULL,1,3,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,5,'availability','long-run share of time up','measure','REAL',NULL,1,4,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,6,'unavailability','long-run share of time down','measure','REAL',NULL,1,5,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(4,7,'cost',NULL,'measure','REAL',NULL,1,6,1,0,NULL);
+INSERT INTO sojourn_column VALUES(4,8,'average(b)',NULL,'measure','REAL',NULL,1,7,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(5,1,'x',NULL,'parameter','REAL',1,1,1,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(5,2,'mtsf','mean time to system failure','measure','REAL',NULL,1,2,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(5,3,'availability','long-run share of time up','measure','REAL',NULL,1,3,NULL,NULL,NULL);
+INSERT INTO sojourn_column VALUES(5,4,'unavailability','long-run share of time down','measure','REAL',NULL,1,4,NULL,NULL,NULL);
 CREATE TABLE sojourn_share (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     shard       INTEGER NOT NULL,
@@ -98,6 +118,7 @@ CREATE TABLE sojourn_share (
 INSERT INTO sojourn_share VALUES(1,1,1,1,1,0);
 INSERT INTO sojourn_share VALUES(2,1,4,4,8,0);
 INSERT INTO sojourn_share VALUES(3,2,3,3,1,1);
+INSERT INTO sojourn_share VALUES(4,1,8,8,8,0);
 CREATE TABLE sojourn_run (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     shard       INTEGER NOT NULL,
@@ -117,6 +138,7 @@ CREATE TABLE sojourn_run (
 INSERT INTO sojourn_run VALUES(1,1,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.0090751500001715612597,1,1,0);
 INSERT INTO sojourn_run VALUES(2,1,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.006743536999692878453,8,8,0);
 INSERT INTO sojourn_run VALUES(3,2,0,'0.1.0','host','avx2',2,'2026-12-20T01:31:23Z','2026-12-20T01:31:23Z',0.0063115469997683248948,3,1,1);
+INSERT INTO sojourn_run VALUES(4,1,0,'0.1.0','host','avx512',1,'2026-12-21T10:07:57Z','2026-12-21T10:07:57Z',0.002370548000044436776,8,8,0);
 CREATE TABLE sojourn_view (
     revision_id INTEGER NOT NULL REFERENCES sojourn_revision,
     suffix      TEXT NOT NULL,
@@ -139,6 +161,18 @@ INSERT INTO sojourn_view VALUES(2,'_spread',6,replace('SELECT fixed."model name"
 INSERT INTO sojourn_view VALUES(3,'',1,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."y" AS "y",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_3_results AS r\nCROSS JOIN sojourn_3_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
 INSERT INTO sojourn_view VALUES(3,'_best',2,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."y" AS "y",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_3_best AS r\nCROSS JOIN sojourn_3_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
 INSERT INTO sojourn_view VALUES(3,'_errors',3,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."y" AS "y",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_3_failures AS r\nCROSS JOIN sojourn_3_fixed AS fixed ON fixed.model = r.model\nWHERE r.error IS NOT NULL','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(4,'',1,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."n" AS "n",\n    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r."cost" AS "cost",\n    r."average(b)" AS "average(b)",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_4_results AS r\nCROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(4,'_best',2,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."n" AS "n",\n    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r."cost" AS "cost",\n    r."average(b)" AS "average(b)",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_4_best AS r\nCROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(4,'_breakeven',7,'SELECT * FROM sojourn_4_breakeven',1,'Where availability equals 0.4, along x');
+INSERT INTO sojourn_view VALUES(4,'_breakeven_sides',8,'SELECT * FROM sojourn_4_breakeven_sides',1,'Where availability equals 0.4, along x');
+INSERT INTO sojourn_view VALUES(4,'_effects',4,replace('SELECT * FROM (\n    SELECT fixed."model name" AS model, ''repair'' AS parameter, +e.value AS value,\n        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest\n    FROM (SELECT r.model AS number, (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS value,\n              CASE WHEN r.error IS NULL THEN r."cost" END AS objective\n          FROM sojourn_4_results AS r) AS e\n    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number\n    GROUP BY e.number, e.value ORDER BY e.number, e.value)\nUNION ALL\nSELECT * FROM (\n    SELECT fixed."model name" AS model, ''n'' AS parameter, +e.value AS value,\n        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest\n    FROM (SELECT r.model AS number, r."n" AS value,\n              CASE WHEN r.error IS NULL THEN r."cost" END AS objective\n          FROM sojourn_4_results AS r) AS e\n    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number\n    GROUP BY e.number, e.value ORDER BY e.number, e.value)\nUNION ALL\nSELECT * FROM (\n    SELECT fixed."model name" AS model, ''x'' AS parameter, +e.value AS value,\n        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest\n    FROM (SELECT r.model AS number, r."x" AS value,\n              CASE WHEN r.error IS NULL THEN r."cost" END AS objective\n          FROM sojourn_4_results AS r) AS e\n    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number\n    GROUP BY e.number, e.value ORDER BY e.number, e.value)','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(4,'_errors',5,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."n" AS "n",\n    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r."cost" AS "cost",\n    r."average(b)" AS "average(b)",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_4_results AS r\nCROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model\nWHERE r.error IS NOT NULL','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(4,'_optimum',6,'SELECT * FROM sojourn_4_optimum',1,replace('x is on its lower bound, 0.25, in 2 of 2 groups; a wider range may do better.\n','\n',char(10)));
+INSERT INTO sojourn_view VALUES(4,'_pareto',3,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."n" AS "n",\n    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r."cost" AS "cost",\n    r."average(b)" AS "average(b)",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_4_pareto AS r\nCROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(5,'',1,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_5_results AS r\nCROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = r.model','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(5,'_errors',3,replace('SELECT r.point AS point, fixed."model name" AS model,\n    r."x" AS "x",\n    r."mtsf" AS "mtsf",\n    r."availability" AS "availability",\n    r."unavailability" AS "unavailability",\n    r.feasible AS feasible, r.error AS error\nFROM sojourn_5_results AS r\nCROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = r.model\nWHERE r.error IS NOT NULL','\n',char(10)),0,NULL);
+INSERT INTO sojourn_view VALUES(5,'_sensitivity',4,'SELECT * FROM sojourn_5_sensitivity',1,NULL);
+INSERT INTO sojourn_view VALUES(5,'_spread',2,replace('SELECT fixed."model name" AS model,\n    s.measure AS measure, s.mean AS mean, s.sd AS sd, s.p05 AS p05, s.p50 AS p50, s.p95 AS p95,\n    s.share_feasible AS share_feasible\nFROM sojourn_5_spread AS s\nCROSS JOIN sojourn_5_results AS r ON r.point = s.point AND r.model = s.model\nCROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = s.model','\n',char(10)),0,NULL);
 CREATE TABLE sojourn_1_fixed (model INTEGER PRIMARY KEY, "model name" TEXT,
     "x" REAL);
 INSERT INTO sojourn_1_fixed VALUES(1,'unit',1.0);
@@ -257,6 +291,125 @@ CREATE TABLE sojourn_3_failures (
     "availability" REAL,
     "unavailability" REAL);
 INSERT INTO sojourn_3_failures VALUES(1,1,0,'x is -1, but must be in the range [0, inf) (k.study:5:9)',-1.0,-1.0,NULL,NULL,NULL);
+CREATE TABLE sojourn_4_fixed (model INTEGER PRIMARY KEY, "model name" TEXT);
+INSERT INTO sojourn_4_fixed VALUES(1,'timed');
+CREATE TABLE sojourn_4_results (
+    point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
+    "x" REAL,
+    "n" INTEGER,
+    "mtsf" REAL,
+    "availability" REAL,
+    "unavailability" REAL,
+    "cost" REAL,
+    "average(b)" REAL);
+INSERT INTO sojourn_4_results VALUES(1,1,1,NULL,0.25,1,1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111);
+INSERT INTO sojourn_4_results VALUES(2,1,1,NULL,4.0,1,1.0,0.2000000000000000111,0.8000000000000000444,0.8000000000000000444,0.8000000000000000444);
+INSERT INTO sojourn_4_results VALUES(3,1,1,NULL,0.25,2,1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111);
+INSERT INTO sojourn_4_results VALUES(4,1,1,NULL,4.0,2,1.0,0.2000000000000000111,0.8000000000000000444,1.6000000000000000888,0.8000000000000000444);
+INSERT INTO sojourn_4_results VALUES(5,1,1,NULL,0.25,1,1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111);
+INSERT INTO sojourn_4_results VALUES(6,1,1,NULL,4.0,1,1.0,0.2000000000000000111,0.8000000000000000444,0.8000000000000000444,0.8000000000000000444);
+INSERT INTO sojourn_4_results VALUES(7,1,1,NULL,0.25,2,1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111);
+INSERT INTO sojourn_4_results VALUES(8,1,1,NULL,4.0,2,1.0,0.2000000000000000111,0.8000000000000000444,1.6000000000000000888,0.8000000000000000444);
+CREATE TABLE sojourn_4_best (
+    point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
+    "x" REAL,
+    "n" INTEGER,
+    "mtsf" REAL,
+    "availability" REAL,
+    "unavailability" REAL,
+    "cost" REAL,
+    "average(b)" REAL);
+INSERT INTO sojourn_4_best VALUES(1,1,1,NULL,0.25,1,1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111);
+INSERT INTO sojourn_4_best VALUES(3,1,1,NULL,0.25,2,1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111);
+CREATE TABLE sojourn_4_pareto (
+    point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
+    "x" REAL,
+    "n" INTEGER,
+    "mtsf" REAL,
+    "availability" REAL,
+    "unavailability" REAL,
+    "cost" REAL,
+    "average(b)" REAL);
+INSERT INTO sojourn_4_pareto VALUES(1,1,1,NULL,0.25,1,1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111);
+INSERT INTO sojourn_4_pareto VALUES(3,1,1,NULL,0.25,2,1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111);
+INSERT INTO sojourn_4_pareto VALUES(5,1,1,NULL,0.25,1,1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111);
+INSERT INTO sojourn_4_pareto VALUES(7,1,1,NULL,0.25,2,1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111);
+CREATE TABLE sojourn_4_axis_1 (point INTEGER PRIMARY KEY,
+    "repair" TEXT);
+INSERT INTO sojourn_4_axis_1 VALUES(1,'exponential(mean = x)');
+INSERT INTO sojourn_4_axis_1 VALUES(2,'deterministic(value = x)');
+CREATE TABLE sojourn_4_optimum ("point" INTEGER,
+    "model" TEXT,
+    "x" REAL,
+    "n" INTEGER,
+    "repair" TEXT,
+    "mtsf" REAL,
+    "availability" REAL,
+    "unavailability" REAL,
+    "cost" REAL,
+    "average(b)" REAL,
+    "feasible" INTEGER,
+    "error" TEXT);
+INSERT INTO sojourn_4_optimum VALUES(1,'timed',0.25,1,'exponential(mean = x)',1.0,0.8000000000000000444,0.2000000000000000111,0.2000000000000000111,0.2000000000000000111,1,NULL);
+INSERT INTO sojourn_4_optimum VALUES(3,'timed',0.25,2,'exponential(mean = x)',1.0,0.8000000000000000444,0.2000000000000000111,0.4000000000000000222,0.2000000000000000111,1,NULL);
+CREATE TABLE sojourn_4_breakeven ("model" TEXT,
+    "rival" TEXT,
+    "x" REAL,
+    "n" INTEGER,
+    "repair" TEXT,
+    "measure" TEXT,
+    "measure_value" REAL,
+    "kind" TEXT,
+    "side_before" TEXT,
+    "side_after" TEXT,
+    "feasible" INTEGER);
+INSERT INTO sojourn_4_breakeven VALUES('timed',NULL,1.5,1,'exponential(mean = x)','availability',0.4000000000000000222,'crossing','above','below',1);
+INSERT INTO sojourn_4_breakeven VALUES('timed',NULL,1.5,2,'exponential(mean = x)','availability',0.4000000000000000222,'crossing','above','below',1);
+INSERT INTO sojourn_4_breakeven VALUES('timed',NULL,1.5,1,'deterministic(value = x)','availability',0.4000000000000000222,'crossing','above','below',1);
+INSERT INTO sojourn_4_breakeven VALUES('timed',NULL,1.5,2,'deterministic(value = x)','availability',0.4000000000000000222,'crossing','above','below',1);
+CREATE TABLE sojourn_4_breakeven_sides ("model" TEXT,
+    "rival" TEXT,
+    "n" INTEGER,
+    "repair" TEXT,
+    "parameter" TEXT,
+    "from_value" REAL,
+    "to_value" REAL,
+    "side" TEXT,
+    "ended_by" TEXT);
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,1,'exponential(mean = x)','x',0.25,1.5,'above','crossing');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,1,'exponential(mean = x)','x',1.5,4.0,'below','range');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,2,'exponential(mean = x)','x',0.25,1.5,'above','crossing');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,2,'exponential(mean = x)','x',1.5,4.0,'below','range');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,1,'deterministic(value = x)','x',0.25,1.5,'above','crossing');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,1,'deterministic(value = x)','x',1.5,4.0,'below','range');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,2,'deterministic(value = x)','x',0.25,1.5,'above','crossing');
+INSERT INTO sojourn_4_breakeven_sides VALUES('timed',NULL,2,'deterministic(value = x)','x',1.5,4.0,'below','range');
+CREATE TABLE sojourn_5_fixed (model INTEGER PRIMARY KEY, "model name" TEXT);
+INSERT INTO sojourn_5_fixed VALUES(1,'unit');
+CREATE TABLE sojourn_5_results (
+    point INTEGER PRIMARY KEY, model INTEGER DEFAULT 1, feasible INTEGER, error TEXT,
+    "x" REAL,
+    "mtsf" REAL,
+    "availability" REAL,
+    "unavailability" REAL);
+CREATE TABLE sojourn_5_spread (
+    point INTEGER, model INTEGER, number INTEGER, measure TEXT,
+    mean REAL, sd REAL, p05 REAL, p50 REAL, p95 REAL, share_feasible REAL,
+    PRIMARY KEY (point, model, number)
+) WITHOUT ROWID;
+CREATE TABLE sojourn_5_sensitivity ("model" TEXT,
+    "measure" TEXT,
+    "parameter" TEXT,
+    "first_order" REAL,
+    "total_order" REAL,
+    "first_order_low" REAL,
+    "first_order_high" REAL,
+    "total_order_low" REAL,
+    "total_order_high" REAL,
+    "note" TEXT);
+INSERT INTO sojourn_5_sensitivity VALUES('unit','mtsf','x',NULL,NULL,NULL,NULL,NULL,NULL,'does not vary');
+INSERT INTO sojourn_5_sensitivity VALUES('unit','availability','x',1.0,1.0,1.0,1.0,1.0,1.0,NULL);
+INSERT INTO sojourn_5_sensitivity VALUES('unit','unavailability','x',1.0,1.0,1.0,1.0,1.0,1.0,NULL);
 CREATE VIEW "pair@1" AS /* pair@1 belongs to the study pair */
 SELECT r.point AS point, fixed."model name" AS model,
     fixed."x" AS "x",
@@ -398,4 +551,118 @@ SELECT r.point AS point, fixed."model name" AS model,
 FROM sojourn_3_failures AS r
 CROSS JOIN sojourn_3_fixed AS fixed ON fixed.model = r.model
 WHERE r.error IS NOT NULL;
+CREATE VIEW "asked" AS /* asked belongs to the study asked */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."n" AS "n",
+    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r."cost" AS "cost",
+    r."average(b)" AS "average(b)",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_4_results AS r
+CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model;
+CREATE VIEW "asked_best" AS /* asked_best belongs to the study asked */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."n" AS "n",
+    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r."cost" AS "cost",
+    r."average(b)" AS "average(b)",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_4_best AS r
+CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model;
+CREATE VIEW "asked_pareto" AS /* asked_pareto belongs to the study asked */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."n" AS "n",
+    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r."cost" AS "cost",
+    r."average(b)" AS "average(b)",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_4_pareto AS r
+CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model;
+CREATE VIEW "asked_effects" AS /* asked_effects belongs to the study asked */
+SELECT * FROM (
+    SELECT fixed."model name" AS model, 'repair' AS parameter, +e.value AS value,
+        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest
+    FROM (SELECT r.model AS number, (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS value,
+              CASE WHEN r.error IS NULL THEN r."cost" END AS objective
+          FROM sojourn_4_results AS r) AS e
+    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number
+    GROUP BY e.number, e.value ORDER BY e.number, e.value)
+UNION ALL
+SELECT * FROM (
+    SELECT fixed."model name" AS model, 'n' AS parameter, +e.value AS value,
+        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest
+    FROM (SELECT r.model AS number, r."n" AS value,
+              CASE WHEN r.error IS NULL THEN r."cost" END AS objective
+          FROM sojourn_4_results AS r) AS e
+    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number
+    GROUP BY e.number, e.value ORDER BY e.number, e.value)
+UNION ALL
+SELECT * FROM (
+    SELECT fixed."model name" AS model, 'x' AS parameter, +e.value AS value,
+        avg(e.objective) AS mean, min(e.objective) AS least, max(e.objective) AS greatest
+    FROM (SELECT r.model AS number, r."x" AS value,
+              CASE WHEN r.error IS NULL THEN r."cost" END AS objective
+          FROM sojourn_4_results AS r) AS e
+    CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = e.number
+    GROUP BY e.number, e.value ORDER BY e.number, e.value);
+CREATE VIEW "asked_errors" AS /* asked_errors belongs to the study asked */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."n" AS "n",
+    (SELECT x."repair" FROM sojourn_4_axis_1 AS x WHERE x.point = (r.point - 1)/4 % 2 + 1) AS "repair",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r."cost" AS "cost",
+    r."average(b)" AS "average(b)",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_4_results AS r
+CROSS JOIN sojourn_4_fixed AS fixed ON fixed.model = r.model
+WHERE r.error IS NOT NULL;
+CREATE VIEW "asked_optimum" AS /* asked_optimum belongs to the study asked */
+SELECT * FROM sojourn_4_optimum;
+CREATE VIEW "asked_breakeven" AS /* asked_breakeven belongs to the study asked */
+SELECT * FROM sojourn_4_breakeven;
+CREATE VIEW "asked_breakeven_sides" AS /* asked_breakeven_sides belongs to the study asked */
+SELECT * FROM sojourn_4_breakeven_sides;
+CREATE VIEW "drawn" AS /* drawn belongs to the study drawn */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_5_results AS r
+CROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = r.model;
+CREATE VIEW "drawn_spread" AS /* drawn_spread belongs to the study drawn */
+SELECT fixed."model name" AS model,
+    s.measure AS measure, s.mean AS mean, s.sd AS sd, s.p05 AS p05, s.p50 AS p50, s.p95 AS p95,
+    s.share_feasible AS share_feasible
+FROM sojourn_5_spread AS s
+CROSS JOIN sojourn_5_results AS r ON r.point = s.point AND r.model = s.model
+CROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = s.model;
+CREATE VIEW "drawn_errors" AS /* drawn_errors belongs to the study drawn */
+SELECT r.point AS point, fixed."model name" AS model,
+    r."x" AS "x",
+    r."mtsf" AS "mtsf",
+    r."availability" AS "availability",
+    r."unavailability" AS "unavailability",
+    r.feasible AS feasible, r.error AS error
+FROM sojourn_5_results AS r
+CROSS JOIN sojourn_5_fixed AS fixed ON fixed.model = r.model
+WHERE r.error IS NOT NULL;
+CREATE VIEW "drawn_sensitivity" AS /* drawn_sensitivity belongs to the study drawn */
+SELECT * FROM sojourn_5_sensitivity;
 COMMIT;
