@@ -91,6 +91,27 @@ def test_solve_gives_closed_forms_in_each_format(sojourn):
     assert re.search(r"^mtsf +10 +mean time", sojourn("solve", model).stdout, re.MULTILINE)
 
 
+def test_a_let_may_use_the_state_or_measures(sojourn):
+    """It is broken for 1/3 of an hour after each hour of work."""
+    text = """
+        model m
+        state working up
+        state broken down
+        let speed = 2 + broken
+        let loss = 8*down
+        let twice_the_cost = 2*cost
+        working -> broken rate 1
+        broken -> working rate speed
+        measure cost = average(loss) + 1
+        measure price = twice_the_cost
+    """
+    [row] = sojourn.csv("solve", sojourn.write("m.model", text))
+    assert list(row)[3:] == ["cost", "price"]
+    assert [float(row["cost"]), float(row["price"])] == pytest.approx([3, 6], rel=1e-14)
+    sojourn.write("m.model", text + "measure bare = loss")
+    assert "'loss' depends on the state" in sojourn("solve", "m.model", status=2).stderr
+
+
 def test_solve_takes_points_and_goes_on_past_a_failure(sojourn):
     model = sojourn.write("toy.model", TOY)
     sojourn.write("p.csv", "Case,X,n\nfirst,2,3\n=second,-1,\nthird,4,5\n")

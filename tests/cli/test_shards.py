@@ -192,6 +192,13 @@ def test_rows_laid_out_by_another_version_are_not_added_to(sojourn, change):
     assert "already done" in sojourn.study(STUDY, "--db", old, status=3).stdout
 
 
+def test_a_partial_merge_succeeds_with_a_warning(sojourn):
+    first, _ = run_shards(sojourn, 'study s\nuse "toy.model"\nvary x = 1, 2, 3, 4\n', 2)
+    assert "missing shards (of 2): 2" in sojourn("merge", first, "--quiet", status=0).stderr
+    assert [(row["status"], row["evaluated"]) for row in sojourn.csv("list")] == [
+        ("unfinished", "2")]
+
+
 @pytest.mark.parametrize("column, advice", [("vector_path", "last bits"), ("version", "--again")])
 def test_rows_of_mixed_origin_are_noted_once(sojourn, column, advice):
     parts = run_shards(sojourn, STUDY, 3)
