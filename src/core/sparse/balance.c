@@ -141,18 +141,20 @@ bool sparse_balance(const SparseGraph *graph, long double *x, Error *error) {
     return ok;
 }
 
-// It is tried only where elimination is the alternative, and not again once it has been slow.
+// It is tried only where the alternative is elimination or levels, and not again once it has been
+// slow.
 static bool iterate_on(Balance *balance, const SparseGraph *graph, SparseMemory *memory,
                        bool *is_near, Error *error) {
     double size = (double)(graph_edge_count(graph) + 3 * graph->node_count);
-    if (memory->near_enough == 0 || !balance->has_eliminated || balance->shuns_roughness ||
-        balance->plan.work < 2 * SWEEPS_WORK * size)
+    bool is_dear = balance->has_eliminated ? balance->plan.work >= 2 * SWEEPS_WORK * size
+                                           : balance->progress.stage > 0;
+    if (memory->near_enough == 0 || !is_dear || balance->shuns_roughness)
         return true;
     Arena arena = {0};
     Progress progress = {.near_enough = memory->near_enough, .stage = 1, .work = 1};
-    bool ok =
-        graph_two_way(&arena, graph, &balance->graph, error) &&
-        iterate_balance(&balance->graph, balance->plan.work / 2, balance->x, &progress, error);
+    bool ok = graph_two_way(&arena, graph, &balance->graph, error) &&
+              iterate_balance(&balance->graph, fmin(balance->plan.work / 2, 2 * LEVELS_WORK * size),
+                              balance->x, &progress, error);
     arena_free(&arena);
     memory->work += progress.work;
     *is_near = progress.state == ITERATION_NEAR || progress.state == ITERATION_PROVED;

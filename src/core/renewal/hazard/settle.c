@@ -12,7 +12,8 @@
 #define WEIGHT_TOLERANCE 2e-11
 #define ROUGH_STRIDES 1e-4 // the tolerances of the first step and of the last
 #define FINE_STRIDES 1e-11
-#define EXACT_FROM 1e-9 // a change, below which the weights may not be rough
+#define STRIDES_NOISE 1e-9 // in a change
+#define ROUGHNESS 30       // a change, over the error that is left in the weights
 #define SURPRISE 2
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
@@ -169,8 +170,11 @@ static bool has_settled(const Settling *s, int64_t depth_before) {
 static bool step(Settling *s, bool *settled, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     int64_t depth_before = s->depth;
-    bool is_midway = s->last_change < NEAR && s->last_change > EXACT_FROM;
-    s->parts.near_enough = is_midway ? s->last_change / 300 : 0;
+    const Hazards *hazards = s->embedded->cycles.hazards;
+    bool is_midway =
+        s->last_change >
+        (hazards_have_strided(hazards) ? STRIDES_NOISE : 100 * hazard_tolerance(hazards));
+    s->parts.near_enough = is_midway ? fmin(s->last_change, 1) / ROUGHNESS : 0;
     if (!settling_weigh(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
         return false;
     choose_felt(s, felt_depth(s));
