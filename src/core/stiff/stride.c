@@ -82,17 +82,24 @@ static bool add_term(Taking *taking, double pole) {
                                                   (double)((3 + stride->ages.outputs) * count));
 }
 
-// Beside each state's scale.
-static double size_of(const Taking *taking, const double *vector) {
+// Beside each state's scale. A state below the floor may have that share of its own chance before
+// it draws on the allowance that those states have in common.
+static double size_beyond(const Taking *taking, const double *vector, double share) {
     const Strider *strider = taking->strider;
     double most = 0, below_floor = 0, sum = 0;
+    share = share > 0 && taking->time > 0 ? share / taking->time / taking->floor : 0;
     for (size_t i = 0; i < strider->shifted->count; i++) {
         double size = fabs(vector[i]) / strider->scale[i];
         most = greater(size, most);
-        below_floor += strider->scale[i] == taking->floor ? size : 0;
+        double own = share * fabs(strider->outputs[i]);
+        below_floor += strider->scale[i] == taking->floor ? greater(size - own, 0) : 0;
         sum += size;
     }
     return isnan(sum) ? INFINITY : greater(most, below_floor);
+}
+
+static double size_of(const Taking *taking, const double *vector) {
+    return size_beyond(taking, vector, 0);
 }
 
 // A term at the least pole is the rest's mean effect over the stretch, and so the error. `fastest`
@@ -164,7 +171,8 @@ StrideOutcome stride_take(Stride *stride, Strider *strider, double floor, Work *
         if (!gauge_error(&taking, &error, &fastest))
             return STRIDE_FAILED;
         if (error <= strider->tolerance)
-            return finish(&taking, size_of(&taking, strider->doubt) <= strider->tolerance);
+            return finish(&taking, size_beyond(&taking, strider->doubt, strider->tolerance) <=
+                                       strider->tolerance);
         if (error < record / 10) {
             record = error;
             rounds = 0;
