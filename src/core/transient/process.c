@@ -1,5 +1,7 @@
 #include "core/transient/process.h"
 
+#include "core/transient/idle.h"
+
 #include <math.h>
 
 enum { UNSEEN = 0 };
@@ -8,6 +10,7 @@ typedef struct {
     const Question *question;
     QueryKind kind;
     const ChainQuery *query;
+    uint64_t running;          // the general clocks that are not idle
     double rates[CLOCK_LIMIT]; // of the exponential clocks
     uint32_t *number;          // of each of the chain's states in the process, plus one
     uint32_t *origin;          // the chain's state for each of the process's
@@ -41,20 +44,20 @@ static void add_edges(Builder *builder, Process *process, uint32_t from) {
     const Question *question = builder->question;
     const Chain *chain = question->chain;
     const State *state = &chain->states.items[builder->origin[from]];
-    process->clocks[from] = state->clocks & question->general;
+    process->clocks[from] = state->clocks & builder->running;
     for (uint32_t m = 0; m < state->move_count; m++) {
         const Move *move = &chain->moves.items[state->first_move + m];
         int clock = chain_rule(chain, move)->clock;
         Edge edge = {.clock = -1, .weight = question->values[move->weight]};
-        if (clock >= 0 && (question->general >> clock & 1))
+        if (clock >= 0 && (builder->running >> clock & 1))
             edge.clock = (int16_t)clock;
         else if (clock >= 0)
-            edge.weight *= builder->rates[clock];
+            edge.weight *= question->general >> clock & 1 ? 0 : builder->rates[clock];
         if (!(edge.weight > 0))
             continue;
         edge.to = reach(builder, process, move->to);
         edge.keeps = edge.to != PROCESS_LOST && edge.to != process->goal &&
-                     (chain_kept_clocks(chain, builder->origin[from], move) & question->general);
+                     (chain_kept_clocks(chain, builder->origin[from], move) & builder->running);
         if (edge.to != from || (process->clocks[from] && !edge.keeps))
             process->edges[process->first[from + 1]++] = edge;
     }
@@ -151,6 +154,7 @@ bool process_build(Process *process, const Question *question, Arena *arena) {
         distributions[c] = chain_distribution(chain, c, question->values);
         builder.rates[c] = distribution_exponential_rate(&distributions[c]);
     }
+    builder.running = question->general & ~idle_clocks(question, distributions);
     if (reach(&builder, process, 0) == PROCESS_LOST)
         return true;
     for (uint32_t i = 0; i < process->count; i++) {

@@ -60,5 +60,10 @@ bool process_region(Region *region, const Process *process, const uint32_t *numb
 // The race of those clocks. `room` holds it, and has CLOCK_LIMIT places.
 Race process_race(const Process *process, uint64_t clocks, Distribution *room);
 
+// Whether the mean is an integral over time: of the reward, or of the rate into the goal.
+static inline bool process_accumulates(const Process *process) {
+    return process->integrated || process->goal != PROCESS_LOST;
+}
+
 // The sum of a state's rates.
 long double process_rate_out(const Process *process, size_t state);
