@@ -90,6 +90,16 @@ static double complex total_where_failed(const double complex *values, size_t pa
     return sum;
 }
 
+typedef struct {
+    const double complex *weights; // by term: of the time spent, then of the firings
+    double complex fired[STATES];
+} Firings;
+
+static void add_firings(void *context, size_t number, const double complex *term) {
+    Firings *firings = context;
+    add_multiple(STATES, firings->fired, firings->weights[2 * number + 1], term);
+}
+
 // A gamma clock of shape a and scale b has the transform (1 + b s)^-a.
 static void a_replay_gives_the_transform_under_a_density_that_is_infinite_at_zero(void **unused) {
     (void)unused;
@@ -98,16 +108,19 @@ static void a_replay_gives_the_transform_under_a_density_that_is_infinite_at_zer
         (Distribution){.family = family_find("gamma"), .parameters = {shape, scale}}, INFINITY);
     Replay replay;
     assert_true(replay_prepare(&replay, &f->course, &f->work));
-    double complex s = CMPLX(2e-5, 7e-4), totals[2], starts[STATES] = {1}, fired[STATES] = {0};
-    replay_tune(&replay, (Discount){.s = s}, totals, &f->work);
-    replay_run(&replay, starts, (double complex *[]){NULL, fired});
+    double complex s = CMPLX(2e-5, 7e-4), totals[2], starts[STATES] = {1};
+    double complex *weights = WORK_NEW(&f->work, double complex, 2 * replay.term_count);
+    assert_non_null(weights);
+    replay_tune(&replay, (Discount){.s = s}, weights, totals, &f->work);
+    Firings firings = {.weights = weights};
+    replay_run(&replay, starts, (Onlooker){add_firings, &firings});
     double complex whole = cpow(1 + scale * s, -shape);
     assert_true(cabs(totals[1] - whole) <= 1e-9 * cabs(whole));
     for (size_t part = 0; part < PARTS; part++) {
         double both = failure_rate(part) + repair_rate(part);
         double complex want =
             failure_rate(part) / both * (whole - cpow(1 + scale * (s + both), -shape));
-        assert_true(cabs(total_where_failed(fired, part) - want) <= 1e-8 * cabs(want));
+        assert_true(cabs(total_where_failed(firings.fired, part) - want) <= 1e-8 * cabs(want));
     }
     release(f);
 }

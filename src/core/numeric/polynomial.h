@@ -1,12 +1,7 @@
 // Polynomials on [-1, 1], held as sums of Legendre polynomials P(n).
 #pragma once
 
-#include <complex.h>
-#include <stddef.h>
-
-#ifndef CMPLX // glibc hides it from Clang
-#define CMPLX(real, imaginary) __builtin_complex((double)(real), (double)(imaginary))
-#endif
+#include "core/numeric/pair.h"
 
 enum {
     GAUSS = 16, // nodes of the quadrature rule, and terms in a piece of a kernel

@@ -11,24 +11,27 @@ static size_t count_terms(const Course *course) {
 
 bool replay_prepare(Replay *replay, const Course *course, Work *work) {
     size_t count = course->shifted.count, terms = count_terms(course);
-    *replay = (Replay){course, WORK_NEW(work, double complex, terms *(course->width + 1)),
-                       WORK_NEW(work, Pair, count), WORK_NEW(work, Pair, count),
+    *replay = (Replay){course,
+                       terms,
+                       WORK_NEW(work, double, terms),
+                       WORK_NEW(work, Pair, count),
+                       WORK_NEW(work, Pair, count),
                        WORK_NEW(work, Pair, count)};
-    return replay->weights && replay->rest && replay->term && replay->end;
+    return replay->lasts && replay->rest && replay->term && replay->end;
 }
 
 // A stride's first profile is 1 throughout.
-void replay_tune(Replay *replay, Discount discount, double complex *totals, Work *work) {
+void replay_tune(Replay *replay, Discount discount, double complex *weights, double complex *totals,
+                 Work *work) {
     const Course *course = replay->course;
-    double complex *weights = replay->weights;
+    double *last = replay->lasts;
     memset(totals, 0, course->width * sizeof *totals);
     for (size_t i = 0; i < course->strides.count; i++) {
         Stride *stride = course->strides.items[i];
         const double *poles = stride->poles.items;
         profiles_begin(&stride->profiles, discount);
-        for (size_t k = 0; k < stride->poles.count; k++, weights += course->width + 1) {
-            weights[course->width] =
-                profiles_next(&stride->profiles, poles[k], poles[0] - poles[k], weights).last;
+        for (size_t k = 0; k < stride->poles.count; k++, weights += course->width) {
+            *last++ = profiles_next(&stride->profiles, poles[k], poles[0] - poles[k], weights).last;
             for (size_t j = 0; k == 0 && j < course->width; j++)
                 totals[j] += weights[j];
         }
@@ -36,36 +39,32 @@ void replay_tune(Replay *replay, Discount discount, double complex *totals, Work
     }
 }
 
-static void add_term(Replay *replay, double pole, double node, const double complex *weights,
-                     double complex **outputs) {
+static void find_term(Replay *replay, double pole, double node, double last) {
     const Course *course = replay->course;
     size_t count = course->shifted.count;
     Pair *restrict rest = replay->rest, *restrict term = replay->term, *restrict end = replay->end;
     for (size_t i = 0; i < count; i++)
         term[i] = (pole - node) * rest[i];
     substitution_run(shifted_factors(&course->shifted, pole), term);
-    double last = creal(weights[course->width]);
     for (size_t i = 0; i < count; i++) {
         rest[i] -= term[i];
         end[i] += last * term[i];
     }
-    for (size_t j = 0; j < course->width; j++)
-        if (outputs[j])
-            add_multiple(count, outputs[j], weights[j], (const double complex *)term);
 }
 
-void replay_run(Replay *replay, const double complex *starts, double complex **outputs) {
+void replay_run(Replay *replay, const double complex *starts, Onlooker onlooker) {
     const Course *course = replay->course;
-    size_t size = course->shifted.count * sizeof *starts;
-    const double complex *weights = replay->weights;
+    size_t size = course->shifted.count * sizeof *starts, number = 0;
     memcpy(replay->end, starts, size);
     for (size_t i = 0; i < course->strides.count; i++) {
         const Stride *stride = course->strides.items[i];
         const double *poles = stride->poles.items;
         memcpy(replay->rest, replay->end, size);
         memset(replay->end, 0, size);
-        for (size_t k = 0; k < stride->poles.count; k++, weights += course->width + 1)
-            add_term(replay, poles[k], poles[0] - poles[k], weights, outputs);
+        for (size_t k = 0; k < stride->poles.count; k++, number++) {
+            find_term(replay, poles[k], poles[0] - poles[k], replay->lasts[number]);
+            onlooker.see(onlooker.context, number, (const double complex *)replay->term);
+        }
     }
 }
 

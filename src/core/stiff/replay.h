@@ -5,18 +5,20 @@
 #include "core/stiff/course.h"
 
 typedef struct {
-    const Course *course;    // it kept its strides, and does not iterate
-    double complex *weights; // for each term: one for each output, then its profile's last value
+    const Course *course; // it kept its strides, and does not iterate
+    size_t term_count;
+    double *lasts; // by term: its profile's value at the end of its stride
     Pair *rest, *term, *end;
 } Replay;
 
 bool replay_prepare(Replay *replay, const Course *course, Work *work);
 
-// `totals` is set to each output's weight, over all states.
-void replay_tune(Replay *replay, Discount discount, double complex *totals, Work *work);
+// Sets each term's weight in each output. `totals` is set to each output's weight, over all states.
+void replay_tune(Replay *replay, Discount discount, double complex *weights, double complex *totals,
+                 Work *work);
 
-// Adds to each output that is not NULL.
-void replay_run(Replay *replay, const double complex *starts, double complex **outputs);
+// It must have been tuned.
+void replay_run(Replay *replay, const double complex *starts, Onlooker onlooker);
 
-// Of one run.
+// Of one run, with the sum of the terms into each output.
 double replay_effort(const Course *course);

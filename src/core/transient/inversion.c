@@ -35,25 +35,30 @@ static double height_at(Inversion *inversion, double x) {
     return value >= 0 ? x + log(value + least_sound(inversion)) : INFINITY;
 }
 
-// The height is convex. Strides double while they lead down, then halve to one unit.
+// The height is convex. Strides double while they lead down, then halve to one unit; but the saddle
+// is most often 2. At `low` and `high` the height is known to be greater than at the best so far.
 static void find_saddle(Inversion *inversion, double least) {
     inversion->saddle = 1;
     inversion->height = height_at(inversion, 1);
+    double low = -INFINITY, high = INFINITY;
     bool growing = true;
     for (int stride = 1, way = 1; stride >= 1 && stride < 1 << 16;) {
         bool moved = false;
         for (int side = 0; side < 2 && !moved && inversion->height > least; side++) {
-            double x = inversion->saddle + way * stride, height = height_at(inversion, x);
+            double x = inversion->saddle + way * stride;
+            double height = x > low && x < high ? height_at(inversion, x) : INFINITY;
             moved = height < inversion->height;
             if (moved) {
+                *(way > 0 ? &low : &high) = inversion->saddle;
                 inversion->saddle = x;
                 inversion->height = height;
             } else {
+                *(way > 0 ? &high : &low) = way > 0 ? fmin(high, x) : fmax(low, x);
                 way = -way;
             }
         }
         growing &= moved;
-        stride = growing ? 2 * stride : moved ? stride : stride / 2;
+        stride = growing && inversion->saddle != 2 ? 2 * stride : moved ? stride : stride / 2;
     }
 }
 
@@ -119,17 +124,26 @@ static double agreement_for(const Inversion *inversion, const Series *series, do
     return share > 0 ? fmin(tolerance, 1e-6 * share) : tolerance;
 }
 
+// With terms midway too, the first alias is exp(-4x) f(5t), so the line can be half as far from the
+// saddle. That loses half as many digits. It pays where new terms are cheap and accuracy is dear.
 static bool sum_series(Inversion *inversion, double needed, Work *work, double *mean) {
     const Kernel *kernel = inversion->transform.kernel;
+    Excursions *excursions = &inversion->transform.excursions;
+    bool has_halves = excursions->may_reuse && needed <= 1;
     double x = line_for(inversion, needed), before = work->effort;
+    if (has_halves) {
+        excursions->ease = exp((x - inversion->saddle) / 2) / 3;
+        x = (x + inversion->saddle) / 2;
+    }
+    excursions->walker.ease = excursions->ease;
     Series series;
-    inversion->transform.excursions.walker.ease = 1;
-    if (!series_begin(&series, &inversion->transform, x) ||
+    if (!series_begin(&series, &inversion->transform, x, has_halves) ||
         !(series.first > least_sound(inversion)))
         return false;
     Limit limit = {0};
     double steady_from = 0;
-    double noise = kernel->ticks ? kernel->tolerance * kernel->tolerance / 100 : 1e-16; // in a term
+    double noise = // in a term
+        kernel->ticks ? excursions->ease * kernel->tolerance * kernel->tolerance / 100 : 1e-16;
     // Where terms are dear, close lengths must do, unless the sums need extrapolating.
     double growth =
         kernel->ticks && (!kernel->scales->rough || needed <= 1) ? CLOSE_GROWTH : GROWTH;

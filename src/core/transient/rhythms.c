@@ -133,7 +133,7 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
         double end = fmin(standard.stretch * term, highest);
         if (!pivot_stays_clear(inversion, term, end)) {
             // An integral's terms are divided by their frequency, and so are their errors.
-            bool is_integrated = transform->kernel->process->integrated;
+            bool is_integrated = process_accumulates(transform->kernel->process);
             transform->excursions.walker.ease =
                 300 * (is_integrated ? fmax(M_PI * term / fmax(series.x, 1), 1) : 1);
             last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));

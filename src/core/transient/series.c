@@ -21,18 +21,19 @@ static bool delays_are_short(const Kernel *kernel) {
     return longest_path < kernel->process->time / 4;
 }
 
-bool series_begin(Series *series, Transform *transform, double x) {
+bool series_begin(Series *series, Transform *transform, double x, bool has_halves) {
     const Kernel *kernel = transform->kernel;
     bool may_leap = kernel->process->all_clocks && !kernel->ticks && delays_are_short(kernel);
-    if (!(creal(series_value(transform, x, TRANSFORM_REAL)) > 0))
+    if (!has_halves && !(creal(series_value(transform, x, TRANSFORM_REAL)) > 0))
         return false;
     *series = (Series){.transform = transform,
+                       .has_halves = has_halves,
                        .x = x,
                        .first = creal(series_value(transform, x, TRANSFORM_COMPLEX)),
                        .reached = 1,
                        .total = 0.5,
                        .next_leap = may_leap ? FIRST_LEAP : INFINITY};
-    return WORK_PUSH(transform->work, &series->terms, (Term){0, 0.5});
+    return WORK_PUSH(transform->work, &series->terms, (Term){0, has_halves ? 0.25 : 0.5});
 }
 
 static double complex g_at(const Series *series, double index, TransformMode mode) {
@@ -46,8 +47,9 @@ static double fade(double along) {
 }
 
 static bool add_term(Series *series, double index, double weight) {
+    static const double complex phases[] = {1, I, -1, -I};
     double complex value =
-        (fmod(index, 2) == 0 ? weight : -weight) * g_at(series, index, TRANSFORM_SERIES);
+        times(weight * phases[(size_t)fmod(2 * index, 4)], g_at(series, index, TRANSFORM_SERIES));
     double size = cabs(value), blur = size * index * DBL_EPSILON / 10; // a peak is 3 terms wide
     series->total += size;
     series->blur += series->landed > 0 ? blur * blur : 0;
@@ -97,6 +99,9 @@ bool series_extend(Series *series, double until) {
         }
         series->reached = leaps ? end : start;
     }
+    if (series->has_halves)
+        return add_term(series, series->reached - 0.5, 0.5) &&
+               add_term(series, series->reached++, 0.5);
     return add_term(series, series->reached++, 1);
 }
 

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     Transform *transform;
+    bool has_halves; // there are terms midway between the whole indices too
     double x, first; // where the line meets the real axis, and g there; terms are in units of it
     ARRAY(Term) terms;
     double reached;   // the index of the next term
@@ -28,7 +29,7 @@ enum { SERIES_FADE = 42 }; // terms over which a fade leaves 1e-15 of a smooth g
 // F / t at x / t, where F is the transform of the mean reward, or of its integral over t.
 double complex series_value(Transform *transform, double complex x, TransformMode mode);
 
-bool series_begin(Series *series, Transform *transform, double x);
+bool series_begin(Series *series, Transform *transform, double x, bool has_halves);
 
 // Fits a polynomial to g on a stretch. A pole that adds a share r of the answer leaves at least
 // about r / width in its last terms. Returns that r.

@@ -6,11 +6,12 @@ static const double SELDOM = 200;        // visits to another state for each one
 static const double WORTH_CALMING = 400; // a radius, times the horizon
 static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
 static const double MUCH_GROWTH = 10;
+static const double FAR_TOO_LONG = 1e4;     // the time of a leg, over the horizon
 static const double LONG_SERIES = 140;      // terms, after which they are sampled
 static const double SAMPLING_ERROR = 1e-11; // in a term, beside the first
 
 bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {
-    *excursions = (Excursions){.leg_count = 1};
+    *excursions = (Excursions){.leg_count = 1, .ease = 1, .may_reuse = kernel->ticks->groups.count};
     Walker *walker = &excursions->walker;
     return walker_prepare(walker, kernel, work) &&
            leg_prepare(excursions->legs, walker, walker->sweep.anchor) &&
@@ -19,6 +20,8 @@ bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work
 
 void excursions_free(Excursions *excursions) {
     walker_free(&excursions->walker);
+    for (size_t i = 0; i < LEGS; i++)
+        reuse_free(&excursions->reuses[i]);
 }
 
 static double complex ending_of(SweepTotals totals, double complex s) {
@@ -29,37 +32,52 @@ static bool is_rough(TransformMode mode) {
     return mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT;
 }
 
+static bool reuses(const Excursions *excursions, size_t leg) {
+    return excursions->may_reuse && !excursions->reuses[leg].is_futile;
+}
+
+static bool run_leg(Excursions *excursions, size_t i, TransformMode mode, SweepTotals *totals) {
+    Walker *walker = &excursions->walker;
+    Leg *leg = mode == TRANSFORM_MAJORANT ? &excursions->majorants[i] : &excursions->legs[i];
+    if (!is_rough(mode) && reuses(excursions, i))
+        return reuse_solve(&excursions->reuses[i], leg, walker, mode, 1, totals);
+    if (!sweep_tune_stays(&walker->sweep, mode) ||
+        !(is_rough(mode) ? leg_solve_roughly : leg_solve)(leg, walker, walker->sweep.s, mode))
+        return false;
+    *totals = sweep_totals(&walker->sweep);
+    return true;
+}
+
 static bool run_legs(Excursions *excursions, double complex s, TransformMode mode,
                      SweepTotals totals[LEGS]) {
     Walker *walker = &excursions->walker;
-    Leg *legs = mode == TRANSFORM_MAJORANT ? excursions->majorants : excursions->legs;
-    bool rough = is_rough(mode);
     size_t first = walker->kernel->stage == STAGE_APPROACH ? excursions->leg_count - 1 : 0;
-    for (size_t i = first; i < excursions->leg_count && !rough; i++)
-        if (legs[i].tolerance == 0 && (!sweep_tune(&walker->sweep, creal(s), TRANSFORM_REAL) ||
-                                       !leg_find_tolerance(&legs[i], walker, creal(s))))
+    for (size_t i = first; i < excursions->leg_count && !is_rough(mode); i++)
+        if (excursions->legs[i].tolerance == 0 && !leg_find_tolerance(&excursions->legs[i], walker))
             return false;
-    if (!sweep_tune(&walker->sweep, s, mode))
-        return false;
-    for (size_t i = first; i < excursions->leg_count; i++) {
-        if (!(rough ? leg_solve_roughly : leg_solve)(&legs[i], walker, s, mode))
+    sweep_tune_clocks(&walker->sweep, s, mode);
+    for (size_t i = first; i < excursions->leg_count; i++)
+        if (!run_leg(excursions, i, mode, &totals[i]))
             return false;
-        totals[i] = sweep_totals(&walker->sweep);
-    }
     return true;
 }
 
 // At the frequency of a rhythm the pivot's sum cancels, and the first leg needs more digits.
 static bool mind_cancelling(Excursions *excursions, double complex s, SweepTotals *totals) {
+    Walker *walker = &excursions->walker;
     SweepTotals real = excursions->real;
     double pivot = cabs(ending_of(*totals, s));
     double size = cabs(totals->reward) / cabs(real.reward) * excursions->real_pivot / pivot;
     double factor = size * (cabs(s) * cabs(real.time) + cabs(real.lost)) / pivot;
     if (!(factor > 2))
         return true;
-    if (!leg_refine(excursions->legs, &excursions->walker, factor))
+    if (reuses(excursions, 0))
+        return reuse_solve(excursions->reuses, excursions->legs, walker, TRANSFORM_COMPLEX, factor,
+                           totals);
+    if (!sweep_tune_stays(&walker->sweep, TRANSFORM_COMPLEX) ||
+        !leg_refine(excursions->legs, walker, factor))
         return false;
-    *totals = sweep_totals(&excursions->walker.sweep);
+    *totals = sweep_totals(&walker->sweep);
     return true;
 }
 
@@ -97,7 +115,7 @@ static void note_real(Excursions *excursions, const Sample *sample, double s) {
 static bool add_samples(Excursions *excursions, double real, double index) {
     Samples *samples = &excursions->samples;
     Walker *walker = &excursions->walker;
-    walker->ease = fmin(2 * excursions->real_pivot, 1);
+    walker->ease = excursions->ease * fmin(2 * excursions->real_pivot, 1);
     for (double wanted = samples_wanted(samples, index); !isnan(wanted);
          wanted = samples_wanted(samples, index)) {
         double complex s = CMPLX(real, M_PI * wanted / walker->kernel->process->time);
@@ -120,13 +138,13 @@ static bool samples_hold(Excursions *excursions, double real, double index) {
     return run_legs(excursions, s, TRANSFORM_COMPLEX, found.legs) &&
            cabs(whole_of(excursions, &found, s, TRANSFORM_COMPLEX) -
                 whole_of(excursions, &guessed, s, TRANSFORM_COMPLEX)) <=
-               SAMPLING_ERROR * excursions->real_whole;
+               SAMPLING_ERROR * excursions->ease * excursions->real_whole;
 }
 
 // False if the term must be found by itself. Samples that prove too far apart are taken closer.
 static bool interpolate(Excursions *excursions, double complex s, double complex *whole) {
     Samples *samples = &excursions->samples;
-    double index = round(cimag(s) * excursions->walker.kernel->process->time / M_PI);
+    double index = round(2 * cimag(s) * excursions->walker.kernel->process->time / M_PI) / 2;
     while (index >= LONG_SERIES && samples->spacing >= 2) {
         if (add_samples(excursions, creal(s), index)) {
             Sample best = samples_interpolate(samples, index, 0);
@@ -134,7 +152,7 @@ static bool interpolate(Excursions *excursions, double complex s, double complex
             excursions->walker.sweep.work->effort -= 2000;
             *whole = whole_of(excursions, &best, s, TRANSFORM_SERIES);
             if (cabs(*whole - whole_of(excursions, &other, s, TRANSFORM_SERIES)) <=
-                    SAMPLING_ERROR * excursions->real_whole &&
+                    SAMPLING_ERROR * excursions->ease * excursions->real_whole &&
                 samples_hold(excursions, creal(s), index))
                 return true;
         }
@@ -145,7 +163,7 @@ static bool interpolate(Excursions *excursions, double complex s, double complex
 
 // An integral's terms are divided by s, and so are their errors. Those must still fall, to add up.
 static double ease_of_term(const Excursions *excursions, double complex s) {
-    bool is_integrated = excursions->walker.kernel->process->integrated;
+    bool is_integrated = process_accumulates(excursions->walker.kernel->process);
     return is_integrated ? pow(cabs(s) / creal(s), 0.6) : 1;
 }
 
@@ -155,7 +173,7 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
         return whole;
     Sample sample = {0};
     if (mode == TRANSFORM_SERIES)
-        excursions->walker.ease = ease_of_term(excursions, s);
+        excursions->walker.ease = excursions->ease * ease_of_term(excursions, s);
     if (!run_legs(excursions, s, mode, sample.legs))
         return NAN;
     if (mode == TRANSFORM_REAL)
@@ -164,6 +182,17 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
         return NAN;
     excursions->pivot = pivot_of(excursions, &sample, s, mode);
     return whole_of(excursions, &sample, s, mode);
+}
+
+void excursions_stop_reusing(Excursions *excursions) {
+    for (size_t i = 0; i < excursions->leg_count; i++)
+        if (reuses(excursions, i) && excursions->reuses[i].subspace.sweep) {
+            SweepTotals totals;
+            subspace_solve(&excursions->reuses[i].subspace, &totals);
+            subspace_starts(&excursions->reuses[i].subspace, excursions->legs[i].starts);
+            excursions->legs[i].last_mode = TRANSFORM_REAL; // so that there is no forecast
+        }
+    excursions->may_reuse = false;
 }
 
 // By Markov's inequality, as in prune.c, tick k comes by the time t with a chance of at most e
@@ -181,9 +210,10 @@ static void shorten_terms(Excursions *excursions, double repeats) {
         for (size_t c = 0; c < CLOCK_LIMIT; c++)
             excursions->starts[c] += group->clocks >> c & 1 ? starts : 0;
         size_t *terms = &sweep->terms[g];
-        while (*terms > 1 && M_E * starts * group->pace *
-                                     creal(sweep->weights[g][(*terms - 2) * group->outputs]) <=
-                                 allowed)
+        while (!group->course && *terms > 1 &&
+               M_E * starts * group->pace *
+                       creal(sweep->weights[g][(*terms - 2) * group->outputs]) <=
+                   allowed)
             --*terms;
     }
 }
@@ -213,6 +243,15 @@ bool excursions_adapt(Excursions *excursions) {
            leg_prepare(excursions->majorants, walker, busiest);
 }
 
+// Left of the last real s. A sum that diverges would take a thousand sweeps to overflow.
+static bool run_left(Excursions *excursions, double s, SweepTotals totals[LEGS]) {
+    Walker *walker = &excursions->walker;
+    walker->too_long = FAR_TOO_LONG * walker->kernel->process->time;
+    bool done = run_legs(excursions, s, TRANSFORM_REAL, totals);
+    walker->too_long = 0;
+    return done;
+}
+
 // A rhythm is a zero of the pivot, and so of T, the transform of the time spent on an excursion.
 // But |T(s) - T(0)| is at most T(-|s|) - T(0), so there is none while that is well below T(0).
 double excursions_calm_radius(Excursions *excursions) {
@@ -222,8 +261,7 @@ double excursions_calm_radius(Excursions *excursions) {
         return 0;
     for (int tries = 0; tries < 3 && radius * kernel->process->time > WORTH_CALMING; tries++) {
         SweepTotals totals[LEGS] = {0};
-        if (run_legs(excursions, -radius, TRANSFORM_REAL, totals) &&
-            creal(totals[0].time) < 1.5 * usual)
+        if (run_left(excursions, -radius, totals) && creal(totals[0].time) < 1.5 * usual)
             return radius;
         radius /= 8;
     }
@@ -234,7 +272,7 @@ double excursions_calm_radius(Excursions *excursions) {
 double excursions_pivot_drift(Excursions *excursions, double saddle, double left) {
     SweepTotals totals[LEGS] = {0};
     if (excursions->walker.kernel->stage != STAGE_WHOLE || !excursions->by_sum ||
-        !run_legs(excursions, left, TRANSFORM_REAL, totals) ||
+        !run_left(excursions, left, totals) ||
         !(creal(totals[0].reward) < MUCH_GROWTH * creal(excursions->real.reward)) ||
         !(creal(totals[1].reward) < MUCH_GROWTH * excursions->real_whole))
         return NAN;

@@ -21,18 +21,6 @@ double gmres_length(size_t count, const double complex *vector, const double *un
     return sqrt(sum);
 }
 
-// The sum of conj(a) b.
-static double complex inner_product(size_t count, const double complex *a,
-                                    const double complex *b) {
-    const Pair *left = (const Pair *)a, *right = (const Pair *)b;
-    Pair straight = {0}, crossed = {0};
-    for (size_t i = 0; i < count; i++) {
-        straight += left[i] * right[i];
-        crossed += left[i] * (Pair){right[i][1], right[i][0]};
-    }
-    return CMPLX(straight[0] + straight[1], crossed[0] - crossed[1]);
-}
-
 static double normalize(size_t count, double complex *vector) {
     double length = sqrt(creal(inner_product(count, vector, vector)));
     double factor = length > 0 ? 1 / length : 0;

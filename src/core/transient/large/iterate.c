@@ -48,13 +48,17 @@ static bool confirm_strides(Inversion *inversion, double mean, Work *work) {
     Kernel finer = *transform->kernel;
     finer.strides.tolerance /= 100;
     Sweep other;
-    bool agree = build_ticks(&finer, work) && sweep_prepare(&other, &finer, work) &&
-                 creal(series_value(transform, inversion->saddle, TRANSFORM_REAL)) > 0;
+    bool is_ready = transform->excursions.legs[0].line == inversion->saddle / inversion->time;
+    bool agree =
+        build_ticks(&finer, work) && sweep_prepare(&other, &finer, work) &&
+        (is_ready || creal(series_value(transform, inversion->saddle, TRANSFORM_REAL)) > 0);
     other.anchor = walker->sweep.anchor;
     walker->ease = 1000;
     for (size_t k = 0; agree && k < CONFIRMED_VALUES; k++) {
         double complex x = CMPLX(inversion->saddle, 3 * (double)k);
+        transform->excursions.may_reuse = is_ready;
         double complex value = series_value(transform, x, TRANSFORM_COMPLEX);
+        excursions_stop_reusing(&transform->excursions);
         swap(&walker->sweep, &other);
         double difference = cabs(series_value(transform, x, TRANSFORM_COMPLEX) - value);
         swap(&walker->sweep, &other);

@@ -155,7 +155,8 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
         sweep_run(sweep, leg->starts, leg->source, walker->later);
         memcpy(leg->starts, walker->later, size);
         double change = rescale(leg, walker, s), time = cabs(sweep_totals(sweep).time);
-        if (!isfinite(time) || (!real && time > 1e12 * walker->longest))
+        if (!isfinite(time) || (!real && time > 1e12 * walker->longest) ||
+            (walker->too_long > 0 && time > walker->too_long))
             return false;
         bool guides = round < (!real                       ? 1
                                : sweep->ticks->has_strides ? FEW_GUIDED_ROUNDS
@@ -174,9 +175,11 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
 }
 
 // Where the sum diverges, the equations have a solution with negative entries, or none. A majorant
-// that is slow to solve is near enough to that.
+// that is slow to solve is near enough to that. Where it cannot, such an entry is the noise of
+// strides, in a start that all but never happens.
 bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
     bool real = mode == TRANSFORM_REAL, known = real && creal(s) == leg->solved_at;
+    bool may_diverge = !real || creal(s) <= 0;
     leg->solved_at = NAN;
     leg->tolerance = 0;
     leg->last_mode = mode;
@@ -196,10 +199,11 @@ bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode
             return false;
         if (rescale(leg, walker, s) > 30)
             continue;
-        for (size_t i = 0; i < walker->gmres.count; i++)
+        for (size_t i = 0; may_diverge && i < walker->gmres.count; i++)
             if (creal(leg->starts[i]) < -leg->unit[i] / 2)
                 return false;
         leg->length = gmres_length(walker->gmres.count, leg->starts, leg->unit);
+        leg->line = creal(s);
         leg->solved_at = real ? creal(s) : NAN;
         walker->longest = real ? creal(sweep_totals(&walker->sweep).time) : walker->longest;
         return true;
@@ -209,8 +213,11 @@ bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode
 
 // A residual acts as a source. So an error of one part in every start is multiplied by the number
 // of starts on the way to a reward, or to the end, which a solution with that source shows.
-bool leg_find_tolerance(Leg *leg, Walker *walker, double s) {
-    surrogate_tune(&walker->surrogate, s, TRANSFORM_REAL);
+bool leg_find_tolerance(Leg *leg, Walker *walker) {
+    sweep_tune_clocks(&walker->sweep, leg->line, TRANSFORM_REAL);
+    if (!sweep_tune_stays(&walker->sweep, TRANSFORM_REAL))
+        return false;
+    surrogate_tune(&walker->surrogate, leg->line, TRANSFORM_REAL);
     sweep_run(&walker->sweep, leg->starts, leg->source, walker->later);
     SweepTotals once = sweep_totals(&walker->sweep);
     memcpy(walker->spare, leg->starts, walker->gmres.count * sizeof *leg->starts);
@@ -247,18 +254,28 @@ static bool polish(Walker *walker, Goal goal, double complex *starts) {
     return false;
 }
 
+double leg_goal(const Leg *leg, Walker *walker, double factor) {
+    double tolerance = walker->ease * leg->tolerance / factor, least = 5 * walker->rounding;
+    walker->is_strained |= 3 * tolerance < least;
+    return fmax(tolerance, least) * leg->length;
+}
+
+bool leg_improve(Leg *leg, Walker *walker, double enough) {
+    leg->solved_at = NAN;
+    surrogate_tune(&walker->surrogate, walker->sweep.s, TRANSFORM_COMPLEX);
+    Goal goal = {leg->source, leg->unit, enough, INFINITY, MOST_RESTARTS, GMRES_DEPTH};
+    return improve(walker, goal, leg->starts);
+}
+
 bool leg_refine(Leg *leg, Walker *walker, double factor) {
-    double tolerance = walker->ease * leg->tolerance / factor;
-    bool polishes = tolerance < 5 * ROUNDING && !walker->sweep.ticks->groups.count;
-    double least = polishes ? (double)LDBL_EPSILON : 5 * walker->rounding;
+    double tolerance = walker->ease * leg->tolerance / factor, least = (double)LDBL_EPSILON;
+    if (tolerance >= 5 * ROUNDING || walker->sweep.ticks->groups.count)
+        return leg_improve(leg, walker, leg_goal(leg, walker, factor));
     walker->is_strained |= 3 * tolerance < least;
     Goal goal = {leg->source, leg->unit,     fmax(tolerance, least) * leg->length,
                  INFINITY,    MOST_RESTARTS, GMRES_DEPTH};
-    if (!polishes)
-        return improve(walker, goal, leg->starts);
-    Goal first = goal;
-    first.enough = POLISHED_FROM * leg->length;
-    return improve(walker, first, leg->starts) && polish(walker, goal, leg->starts);
+    return leg_improve(leg, walker, POLISHED_FROM * leg->length) &&
+           polish(walker, goal, leg->starts);
 }
 
 // Transforms are smoother in the logarithm of s.
@@ -279,6 +296,5 @@ bool leg_solve(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
         return false;
     leg->last_s = s;
     leg->last_mode = mode;
-    surrogate_tune(&walker->surrogate, s, mode);
     return leg_refine(leg, walker, 1);
 }

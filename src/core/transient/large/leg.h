@@ -22,6 +22,7 @@ typedef struct {
     double ease;       // a factor on the tolerances
     double rounding;   // no residual is smaller, beside the solution
     bool is_strained;  // rounding has kept a residual well above its tolerance
+    double too_long;   // if it is not 0, a rough solution that spends more time is of no use
     double longest;    // the time spent on a leg at the last real s
 } Walker;
 
@@ -30,6 +31,7 @@ typedef struct {
     double *unit;     // by place: the starts at the last real s, or what is too few to matter
     double length;    // of those starts, in those units
     double tolerance; // on the residual, beside that length; 0 until it is known
+    double line;      // the real s of the units
     double solved_at; // the real s of the starts, or NaN
     Forecast forecast;
     double complex last_s; // and mode, of the solutions that it has
@@ -47,10 +49,17 @@ bool leg_prepare(Leg *leg, const Walker *walker, uint32_t from);
 // large enough to matter.
 bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode mode);
 
-// After that at a real s, prepares for the line through it.
-bool leg_find_tolerance(Leg *leg, Walker *walker, double s);
+// After that at a real s, prepares for the line through it and those to its right. This one tunes
+// the sweep itself.
+bool leg_find_tolerance(Leg *leg, Walker *walker);
 
 bool leg_solve(Leg *leg, Walker *walker, double complex s, TransformMode mode);
 
 // Goes on with that, to a tolerance that is smaller by a factor.
 bool leg_refine(Leg *leg, Walker *walker, double factor);
+
+// With clocks, the length of residual at which that would stop.
+double leg_goal(const Leg *leg, Walker *walker, double factor);
+
+// Improves the starts that the leg has, until the residual has that length.
+bool leg_improve(Leg *leg, Walker *walker, double enough);

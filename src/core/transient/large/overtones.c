@@ -11,7 +11,7 @@ static double narrowest_spike(const Kernel *kernel) {
     bool is_monotone = true;
     for (size_t i = 0; i < process->count; i++)
         is_monotone &= process->reward[i] == 1;
-    if (is_monotone || process->integrated || process->goal != PROCESS_LOST)
+    if (is_monotone || process_accumulates(process))
         return 0;
     double blur = scales->shortest, delay = fmod(process->time * (1 + 1e-12), scales->lattice);
     for (size_t i = 0; i < scales->echoes.count; i++) {

@@ -11,6 +11,7 @@ static const double FEW_SWEEPS = 30;
 // Factors serve for an s this far from their own, relatively; or that far, while they are new.
 static const double STALE = 0.6, VERY_STALE = 3;
 static const double LEAST_TIME = 1e-290;
+enum { MANY_PASSES = 10 };
 
 // `slot_of` has, for each place, the slot of the last rate from it.
 static uint32_t slot_from(Surrogate *surrogate, uint32_t to, uint32_t from, int *slot_of) {
@@ -204,6 +205,8 @@ void surrogate_strengthen(Surrogate *surrogate) {
                                      surrogate->from, effort, surrogate->sweep->work);
     if (surrogate->factors && !isnan(creal(surrogate->s)))
         factorize(surrogate);
+    // Long runs of GMRES cost more in their own arithmetic than further passes would.
+    surrogate->passes = surrogate->passes < MANY_PASSES ? MANY_PASSES : surrogate->passes;
 }
 
 // In the order in which the states were found, and back.

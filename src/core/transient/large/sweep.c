@@ -23,11 +23,12 @@ bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
         return false;
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
-        sweep->terms[g] = group->terms;
+        if (group->course && !replay_prepare(&sweep->replays[g], group->course, work))
+            return false;
+        sweep->terms[g] = group->course ? sweep->replays[g].term_count : group->terms;
         sweep->totals[g] = WORK_NEW(work, double complex, group->outputs);
-        sweep->weights[g] = WORK_NEW(work, double complex, kernel->rows.items[g].column_count);
-        if (!sweep->weights[g] || !sweep->totals[g] ||
-            (group->course && !replay_prepare(&sweep->replays[g], group->course, work)))
+        sweep->weights[g] = WORK_NEW(work, double complex, sweep->terms[g] * group->outputs);
+        if (!sweep->weights[g] || !sweep->totals[g])
             return false;
     }
     sweep->precise = WORK_NEW(work, long double complex, ticks->groups.count ? 0 : ticks->count);
@@ -46,7 +47,7 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
     if (group->course) {
         double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
         replay_tune(&sweep->replays[g], (Discount){s, until, sweep->columns.omits_atoms},
-                    sweep->totals[g], sweep->work);
+                    sweep->weights[g], sweep->totals[g], sweep->work);
         return;
     }
     columns_transform(&sweep->columns, g, s, mode);
@@ -60,11 +61,15 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
             sweep->totals[g][j] += sweep->weights[g][k * group->outputs + j];
 }
 
-bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode) {
-    const Ticks *ticks = sweep->ticks;
+void sweep_tune_clocks(Sweep *sweep, double complex s, TransformMode mode) {
     sweep->s = s;
-    for (size_t g = 0; g < ticks->groups.count; g++)
+    for (size_t g = 0; g < sweep->ticks->groups.count; g++)
         tune_group(sweep, g, s, mode);
+}
+
+bool sweep_tune_stays(Sweep *sweep, TransformMode mode) {
+    const Ticks *ticks = sweep->ticks;
+    double complex s = sweep->s;
     for (size_t place = 0; place < ticks->plain_count; place++) {
         double real = creal(s) + (double)ticks->out[place], size = hypot(real, cimag(s));
         // An approach ends at the anchor, and makes no stay there.
@@ -86,24 +91,17 @@ static inline Pair gather(const Inflows *inflows, uint32_t place, const double c
     return sum;
 }
 
-static double complex *outputs_of(const Sweep *sweep, const Group *group, size_t j) {
-    return sweep->outputs + (j ? group->firings + (j - 1) * group->count : group->first);
-}
-
-static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, bool needs_time) {
+void sweep_show_terms(Sweep *sweep, size_t g, const double complex *starts, Onlooker onlooker) {
     const Ticks *ticks = sweep->ticks;
     const Group *group = &ticks->groups.items[g];
     const Inflows kept = ticks->kept;
     uint32_t first = group->first, end = first + group->count;
-    size_t least = needs_time || group->leaves_at_rates ? 0 : 1;
-    double complex *outputs[1 + CLOCK_LIMIT];
-    outputs[0] = NULL;
-    for (size_t j = least; j < group->outputs; j++)
-        outputs[j] = memset(outputs_of(sweep, group, j), 0, group->count * sizeof *sweep->outputs);
-    if (group->course)
-        replay_run(&sweep->replays[g], starts + first, outputs);
-    const double complex *now = starts, *weights = sweep->weights[g];
-    for (size_t k = 0; k < sweep->terms[g]; k++, weights += group->outputs) {
+    if (group->course) {
+        replay_run(&sweep->replays[g], starts + first, onlooker);
+        return;
+    }
+    const double complex *now = starts;
+    for (size_t k = 0; k < sweep->terms[g]; k++) {
         if (k) {
             double complex *next = k % 2 ? sweep->next : sweep->now;
             const double *stay = ticks->stay;
@@ -112,9 +110,33 @@ static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, boo
                     stay[place] * ((const Pair *)now)[place] + gather(&kept, place, now);
             now = next;
         }
-        for (size_t j = least; j < group->outputs; j++)
-            add_multiple(group->count, outputs[j], weights[j], now + first);
+        onlooker.see(onlooker.context, k, now + first);
     }
+}
+
+typedef struct {
+    const Group *group;
+    const double complex *weights;
+    double complex *outputs;
+    size_t least; // of the group's outputs that are wanted
+} Summing;
+
+static void add_term(void *context, size_t number, const double complex *term) {
+    const Summing *summing = context;
+    const Group *group = summing->group;
+    const double complex *weights = summing->weights + number * group->outputs;
+    for (size_t j = summing->least; j < group->outputs; j++)
+        if (weights[j] != 0)
+            add_multiple(group->count, summing->outputs + group_output(group, j), weights[j], term);
+}
+
+static void run_clocks(Sweep *sweep, size_t g, const double complex *starts, bool needs_time) {
+    const Group *group = &sweep->ticks->groups.items[g];
+    Summing summing = {group, sweep->weights[g], sweep->outputs,
+                       needs_time || group->leaves_at_rates ? 0 : 1};
+    for (size_t j = summing.least; j < group->outputs; j++)
+        memset(sweep->outputs + group_output(group, j), 0, group->count * sizeof *sweep->outputs);
+    sweep_show_terms(sweep, g, starts, (Onlooker){add_term, &summing});
 }
 
 void sweep_arrive(const Sweep *sweep, const double complex *outputs, const double complex *source,

@@ -13,7 +13,7 @@ typedef struct {
 
     size_t *terms; // by group: how many are used
     Columns columns;
-    double complex **weights; // by group and column
+    double complex **weights; // by group, term and output
     double complex **totals;  // by group and output: the weights, summed over the terms
     Replay *replays;          // by group, for those with a course
     double complex *dwell;    // for each plain place, the transform of the time spent there
@@ -28,8 +28,13 @@ typedef struct {
 
 bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work);
 
-// False if s is real and so far below zero that a stay in a plain state has no transform.
-bool sweep_tune(Sweep *sweep, double complex s, TransformMode mode);
+// A run needs both of these. The second is false if s is real, and so far below zero that a stay in
+// a plain state has no transform.
+void sweep_tune_clocks(Sweep *sweep, double complex s, TransformMode mode);
+bool sweep_tune_stays(Sweep *sweep, TransformMode mode);
+
+// The terms of a group's series, which do not depend on s. Each is by place within the group.
+void sweep_show_terms(Sweep *sweep, size_t g, const double complex *starts, Onlooker onlooker);
 
 // `source` has starts that come from outside, by place, or is NULL. Only a sweep that has one
 // leaves every output.

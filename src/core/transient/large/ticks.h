@@ -29,6 +29,11 @@ typedef struct {
     Course *course; // if set, it takes the place of the terms, and the row is empty
 } Group;
 
+// Where the group's output j begins, among all outputs.
+static inline size_t group_output(const Group *group, size_t j) {
+    return j ? group->firings + (j - 1) * group->count : group->first;
+}
+
 // States are put in places: first the plain ones, which run no clock, and then group by group.
 // The first outputs are the times spent in the places.
 typedef struct Ticks {
