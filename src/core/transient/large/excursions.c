@@ -39,6 +39,7 @@ static bool reuses(const Excursions *excursions, size_t leg) {
 static bool run_leg(Excursions *excursions, size_t i, TransformMode mode, SweepTotals *totals) {
     Walker *walker = &excursions->walker;
     Leg *leg = mode == TRANSFORM_MAJORANT ? &excursions->majorants[i] : &excursions->legs[i];
+    leg->roughness = excursions->legs[i].roughness;
     if (!is_rough(mode) && reuses(excursions, i))
         return reuse_solve(&excursions->reuses[i], leg, walker, mode, 1, totals);
     if (!sweep_tune_stays(&walker->sweep, mode) ||
@@ -206,11 +207,11 @@ static void shorten_terms(Excursions *excursions, double repeats) {
         const Group *group = &ticks->groups.items[g];
         double starts = 0;
         for (uint32_t place = group->first; place < group->first + group->count; place++)
-            starts += repeats * (fabs(creal(leg->starts[place])) + LEG_ROUGH * leg->unit[place]);
+            starts += repeats * (fabs(creal(leg->starts[place])) + LEG_DOUBT * leg->unit[place]);
         for (size_t c = 0; c < CLOCK_LIMIT; c++)
             excursions->starts[c] += group->clocks >> c & 1 ? starts : 0;
         size_t *terms = &sweep->terms[g];
-        while (!group->course && *terms > 1 &&
+        while (leg->is_sure && !group->course && *terms > 1 &&
                M_E * starts * group->pace *
                        creal(sweep->weights[g][(*terms - 2) * group->outputs]) <=
                    allowed)
@@ -257,7 +258,7 @@ static bool run_left(Excursions *excursions, double s, SweepTotals totals[LEGS])
 double excursions_calm_radius(Excursions *excursions) {
     const Kernel *kernel = excursions->walker.kernel;
     double usual = creal(excursions->real.time), radius = 0.25 / usual;
-    if (kernel->stage == STAGE_APPROACH || kernel->process->decays)
+    if (kernel->stage == STAGE_APPROACH || kernel->process->decays || !excursions->legs[0].is_sure)
         return 0;
     for (int tries = 0; tries < 3 && radius * kernel->process->time > WORTH_CALMING; tries++) {
         SweepTotals totals[LEGS] = {0};
@@ -272,7 +273,7 @@ double excursions_calm_radius(Excursions *excursions) {
 double excursions_pivot_drift(Excursions *excursions, double saddle, double left) {
     SweepTotals totals[LEGS] = {0};
     if (excursions->walker.kernel->stage != STAGE_WHOLE || !excursions->by_sum ||
-        !run_left(excursions, left, totals) ||
+        !excursions->legs[0].is_sure || !run_left(excursions, left, totals) ||
         !(creal(totals[0].reward) < MUCH_GROWTH * creal(excursions->real.reward)) ||
         !(creal(totals[1].reward) < MUCH_GROWTH * excursions->real_whole))
         return NAN;
@@ -283,7 +284,7 @@ bool excursions_survey(Excursions *excursions, double s, double resolution) {
     Sweep *sweep = &excursions->walker.sweep;
     SweepTotals totals[LEGS] = {0};
     excursions->walker.resolution = resolution;
-    if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
+    if (!run_legs(excursions, s, TRANSFORM_REAL, totals) || !excursions->legs[0].is_sure)
         return false;
     double repeats = 1 / creal(ending_of(totals[0], s));
     for (size_t output = 0; output < sweep->ticks->output_count; output++)

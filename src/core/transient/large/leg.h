@@ -6,40 +6,23 @@
 #pragma once
 
 #include "core/transient/large/forecast.h"
-#include "core/transient/large/gmres.h"
-#include "core/transient/large/surrogate.h"
+#include "core/transient/large/walker.h"
 
-#define LEG_ROUGH 1e-4 // the residual of a rough solution, in each unit
-
-// What all the legs of one kernel share. It must not be moved.
-typedef struct {
-    const Kernel *kernel;
-    Sweep sweep;
-    Surrogate surrogate;
-    Gmres gmres;
-    double complex *later, *spare, *followed;
-    double resolution; // if it is not 0, rough solutions resolve visits that are so rare
-    double ease;       // a factor on the tolerances
-    double rounding;   // no residual is smaller, beside the solution
-    bool is_strained;  // rounding has kept a residual well above its tolerance
-    double too_long;   // if it is not 0, a rough solution that spends more time is of no use
-    double longest;    // the time spent on a leg at the last real s
-} Walker;
+#define LEG_DOUBT 0.3 // the error of a rough solution that is sure, in each unit, at most
 
 typedef struct {
     double complex *source, *starts; // by place
     double *unit;     // by place: the starts at the last real s, or what is too few to matter
     double length;    // of those starts, in those units
     double tolerance; // on the residual, beside that length; 0 until it is known
+    double roughness; // the residual of a rough solution; 0 until the first one
+    bool is_sure;     // the first rough solution was proved to be within LEG_DOUBT
     double line;      // the real s of the units
     double solved_at; // the real s of the starts, or NaN
     Forecast forecast;
     double complex last_s; // and mode, of the solutions that it has
     TransformMode last_mode;
 } Leg;
-
-bool walker_prepare(Walker *walker, const Kernel *kernel, Work *work);
-void walker_free(Walker *walker);
 
 bool leg_prepare(Leg *leg, const Walker *walker, uint32_t from);
 
