@@ -62,7 +62,8 @@ static void find_saddle(Inversion *inversion, double least) {
     }
 }
 
-// A series that cannot be finished is given up as soon as its price is known.
+// A series that cannot be finished is given up as soon as its price is known. Where solutions are
+// reused, the first terms say nothing of that.
 static bool lengthen(Series *series, double length, double needed, double effort_before) {
     Work *work = series->transform->work;
     size_t priced = isfinite(series->next_leap) ? PRICED_WITH_LEAPS : PRICED_TERMS;
@@ -71,7 +72,8 @@ static bool lengthen(Series *series, double length, double needed, double effort
         if (!series_extend(series, length))
             return false;
         double still = (needed / series->reached - 1) * (effort_before - work->effort);
-        if (unpriced && series->terms.count >= priced && !work_afford(work, still))
+        if (unpriced && series->terms.count >= priced &&
+            !excursions_reuse(&series->transform->excursions, 0) && !work_afford(work, still))
             return false;
     }
     return true;

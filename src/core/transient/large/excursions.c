@@ -32,7 +32,7 @@ static bool is_rough(TransformMode mode) {
     return mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT;
 }
 
-static bool reuses(const Excursions *excursions, size_t leg) {
+bool excursions_reuse(const Excursions *excursions, size_t leg) {
     return excursions->may_reuse && !excursions->reuses[leg].is_futile;
 }
 
@@ -40,7 +40,7 @@ static bool run_leg(Excursions *excursions, size_t i, TransformMode mode, SweepT
     Walker *walker = &excursions->walker;
     Leg *leg = mode == TRANSFORM_MAJORANT ? &excursions->majorants[i] : &excursions->legs[i];
     leg->roughness = excursions->legs[i].roughness;
-    if (!is_rough(mode) && reuses(excursions, i))
+    if (!is_rough(mode) && excursions_reuse(excursions, i))
         return reuse_solve(&excursions->reuses[i], leg, walker, mode, 1, totals);
     if (!sweep_tune_stays(&walker->sweep, mode) ||
         !(is_rough(mode) ? leg_solve_roughly : leg_solve)(leg, walker, walker->sweep.s, mode))
@@ -72,7 +72,7 @@ static bool mind_cancelling(Excursions *excursions, double complex s, SweepTotal
     double factor = size * (cabs(s) * cabs(real.time) + cabs(real.lost)) / pivot;
     if (!(factor > 2))
         return true;
-    if (reuses(excursions, 0))
+    if (excursions_reuse(excursions, 0))
         return reuse_solve(excursions->reuses, excursions->legs, walker, TRANSFORM_COMPLEX, factor,
                            totals);
     if (!sweep_tune_stays(&walker->sweep, TRANSFORM_COMPLEX) ||
@@ -187,7 +187,7 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
 
 void excursions_stop_reusing(Excursions *excursions) {
     for (size_t i = 0; i < excursions->leg_count; i++)
-        if (reuses(excursions, i) && excursions->reuses[i].subspace.sweep) {
+        if (excursions_reuse(excursions, i) && excursions->reuses[i].subspace.sweep) {
             SweepTotals totals;
             subspace_solve(&excursions->reuses[i].subspace, &totals);
             subspace_starts(&excursions->reuses[i].subspace, excursions->legs[i].starts);

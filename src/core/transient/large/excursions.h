@@ -36,6 +36,9 @@ bool excursions_adapt(Excursions *excursions);
 // As transform_at.
 double complex excursions_transform(Excursions *excursions, double complex s, TransformMode mode);
 
+// Whether that leg's solutions at complex s come from its subspace.
+bool excursions_reuse(const Excursions *excursions, size_t leg);
+
 // After a transform at a complex s, makes each later one iterate, from where that one ended.
 void excursions_stop_reusing(Excursions *excursions);
 

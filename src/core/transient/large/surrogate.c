@@ -108,7 +108,7 @@ static void learn_group(Surrogate *surrogate, size_t g) {
         double usual = creal(sweep->totals[g][j]) / fmax(creal(sweep->totals[g][0]), LEAST_TIME);
         for (uint32_t place = group->first; place < group->first + group->count; place++) {
             double time = creal(sweep->outputs[place]), fired = creal(sweep->outputs[output]);
-            surrogate->hazard[output] = time > LEAST_TIME && fired >= 0 ? fired / time : usual;
+            surrogate->hazard[output] = time > LEAST_TIME ? fabs(fired) / time : usual;
             surrogate->out[place] += surrogate->hazard[output++];
         }
     }
