@@ -68,6 +68,26 @@ void replay_run(Replay *replay, const double complex *starts, Onlooker onlooker)
     }
 }
 
+void replay_lumped(const Replay *replay, double rate, const double complex *weights,
+                   double complex *totals) {
+    const Course *course = replay->course;
+    const double *last = replay->lasts;
+    double end = 1;
+    memset(totals, 0, course->width * sizeof *totals);
+    for (size_t i = 0; i < course->strides.count; i++) {
+        const Stride *stride = course->strides.items[i];
+        const double *poles = stride->poles.items;
+        double rest = end;
+        end = 0;
+        for (size_t k = 0; k < stride->poles.count; k++, weights += course->width) {
+            double term = (2 * poles[k] - poles[0]) / (poles[k] + rate) * rest;
+            rest -= term;
+            end += *last++ * term;
+            add_multiple(course->width, totals, term, weights);
+        }
+    }
+}
+
 double replay_effort(const Course *course) {
     if (!course->strides.count)
         return 0;

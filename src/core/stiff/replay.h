@@ -20,5 +20,9 @@ void replay_tune(Replay *replay, Discount discount, double complex *weights, dou
 // It must have been tuned.
 void replay_run(Replay *replay, const double complex *starts, Onlooker onlooker);
 
+// Each output's total from a single state that is left at `rate`, with the weights of the tuning.
+void replay_lumped(const Replay *replay, double rate, const double complex *weights,
+                   double complex *totals);
+
 // Of one run, with the sum of the terms into each output.
 double replay_effort(const Course *course);

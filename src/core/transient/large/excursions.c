@@ -237,7 +237,7 @@ bool excursions_adapt(Excursions *excursions) {
         return false;
     excursions->leg_count = 2;
     walker->sweep.anchor = busiest;
-    surrogate_learn(&walker->surrogate, s);
+    surrogate_learn(&walker->surrogate);
     excursions->majorants[1] = excursions->majorants[0];
     return leg_prepare(excursions->legs, walker, busiest) &&
            leg_prepare(excursions->legs + 1, walker, start) &&

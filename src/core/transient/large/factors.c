@@ -16,7 +16,7 @@ struct Factors {
     klu_numeric *numbers;
 };
 
-static double effort_of(const Factors *factors) {
+double factors_effort(const Factors *factors) {
     return EFFORT_A_FLOP * factors->order->est_flops + 10 * factors->order->lnz;
 }
 
@@ -33,7 +33,7 @@ Factors *factors_new(int count, int *first, int *column, double effort, Work *wo
     factors->common.btf = false;
     factors->order = klu_analyze(count, first, column, &factors->common);
     work->out_of_memory |= factors->common.status == KLU_OUT_OF_MEMORY;
-    if (factors->order && effort_of(factors) <= effort && factors->order->lnz <= MOST_ENTRIES)
+    if (factors->order && factors_effort(factors) <= effort && factors->order->lnz <= MOST_ENTRIES)
         return factors;
     factors_free(factors);
     return NULL;
@@ -52,7 +52,7 @@ double complex *factors_entries(Factors *factors) {
 
 bool factors_update(Factors *factors) {
     double *entries = (double *)factors->entries;
-    if (!work_spend(factors->work, effort_of(factors)))
+    if (!work_spend(factors->work, factors_effort(factors)))
         return false;
     factors->updated_at = factors->work->effort;
     if (factors->numbers)
@@ -65,7 +65,7 @@ bool factors_update(Factors *factors) {
 }
 
 bool factors_are_paid_off(const Factors *factors) {
-    return factors->updated_at - factors->work->effort >= 3 * effort_of(factors);
+    return factors->updated_at - factors->work->effort >= 3 * factors_effort(factors);
 }
 
 void factors_solve(Factors *factors, double complex *vector) {

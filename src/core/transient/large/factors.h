@@ -23,3 +23,6 @@ bool factors_are_paid_off(const Factors *factors);
 
 // Replaces the right-hand side by the solution, or by NaN.
 void factors_solve(Factors *factors, double complex *vector);
+
+// Of an update.
+double factors_effort(const Factors *factors);

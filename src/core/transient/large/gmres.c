@@ -73,7 +73,7 @@ static void combine(Gmres *gmres, const double *unit, size_t steps, double compl
     gmres->work->effort -= (double)(gmres->count * (steps + 2));
 }
 
-double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough,
+double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough, double effort,
                    double complex *vector) {
     if (!gmres->triangle)
         gmres->triangle = work_allocate(gmres->work, GMRES_DEPTH, sizeof *gmres->triangle);
@@ -84,7 +84,8 @@ double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough
     double complex right[GMRES_DEPTH + 1] = {normalize(gmres->count, gmres->basis[0])};
     Rotation rotations[GMRES_DEPTH];
     size_t steps = 0;
-    for (; steps < depth && cabs(right[steps]) > enough; steps++) {
+    double until = gmres->work->effort - effort;
+    for (; steps < depth && cabs(right[steps]) > enough && gmres->work->effort >= until; steps++) {
         if (!work_afford(gmres->work, 0) || !reserve(gmres, &gmres->basis[steps + 1]))
             return NAN;
         double complex *column = gmres->triangle[steps];

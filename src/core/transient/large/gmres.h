@@ -20,7 +20,7 @@ typedef struct {
 // The length of a vector with each entry in its own unit.
 double gmres_length(size_t count, const double complex *vector, const double *unit);
 
-// Replaces r by x. It stops after `depth` steps, or when the residual's length is at most `enough`.
-// Returns that length, or NaN if the effort or the memory has run out.
-double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough,
+// Replaces r by x. It stops after `depth` steps or that effort, or when the residual's length is
+// at most `enough`. Returns that length, or NaN if the work's effort or memory has run out.
+double gmres_solve(Gmres *gmres, const double *unit, size_t depth, double enough, double effort,
                    double complex *vector);

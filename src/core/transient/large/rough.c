@@ -78,7 +78,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
         if (change <= 2 && round && (!guides || guided <= 3 || served))
             return true;
         if (guides && real && (round || !taught))
-            surrogate_learn(&walker->surrogate, creal(s));
+            surrogate_learn(&walker->surrogate);
         if (guides && round == (is_dear ? 0 : PATIENT_ROUNDS))
             surrogate_strengthen(&walker->surrogate);
         if (guides)
@@ -98,7 +98,7 @@ static bool settle(Leg *leg, Walker *walker, double complex s, TransformMode mod
                  real ? GMRES_DEPTH : WALKER_PATIENCE};
     for (int round = 0; round < (real ? MOST_RESCALINGS : 4); round++) {
         if (round && real)
-            surrogate_learn(&walker->surrogate, creal(s));
+            surrogate_learn(&walker->surrogate);
         surrogate_tune(&walker->surrogate, s, mode);
         if (!walker_improve(walker, goal, leg->starts))
             return false;

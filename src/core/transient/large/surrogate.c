@@ -7,7 +7,6 @@
 #include <string.h>
 
 static const double MOST_FACTORING = 0.7 * WORK_SECOND;
-static const double FEW_SWEEPS = 30;
 // Factors serve for an s this far from their own, relatively; or that far, while they are new.
 static const double STALE = 0.6, VERY_STALE = 3;
 static const double LEAST_TIME = 1e-290;
@@ -29,6 +28,10 @@ static void find_slots(Surrogate *surrogate, int *slot_of) {
     for (uint32_t to = 0; to < ticks->count; to++) {
         surrogate->first[to + 1] = surrogate->first[to];
         slot_from(surrogate, to, to, slot_of);
+        for (uint32_t e = ticks->fresh.first[to]; e < ticks->fresh.first[to + 1]; e++)
+            if (ticks->fresh.from[e] >= ticks->plain_count)
+                slot_from(surrogate, to, surrogate->place[ticks->fresh.from[e]], slot_of);
+        surrogate->turned_end[to] = surrogate->first[to + 1];
         for (uint32_t e = ticks->kept.first[to]; e < ticks->kept.first[to + 1]; e++)
             surrogate->kept_slot[e] = slot_from(surrogate, to, ticks->kept.from[e], slot_of);
         for (uint32_t e = ticks->fresh.first[to]; e < ticks->fresh.first[to + 1]; e++)
@@ -41,7 +44,7 @@ static void number_outputs(Surrogate *surrogate) {
     const Ticks *ticks = surrogate->sweep->ticks;
     for (uint32_t place = 0; place < ticks->count; place++) {
         surrogate->place[place] = place;
-        surrogate->hazard[place] = 1;
+        surrogate->yield[place] = surrogate->hazard[place] = 1;
     }
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
@@ -58,20 +61,23 @@ bool surrogate_prepare(Surrogate *surrogate, const Sweep *sweep) {
                              .first = WORK_NEW(work, int, count + 1),
                              .from = WORK_NEW(work, int, count + kept + fresh),
                              .rate = WORK_NEW(work, double, count + kept + fresh),
+                             .turned_end = WORK_NEW(work, int, count),
+                             .turned = WORK_NEW(work, double complex, count + kept + fresh),
                              .kept_slot = WORK_NEW(work, uint32_t, kept),
                              .fresh_slot = WORK_NEW(work, uint32_t, fresh),
                              .place = WORK_NEW(work, uint32_t, ticks->output_count),
                              .hazard = WORK_NEW(work, double, ticks->output_count),
+                             .yield = WORK_NEW(work, double complex, ticks->output_count),
                              .out = WORK_NEW(work, double, count),
                              .inverse = WORK_NEW(work, double complex, count),
                              .x = WORK_NEW(work, double complex, count),
                              .flows = WORK_NEW(work, double complex, ticks->output_count),
-                             .learnt_shifts = WORK_NEW(work, double, ticks->groups.count)};
+                             .lumps = WORK_NEW(work, Lump, ticks->groups.count)};
     int *slot_of = WORK_NEW(work, int, count);
     if (!surrogate->first || !surrogate->from || !surrogate->rate || !surrogate->kept_slot ||
         !surrogate->fresh_slot || !surrogate->place || !surrogate->hazard || !surrogate->out ||
-        !surrogate->inverse || !surrogate->x || !surrogate->flows || !surrogate->learnt_shifts ||
-        !slot_of)
+        !surrogate->inverse || !surrogate->x || !surrogate->flows || !surrogate->lumps ||
+        !surrogate->turned_end || !surrogate->turned || !surrogate->yield || !slot_of)
         return false;
     number_outputs(surrogate);
     find_slots(surrogate, slot_of);
@@ -84,18 +90,18 @@ void surrogate_free(Surrogate *surrogate) {
     factors_free(surrogate->factors);
 }
 
-// The s at which an exponential clock of that mean has the transform that the group's clocks
-// have. It is near s itself unless their time is long beside 1 / s. Far out of phase, such an s
-// could be on the surrogate's own poles, and a real one is safer.
-static double complex shift_of(const Sweep *sweep, size_t g, double complex s) {
-    const Group *group = &sweep->ticks->groups.items[g];
-    if (cabs(s) * group->mean < 1e-4)
-        return s;
-    double complex fired = 0;
-    for (size_t output = 1; output < group->outputs; output++)
-        fired += sweep->totals[g][output];
-    double size = fmax(cabs(fired), 1e-6);
-    return (creal(fired) > size / 4 ? 1 / fired - 1 : 1 / size) / group->mean;
+// The mean rate of the moves that end a group's spells.
+static double rate_of_leaving(const Sweep *sweep, const Group *group) {
+    const Ticks *ticks = sweep->ticks;
+    double time = 0, flow = 0;
+    for (uint32_t place = group->first; place < group->first + group->count; place++) {
+        time += fabs(creal(sweep->outputs[place]));
+        flow += fabs(creal(sweep->outputs[place])) * ticks->lost[place];
+    }
+    for (uint32_t e = 0; group->leaves_at_rates && e < ticks->fresh.first[ticks->count]; e++)
+        if (ticks->fresh.from[e] - group->first < group->count)
+            flow += fabs(creal(sweep->outputs[ticks->fresh.from[e]])) * ticks->fresh.weight[e];
+    return time > LEAST_TIME ? flow / time : 0;
 }
 
 static void learn_group(Surrogate *surrogate, size_t g) {
@@ -114,7 +120,7 @@ static void learn_group(Surrogate *surrogate, size_t g) {
     }
 }
 
-void surrogate_learn(Surrogate *surrogate, double s) {
+void surrogate_learn(Surrogate *surrogate) {
     const Sweep *sweep = surrogate->sweep;
     const Ticks *ticks = sweep->ticks;
     memset(surrogate->rate, 0, (size_t)surrogate->first[ticks->count] * sizeof *surrogate->rate);
@@ -122,22 +128,21 @@ void surrogate_learn(Surrogate *surrogate, double s) {
         surrogate->out[place] = (double)ticks->out[place];
     for (size_t g = 0; g < ticks->groups.count; g++) {
         learn_group(surrogate, g);
-        surrogate->learnt_shifts[g] = creal(shift_of(sweep, g, s));
+        lump_learn(&surrogate->lumps[g], sweep, g, rate_of_leaving(sweep, &ticks->groups.items[g]));
     }
     const Inflows *fresh = &ticks->fresh;
     for (uint32_t to = 0; to < ticks->count; to++)
         for (uint32_t e = fresh->first[to]; e < fresh->first[to + 1] && to != sweep->anchor; e++)
-            surrogate->rate[surrogate->fresh_slot[e]] +=
-                fresh->weight[e] * surrogate->hazard[fresh->from[e]];
+            if (fresh->from[e] < ticks->plain_count)
+                surrogate->rate[surrogate->fresh_slot[e]] += fresh->weight[e];
     surrogate->has_learnt = true;
-    surrogate->learnt_at = s;
     surrogate->s = NAN;
     sweep->work->effort -= 4.0 * surrogate->first[ticks->count] + 10.0 * ticks->count;
 }
 
 // A rate from a place to itself is taken from its diagonal, which is kept clear of zero.
 static void set_diagonal(Surrogate *surrogate, uint32_t place, double complex diagonal) {
-    diagonal -= surrogate->rate[surrogate->first[place]];
+    diagonal -= surrogate->turned[surrogate->first[place]];
     double least = 1e-14 * surrogate->out[place] + 1e-150;
     if (cimag(diagonal) == 0)
         diagonal = fmax(fabs(creal(diagonal)), least);
@@ -150,7 +155,8 @@ static void factorize(Surrogate *surrogate) {
     for (uint32_t to = 0; to < surrogate->sweep->ticks->count; to++) {
         entries[surrogate->first[to]] = 1 / surrogate->inverse[to];
         for (int slot = surrogate->first[to] + 1; slot < surrogate->first[to + 1]; slot++)
-            entries[slot] = -surrogate->rate[slot];
+            entries[slot] = slot < surrogate->turned_end[to] ? -surrogate->turned[slot]
+                                                             : -surrogate->rate[slot];
     }
     if (factors_update(surrogate->factors))
         return;
@@ -168,41 +174,74 @@ static bool still_serves(const Surrogate *surrogate, double complex s, Transform
                                         distance <= VERY_STALE * fmin(size, cabs(s)));
 }
 
-void surrogate_tune(Surrogate *surrogate, double complex s, TransformMode mode) {
+// Sets the group's yields, and returns its discount.
+static double complex correct_group(Surrogate *surrogate, size_t g, TransformMode mode) {
+    const Group *group = &surrogate->sweep->ticks->groups.items[g];
+    double complex factors[1 + CLOCK_LIMIT];
+    double complex discount =
+        lump_correct(&surrogate->lumps[g], surrogate->sweep, g, mode, factors);
+    for (size_t j = 0; j < group->outputs; j++)
+        for (size_t i = 0, output = group_output(group, j); i < group->count; i++, output++)
+            surrogate->yield[output] = factors[j] * surrogate->hazard[output];
+    return surrogate->lumps[g].s + discount;
+}
+
+static void turn_rates(Surrogate *surrogate) {
+    const Sweep *sweep = surrogate->sweep;
+    const Inflows *fresh = &sweep->ticks->fresh;
+    for (uint32_t to = 0; to < sweep->ticks->count; to++) {
+        for (int slot = surrogate->first[to]; slot < surrogate->turned_end[to]; slot++)
+            surrogate->turned[slot] = surrogate->rate[slot];
+        for (uint32_t e = fresh->first[to]; e < fresh->first[to + 1] && to != sweep->anchor; e++)
+            if (fresh->from[e] >= sweep->ticks->plain_count)
+                surrogate->turned[surrogate->fresh_slot[e]] +=
+                    fresh->weight[e] * surrogate->yield[fresh->from[e]];
+    }
+}
+
+static void tune_afresh(Surrogate *surrogate, double complex s, TransformMode mode) {
     const Sweep *sweep = surrogate->sweep;
     const Ticks *ticks = sweep->ticks;
-    if (still_serves(surrogate, s, mode))
-        return;
     surrogate->s = s;
     surrogate->mode = mode;
+    double complex discounts[TICKS_MOST_GROUPS];
+    for (size_t g = 0; g < ticks->groups.count; g++)
+        discounts[g] = correct_group(surrogate, g, mode);
+    turn_rates(surrogate);
     for (uint32_t place = 0; place < ticks->plain_count; place++) {
         double complex diagonal = s + surrogate->out[place];
         set_diagonal(surrogate, place, mode == TRANSFORM_MAJORANT ? cabs(diagonal) : diagonal);
     }
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
-        double complex shift =
-            shift_of(sweep, g, s) - surrogate->learnt_shifts[g] + surrogate->learnt_at;
         for (uint32_t place = group->first; place < group->first + group->count; place++)
-            set_diagonal(surrogate, place,
-                         surrogate->out[place] +
-                             (mode == TRANSFORM_MAJORANT ? creal(shift) : shift));
+            set_diagonal(surrogate, place, surrogate->out[place] + discounts[g]);
     }
     if (surrogate->factors)
         factorize(surrogate);
-    sweep->work->effort -= 15.0 * ticks->count;
+    sweep->work->effort -= 20.0 * ticks->count + 2.0 * ticks->fresh.first[ticks->count];
+}
+
+void surrogate_tune(Surrogate *surrogate, double complex s, TransformMode mode) {
+    if (!still_serves(surrogate, s, mode))
+        tune_afresh(surrogate, s, mode);
+}
+
+double surrogate_patience(const Surrogate *surrogate) {
+    bool is_stale = surrogate->factors && surrogate->s != surrogate->sweep->s;
+    return is_stale ? 2 * factors_effort(surrogate->factors) : INFINITY;
+}
+
+void surrogate_refresh(Surrogate *surrogate) {
+    tune_afresh(surrogate, surrogate->sweep->s, surrogate->mode);
 }
 
 void surrogate_strengthen(Surrogate *surrogate) {
     if (surrogate->has_weighed_factors)
         return;
     surrogate->has_weighed_factors = true;
-    // Up the line, slowness may come from the clocks' phases, and then factors do not help.
-    double effort = MOST_FACTORING;
-    if (cimag(surrogate->sweep->s) != 0 && surrogate->sweep->ticks->groups.count)
-        effort = fmin(effort, FEW_SWEEPS * sweep_effort(surrogate->sweep));
     surrogate->factors = factors_new((int)surrogate->sweep->ticks->count, surrogate->first,
-                                     surrogate->from, effort, surrogate->sweep->work);
+                                     surrogate->from, MOST_FACTORING, surrogate->sweep->work);
     if (surrogate->factors && !isnan(creal(surrogate->s)))
         factorize(surrogate);
     // Long runs of GMRES cost more in their own arithmetic than further passes would.
@@ -218,7 +257,10 @@ static void relax(Surrogate *surrogate, const double complex *source) {
     for (uint32_t step = 0; step < 2 * ticks->count; step++) {
         uint32_t to = ticks->place_of[step < ticks->count ? step : 2 * ticks->count - 1 - step];
         Pair sum = ((const Pair *)source)[to];
-        for (int slot = first[to] + 1; slot < first[to + 1]; slot++)
+        int slot = first[to] + 1;
+        for (; slot < surrogate->turned_end[to]; slot++)
+            sum += pair_times(surrogate->turned[slot], x[from[slot]]);
+        for (; slot < first[to + 1]; slot++)
             sum += rate[slot] * x[from[slot]];
         x[to] = pair_times(surrogate->inverse[to], sum);
     }
@@ -241,6 +283,6 @@ void surrogate_follow(Surrogate *surrogate, const double complex *source,
     }
     for (size_t output = 0; output < ticks->output_count; output++)
         surrogate->flows[output] =
-            surrogate->hazard[output] * surrogate->x[surrogate->place[output]];
+            times(surrogate->yield[output], surrogate->x[surrogate->place[output]]);
     sweep_arrive(surrogate->sweep, surrogate->flows, source, starts);
 }

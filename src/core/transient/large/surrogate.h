@@ -4,24 +4,26 @@
 // proposes solutions; the residual of a sweep is what accepts them.
 #pragma once
 
-#include "core/transient/large/sweep.h"
+#include "core/transient/large/lump.h"
 
 // Its equations are diagonal(j) x(j) = source(j) + the sum of rate(i, j) x(i), for the transform x
 // of the time spent in each place.
 typedef struct {
     const Sweep *sweep;
-    int *first, *from; // by the place that a rate leads to, which is the first in its own list
-    double *rate;
+    int *first, *from;      // by the place that a rate leads to, which is the first in its own list
+    int *turned_end;        // by place: the rates before this one come from a group's outputs too
+    double *rate;           // leaving those parts out
+    double complex *turned; // with them, at the s of the diagonal
     uint32_t *kept_slot, *fresh_slot; // where each inflow of the ticks has its rate
     uint32_t *place;                  // by output
     double *hazard;                   // by output; 1 for the times
+    double complex *yield;            // by output: the hazard, corrected for the s of the diagonal
     double *out;                      // by place: the rate of all that leaves it
     double complex *inverse;          // of the diagonal
     double complex *x, *flows;
 
-    double learnt_at;      // the real s of the hazards
-    double *learnt_shifts; // by group
-    double complex s;      // of the diagonal
+    Lump *lumps;      // by group
+    double complex s; // of the diagonal
     TransformMode mode;
     size_t passes; // of Gauss and Seidel, unless there are factors
     struct Factors *factors;
@@ -31,11 +33,16 @@ typedef struct {
 bool surrogate_prepare(Surrogate *surrogate, const Sweep *sweep);
 void surrogate_free(Surrogate *surrogate);
 
-// Takes the hazards from the sweep's outputs at a real s.
-void surrogate_learn(Surrogate *surrogate, double s);
+// Takes the hazards from the sweep's outputs, at the real s that it is tuned to.
+void surrogate_learn(Surrogate *surrogate);
 
 // Follows the sweep to the s that it is tuned to.
 void surrogate_tune(Surrogate *surrogate, double complex s, TransformMode mode);
+
+// Factors may be left from another s. Then this is the effort of iteration after which they should
+// be refreshed; otherwise it is infinite.
+double surrogate_patience(const Surrogate *surrogate);
+void surrogate_refresh(Surrogate *surrogate);
 
 // From now on solves outright, if that costs little enough.
 void surrogate_strengthen(Surrogate *surrogate);

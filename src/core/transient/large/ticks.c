@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-enum { MOST_GROUPS = 256, MANY_TERMS = 300, MOST_TERMS = 4000 };
+enum { MANY_TERMS = 300, MOST_TERMS = 4000 };
 
 static Group *group_with(const Ticks *ticks, uint64_t clocks) {
     for (size_t g = 0; g < ticks->groups.count; g++)
@@ -27,7 +27,7 @@ static bool find_groups(Ticks *ticks, const Process *process, Work *work) {
     for (size_t i = 0; i < process->count; i++) {
         uint64_t clocks = process->clocks[i];
         if (clocks && !group_with(ticks, clocks) &&
-            (ticks->groups.count == MOST_GROUPS ||
+            (ticks->groups.count == TICKS_MOST_GROUPS ||
              !WORK_PUSH(work, &ticks->groups, (Group){.clocks = clocks})))
             return false;
         Group *group = group_with(ticks, clocks);
@@ -146,9 +146,9 @@ static size_t terms_for(const Kernel *kernel, const Group *group) {
 
 bool ticks_are_many(const Kernel *kernel) {
     const Process *process = kernel->process;
-    Group groups[MOST_GROUPS];
-    Ticks ticks = {.groups = {groups, 0, MOST_GROUPS}};
-    for (size_t i = 0; i < process->count && ticks.groups.count < MOST_GROUPS; i++) {
+    Group groups[TICKS_MOST_GROUPS];
+    Ticks ticks = {.groups = {groups, 0, TICKS_MOST_GROUPS}};
+    for (size_t i = 0; i < process->count && ticks.groups.count < TICKS_MOST_GROUPS; i++) {
         if (process->clocks[i] && !group_with(&ticks, process->clocks[i]))
             groups[ticks.groups.count++] = (Group){.clocks = process->clocks[i]};
         Group *group = group_with(&ticks, process->clocks[i]);

@@ -9,6 +9,8 @@
 
 #include "core/transient/kernel.h"
 
+enum { TICKS_MOST_GROUPS = 256 };
+
 // A sparse matrix by the place that each entry leads to.
 typedef struct {
     uint32_t *first, *from;

@@ -47,14 +47,18 @@ bool walker_improve(Walker *walker, Goal goal, double complex *starts) {
         if (length <= goal.enough + noise || size > goal.longest)
             return true;
         bool strengthens = restart && left > goal.enough && !surrogate->has_weighed_factors;
-        if (restart == goal.restarts || !(strengthens || length < 0.7 * before))
+        bool refreshes = restart && left > goal.enough && isfinite(surrogate_patience(surrogate));
+        if (restart == goal.restarts || !(strengthens || refreshes || length < 0.7 * before))
             return false;
         if (strengthens)
             surrogate_strengthen(surrogate);
+        if (refreshes)
+            surrogate_refresh(surrogate);
         before = length;
-        left = gmres_solve(&walker->gmres, goal.unit,
-                           surrogate->has_weighed_factors ? goal.depth : WALKER_PATIENCE,
-                           fmax(goal.enough, 1e-14 * length), residual);
+        left =
+            gmres_solve(&walker->gmres, goal.unit,
+                        surrogate->has_weighed_factors ? goal.depth : WALKER_PATIENCE,
+                        fmax(goal.enough, 1e-14 * length), surrogate_patience(surrogate), residual);
         if (isnan(left))
             return false;
         surrogate_follow(surrogate, residual, NULL, walker->followed);
@@ -66,8 +70,8 @@ bool walker_polish(Walker *walker, Goal goal, double complex *starts) {
     size_t count = walker->gmres.count;
     for (int round = 0; round < MOST_POLISHINGS; round++) {
         sweep_precise_residual(&walker->sweep, starts, goal.source, walker->later);
-        double left =
-            gmres_solve(&walker->gmres, goal.unit, goal.depth, goal.enough, walker->later);
+        double left = gmres_solve(&walker->gmres, goal.unit, goal.depth, goal.enough, INFINITY,
+                                  walker->later);
         if (isnan(left))
             return false;
         surrogate_follow(&walker->surrogate, walker->later, NULL, walker->followed);
