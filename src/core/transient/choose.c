@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-static const double QUICK = 0.2 * WORK_SECOND;
+static const double QUICK = 0.2 * WORK_SECOND, USUAL = 20 * WORK_SECOND;
 static const double USUAL_LEVEL = 1e-8; // a first guess, where pruning has given none
 enum { FEW_STATES = 50, SEVERAL_STATES = 100, SOME_STATES = 300, MANY_STATES = 3000 };
 
@@ -23,6 +23,10 @@ static bool within(double effort, Way *way, Task task, Work *work, double *mean)
     bool done = way(task, &inner, mean);
     work_end(work, &inner);
     return done;
+}
+
+static double usual(const Work *work) {
+    return fmin(work->effort, USUAL);
 }
 
 static bool uniformize(Task task, Work *work, double *mean) {
@@ -124,17 +128,18 @@ static double share_of_iteration(const Process *process, Work *work) {
         return 1;
     if (process->starts && process->count > SEVERAL_STATES)
         return process->count <= SOME_STATES && may_jump(process, work) ? 0.3 : 0.8;
-    return process->count <= SOME_STATES ? 0.1 : 0.5;
+    return process->count <= SOME_STATES ? 0.1 : 0.8;
 }
 
 // A calendar is followed exactly if that is quick.
 static bool solve_general(Task task, Work *work, double *mean) {
     double share = share_of_iteration(task.process, work);
     return is_certain(task.process, work, mean) ||
-           within(work->effort / 6, follow_calendar, task, work, mean) ||
+           within(usual(work) / 6, follow_calendar, task, work, mean) ||
            within(0.9 * work->effort, stride, task, work, mean) ||
            within(INFINITY, follow_calendar, task, work, mean) ||
-           within(share * work->effort, iterate, task, work, mean) || renew(task, work, mean);
+           within(share * work->effort, iterate, task, work, mean) ||
+           within(USUAL, renew, task, work, mean);
 }
 
 static bool fires_at_once(const Process *process) {
@@ -151,7 +156,9 @@ static bool solve(Task task, Work *work, double *mean) {
     *mean = process->count ? process->reward[0] : 0;
     if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
-    return (process->all_clocks ? solve_general : solve_exponential)(task, work, mean);
+    if (!process->all_clocks)
+        return within(USUAL, solve_exponential, task, work, mean);
+    return within(process->count > SOME_STATES ? INFINITY : USUAL, solve_general, task, work, mean);
 }
 
 static bool is_worth_pruning(const Process *process, Work *work) {
@@ -171,8 +178,8 @@ static bool is_worth_pruning(const Process *process, Work *work) {
 static double effort_for_pruning(const Process *process, Work *work) {
     Calendar calendar;
     if (!process->all_clocks)
-        return fmin(work->effort / 8, walking_effort(process) / 4);
-    return work->effort / (calendar_find(&calendar, process, work) ? 8 : 2);
+        return fmin(usual(work) / 8, walking_effort(process) / 4);
+    return calendar_find(&calendar, process, work) ? usual(work) / 8 : work->effort / 4;
 }
 
 static bool solve_pruned(const Process *whole, const Pruned *pruned, const Basis *basis, Work *work,

@@ -5,5 +5,8 @@
 #include "core/numeric/work.h"
 #include "core/transient/process.h"
 
+// For one answer. Only a large chain with general clocks is given all of it.
+#define CHOOSE_EFFORT (100 * WORK_SECOND)
+
 // The process's mean reward at its time, or over it. False if no method can show its accuracy.
 bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean);

@@ -21,8 +21,6 @@ static unsigned flush_underflows(unsigned mode) {
 }
 #endif
 
-static const double EFFORT_LIMIT = 20 * WORK_SECOND;
-
 struct Transient {
     const Chain *chain;
     uint64_t general;
@@ -100,7 +98,7 @@ bool transient_answer(Transient *transient, const double *values, size_t query, 
     bool negative = false;
     for (size_t i = 0; i < asked->reward.count; i++)
         negative |= values[asked->reward.items[i]] < 0;
-    Work work = {.effort = EFFORT_LIMIT};
+    Work work = {.effort = CHOOSE_EFFORT};
     *answer = 0;
     if (!add_part(&question, &transient->basis, &work, answer, error))
         return false;

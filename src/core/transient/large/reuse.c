@@ -27,7 +27,7 @@ static bool make_ready(Reuse *reuse, const Leg *leg, Walker *walker) {
         if (!is_full(reuse))
             return true;
         reuse->is_futile =
-            WORTH * reuse->effort * (double)subspace->count > reuse->iterating * reuse->uses;
+            WORTH / 2 * reuse->effort * (double)subspace->count > reuse->iterating * reuse->uses;
     }
     reuse->uses = reuse->effort = reuse->iterating = 0;
     return subspace_begin(subspace, &walker->sweep, leg->source, leg->unit, leg->line);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 static const double DEPENDENT = 1e-14; // what is left of a column, beside its length
-enum { SPARE_ROWS = 24, FIRST_ROOM = 6, MOST_NUMBERS = 12000000 };
+enum { SPARE_ROWS = 24, FIRST_ROOM = 6, MOST_NUMBERS = 24000000 };
 
 static size_t rows_for(size_t pairs) {
     return 4 * pairs + SPARE_ROWS;
