@@ -43,6 +43,17 @@ static bool iterate(Task task, Work *work, double *mean) {
     return *task.minds_level = mean_by_iteration(task.process, task.basis, task.level, work, mean);
 }
 
+static double guess_for(Task task) {
+    return task.level > 0 ? task.level : USUAL_LEVEL;
+}
+
+static bool step(Task task, Work *work, double *mean) {
+    bool done = mean_by_steps(task.process, guess_for(task), task.level, work, mean);
+    if (task.minds_level)
+        *task.minds_level = done;
+    return done;
+}
+
 static bool follow_calendar(Task task, Work *work, double *mean) {
     Calendar calendar;
     return calendar_find(&calendar, task.process, work) && calendar.effort < work->effort / 3 &&
@@ -65,7 +76,7 @@ static bool stride(Task task, Work *work, double *mean) {
         (process->all_clocks && !calendar_find(&calendar, process, work)))
         return false;
     return mean_by_strides(process, process->all_clocks ? &calendar : NULL, task.basis,
-                           task.level > 0 ? task.level : USUAL_LEVEL, work, mean);
+                           guess_for(task), work, mean);
 }
 
 static double walking_effort(const Process *process) {
@@ -131,15 +142,26 @@ static double share_of_iteration(const Process *process, Work *work) {
     return process->count <= SOME_STATES ? 0.1 : 0.8;
 }
 
-// A calendar is followed exactly if that is quick.
-static bool solve_general(Task task, Work *work, double *mean) {
+static bool solve_by_trials(Task task, Work *work, double *mean) {
     double share = share_of_iteration(task.process, work);
-    return is_certain(task.process, work, mean) ||
-           within(usual(work) / 6, follow_calendar, task, work, mean) ||
-           within(0.9 * work->effort, stride, task, work, mean) ||
+    return within(0.9 * work->effort, stride, task, work, mean) ||
            within(INFINITY, follow_calendar, task, work, mean) ||
            within(share * work->effort, iterate, task, work, mean) ||
            within(USUAL, renew, task, work, mean);
+}
+
+// A calendar is followed exactly if that is quick. The cost of steps is known, unless the mean is
+// much smaller than the guess. The other methods may be far quicker, and first get a share of it.
+static bool solve_general(Task task, Work *work, double *mean) {
+    if (is_certain(task.process, work, mean) ||
+        within(usual(work) / 6, follow_calendar, task, work, mean))
+        return true;
+    double known = effort_of_steps(task.process, guess_for(task), work);
+    double trial = fmin(known / 2, work->effort - 1.1 * known);
+    if (trial > 0 && (within(trial, solve_by_trials, task, work, mean) ||
+                      within(QUICK + 10 * known, step, task, work, mean)))
+        return true;
+    return solve_by_trials(task, work, mean);
 }
 
 static bool fires_at_once(const Process *process) {

@@ -228,24 +228,25 @@ static bool add_row(Kernel *kernel, Ticks *ticks, Group *group, Work *work) {
     return built && WORK_PUSH(work, &kernel->rows, row);
 }
 
-bool ticks_build(Kernel *kernel, Work *work) {
-    const Process *process = kernel->process;
-    Ticks *ticks = WORK_NEW(work, Ticks, 1);
-    if (!ticks)
-        return false;
+bool ticks_arrange(Ticks *ticks, const Process *process, Work *work) {
     *ticks = (Ticks){.count = (uint32_t)process->count,
                      .place_of = WORK_NEW(work, uint32_t, process->count),
                      .stay = WORK_NEW(work, double, process->count),
                      .out = WORK_NEW(work, long double, process->count),
                      .reward = WORK_NEW(work, double, process->count)};
-    kernel->ticks = ticks;
     if (!ticks->place_of || !ticks->stay || !ticks->out || !ticks->reward ||
         !find_groups(ticks, process, work))
         return false;
     place_states(ticks, process);
     ticks->lost = WORK_NEW(work, double, ticks->output_count);
-    if (!ticks->lost || !list_inflows(ticks, process, true, work) ||
-        !list_inflows(ticks, process, false, work))
+    return ticks->lost && list_inflows(ticks, process, true, work) &&
+           list_inflows(ticks, process, false, work);
+}
+
+bool ticks_build(Kernel *kernel, Work *work) {
+    Ticks *ticks = WORK_NEW(work, Ticks, 1);
+    kernel->ticks = ticks;
+    if (!ticks || !ticks_arrange(ticks, kernel->process, work))
         return false;
     for (size_t g = 0; g < ticks->groups.count; g++)
         if (!add_row(kernel, ticks, &ticks->groups.items[g], work))

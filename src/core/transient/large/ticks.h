@@ -51,6 +51,9 @@ typedef struct Ticks {
     bool has_strides;
 } Ticks;
 
+// All but the groups' terms, means and courses.
+bool ticks_arrange(Ticks *ticks, const Process *process, Work *work);
+
 // Fills in the ticks and the rows of a kernel that has the rest. Paths with more ticks than a
 // row has terms are left out, and have a negligible chance at the kernel's level.
 bool ticks_build(Kernel *kernel, Work *work);
