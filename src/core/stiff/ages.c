@@ -102,6 +102,10 @@ void ages_moments(const Ages *ages, Discount discount, double complex (*moments)
         double turn = as_majorant ? fabs(cimag(s)) * (piece->end - piece->start) : 0;
         double share = turn > IN_PHASE ? IN_PHASE / turn : 1;
         share = as_majorant && piece->start >= discount.majorant_until ? 0 : share;
+        if (discount.only_atom > 0) {
+            share = 0;
+            delay = piece->end == discount.only_atom ? delay : 0;
+        }
         for (size_t j = 0; j < ages->outputs; j++, moments++)
             for (size_t n = 0; n < GAUSS; n++) {
                 double complex sum = 0;

@@ -31,6 +31,7 @@ typedef struct {
 typedef struct {
     double complex s;
     double majorant_until; // that age; 0 for the factor itself
+    double only_atom;      // if it is above 0, the age of the one atom that counts at all
     bool omits_atoms;      // from a majorant
 } Discount;
 

@@ -126,28 +126,19 @@ static bool solve_exponential(Task task, Work *work, double *mean) {
            uniformize(task, work, mean);
 }
 
-static bool may_jump(const Process *process, Work *work) {
-    Scales scales;
-    return scales_find(&scales, process, work) && isfinite(scales.lattice) &&
-           fabs(remainder(process->time, scales.lattice)) <= 1e-6 * process->time;
-}
-
-// Iteration is the quicker way, and the only one for many states. But it cannot take jumps. Where
-// it would take strides, the kernel is slow to tabulate.
-static double share_of_iteration(const Process *process, Work *work) {
-    if (process->count > MANY_STATES)
-        return 1;
-    if (process->starts && process->count > SEVERAL_STATES)
-        return process->count <= SOME_STATES && may_jump(process, work) ? 0.3 : 0.8;
-    return process->count <= SOME_STATES ? 0.1 : 0.8;
-}
-
+// Iteration is the only way for many states. Fewer have a table of the kernel, which is better at
+// kinks; but that is slow to make where iteration would take strides.
 static bool solve_by_trials(Task task, Work *work, double *mean) {
-    double share = share_of_iteration(task.process, work);
-    return within(0.9 * work->effort, stride, task, work, mean) ||
-           within(INFINITY, follow_calendar, task, work, mean) ||
-           within(share * work->effort, iterate, task, work, mean) ||
-           within(USUAL, renew, task, work, mean);
+    const Process *process = task.process;
+    if (within(0.9 * work->effort, stride, task, work, mean) ||
+        within(INFINITY, follow_calendar, task, work, mean))
+        return true;
+    if (process->count > (process->starts ? SEVERAL_STATES : SOME_STATES))
+        return within((process->count > MANY_STATES ? 1 : 0.8) * work->effort, iterate, task, work,
+                      mean) ||
+               within(USUAL, renew, task, work, mean);
+    return within(usual(work) / 10, iterate, task, work, mean) ||
+           within(USUAL, renew, task, work, mean) || within(USUAL, iterate, task, work, mean);
 }
 
 // A calendar is followed exactly if that is quick. The cost of steps is known, unless the mean is
@@ -180,7 +171,7 @@ static bool solve(Task task, Work *work, double *mean) {
         return true;
     if (!process->all_clocks)
         return within(USUAL, solve_exponential, task, work, mean);
-    return within(process->count > SOME_STATES ? INFINITY : USUAL, solve_general, task, work, mean);
+    return within(process->count > FEW_STATES ? INFINITY : USUAL, solve_general, task, work, mean);
 }
 
 static bool is_worth_pruning(const Process *process, Work *work) {

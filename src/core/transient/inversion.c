@@ -139,7 +139,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
     }
     excursions->walker.ease = excursions->ease;
     Series series;
-    if (!series_begin(&series, &inversion->transform, x, has_halves) ||
+    if (!series_begin(&series, &inversion->transform, inversion->saddle, x, has_halves) ||
         !(series.first > least_sound(inversion)))
         return false;
     Limit limit = {0};

@@ -21,19 +21,28 @@ static bool delays_are_short(const Kernel *kernel) {
     return longest_path < kernel->process->time / 4;
 }
 
-bool series_begin(Series *series, Transform *transform, double x, bool has_halves) {
+static double complex jumps_part(const Series *series, double index) {
+    return jumps_transform(&series->jumps, series->saddle, CMPLX(series->x, M_PI * index)) /
+           series->first;
+}
+
+bool series_begin(Series *series, Transform *transform, double saddle, double x, bool has_halves) {
     const Kernel *kernel = transform->kernel;
     bool may_leap = kernel->process->all_clocks && !kernel->ticks && delays_are_short(kernel);
-    if (!has_halves && !(creal(series_value(transform, x, TRANSFORM_REAL)) > 0))
-        return false;
     *series = (Series){.transform = transform,
                        .has_halves = has_halves,
                        .x = x,
-                       .first = creal(series_value(transform, x, TRANSFORM_COMPLEX)),
+                       .saddle = saddle,
                        .reached = 1,
                        .total = 0.5,
                        .next_leap = may_leap ? FIRST_LEAP : INFINITY};
-    return WORK_PUSH(transform->work, &series->terms, (Term){0, has_halves ? 0.25 : 0.5});
+    if (kernel->ticks && kernel->stage == STAGE_WHOLE && !kernel->process->integrated)
+        jumps_find(&series->jumps, &transform->excursions.walker.sweep);
+    if (!has_halves && !(creal(series_value(transform, x, TRANSFORM_REAL)) > 0))
+        return false;
+    series->first = creal(series_value(transform, x, TRANSFORM_COMPLEX));
+    Term term = {0, (has_halves ? 0.25 : 0.5) * (1 - jumps_part(series, 0))};
+    return WORK_PUSH(transform->work, &series->terms, term);
 }
 
 static double complex g_at(const Series *series, double index, TransformMode mode) {
@@ -48,8 +57,8 @@ static double fade(double along) {
 
 static bool add_term(Series *series, double index, double weight) {
     static const double complex phases[] = {1, I, -1, -I};
-    double complex value =
-        times(weight * phases[(size_t)fmod(2 * index, 4)], g_at(series, index, TRANSFORM_SERIES));
+    double complex value = times(weight * phases[(size_t)fmod(2 * index, 4)],
+                                 g_at(series, index, TRANSFORM_SERIES) - jumps_part(series, index));
     double size = cabs(value), blur = size * index * DBL_EPSILON / 10; // a peak is 3 terms wide
     series->total += size;
     series->blur += series->landed > 0 ? blur * blur : 0;
@@ -106,7 +115,8 @@ bool series_extend(Series *series, double until) {
 }
 
 double complex series_sum(const Series *series, double length) {
-    double complex sum = 0;
+    double jumped = jumps_value(&series->jumps, series->saddle);
+    double complex sum = jumped == 0 ? 0 : jumped / exp(series->x + log(series->first));
     for (size_t k = 0; k < series->terms.count; k++)
         sum += fade(series->terms.items[k].index / length) * series->terms.items[k].value;
     return sum;

@@ -5,6 +5,7 @@
 // long horizon costs little more than a short one.
 #pragma once
 
+#include "core/transient/large/jumps.h"
 #include "core/transient/transform.h"
 
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
     Transform *transform;
     bool has_halves; // there are terms midway between the whole indices too
     double x, first; // where the line meets the real axis, and g there; terms are in units of it
+    Jumps jumps;     // they are taken out of the terms
+    double saddle;
     ARRAY(Term) terms;
     double reached;   // the index of the next term
     double total;     // of the terms' sizes
@@ -29,7 +32,7 @@ enum { SERIES_FADE = 42 }; // terms over which a fade leaves 1e-15 of a smooth g
 // F / t at x / t, where F is the transform of the mean reward, or of its integral over t.
 double complex series_value(Transform *transform, double complex x, TransformMode mode);
 
-bool series_begin(Series *series, Transform *transform, double x, bool has_halves);
+bool series_begin(Series *series, Transform *transform, double saddle, double x, bool has_halves);
 
 // Fits a polynomial to g on a stretch. A pole that adds a share r of the answer leaves at least
 // about r / width in its last terms. Returns that r.

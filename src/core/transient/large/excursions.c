@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-static const double SELDOM = 200;        // visits to another state for each one to the start
+static const double SELDOM = 200; // visits to another state for each one to the start
+static const double FEW_STARTS = 2;
 static const double WORTH_CALMING = 400; // a radius, times the horizon
 static const double NEGLECT = 1e-7;      // of the kernel's level: the chance of too many ticks
 static const double MUCH_GROWTH = 10;
@@ -219,6 +220,20 @@ static void shorten_terms(Excursions *excursions, double repeats) {
     }
 }
 
+// Among the places that are likely to have a fresh start.
+static uint32_t longest_stay(const Excursions *excursions) {
+    const Sweep *sweep = &excursions->walker.sweep;
+    uint32_t best = 0;
+    double most = 0;
+    for (uint32_t place = 0; place < sweep->ticks->count; place++) {
+        double time =
+            fmin(creal(excursions->legs[0].starts[place]), 1) * creal(sweep->outputs[place]);
+        best = time > most ? place : best;
+        most = fmax(time, most);
+    }
+    return best;
+}
+
 bool excursions_adapt(Excursions *excursions) {
     Walker *walker = &excursions->walker;
     SweepTotals totals[LEGS] = {0};
@@ -233,6 +248,8 @@ bool excursions_adapt(Excursions *excursions) {
     uint32_t start = walker->sweep.anchor;
     if (walker->kernel->stage == STAGE_WHOLE && creal(starts[busiest]) < SELDOM)
         return true;
+    if (creal(starts[busiest]) < FEW_STARTS)
+        busiest = longest_stay(excursions);
     if (busiest == start)
         return false;
     excursions->leg_count = 2;

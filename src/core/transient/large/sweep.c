@@ -46,7 +46,8 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
     const Group *group = &sweep->ticks->groups.items[g];
     if (group->course) {
         double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
-        replay_tune(&sweep->replays[g], (Discount){s, until, sweep->columns.omits_atoms},
+        replay_tune(&sweep->replays[g],
+                    (Discount){s, until, .omits_atoms = sweep->columns.omits_atoms},
                     sweep->weights[g], sweep->totals[g], sweep->work);
         return;
     }
@@ -151,15 +152,36 @@ void sweep_arrive(const Sweep *sweep, const double complex *outputs, const doubl
     sweep->work->effort -= 5.0 * count + fresh.first[count];
 }
 
+static double group_effort(const Sweep *sweep, size_t g) {
+    const Group *group = &sweep->ticks->groups.items[g];
+    return group->course ? replay_effort(group->course)
+                         : ticks_effort(sweep->ticks, group, sweep->terms[g]);
+}
+
 double sweep_effort(const Sweep *sweep) {
-    const Ticks *ticks = sweep->ticks;
-    double effort = 2.0 * ticks->plain_count;
-    for (size_t g = 0; g < ticks->groups.count; g++) {
-        const Group *group = &ticks->groups.items[g];
-        effort += group->course ? replay_effort(group->course)
-                                : ticks_effort(ticks, group, sweep->terms[g]);
-    }
+    double effort = 2.0 * sweep->ticks->plain_count;
+    for (size_t g = 0; g < sweep->ticks->groups.count; g++)
+        effort += group_effort(sweep, g);
     return effort;
+}
+
+void sweep_fire_at(Sweep *sweep, size_t g, double age, const double complex *starts) {
+    const Group *group = &sweep->ticks->groups.items[g];
+    const Row *row = &sweep->columns.kernel->rows.items[g];
+    double complex *weights = sweep->weights[g];
+    if (group->course)
+        replay_tune(&sweep->replays[g], (Discount){.only_atom = age}, weights, sweep->totals[g],
+                    sweep->work);
+    else
+        memset(weights, 0, group->terms * group->outputs * sizeof *weights);
+    for (size_t a = 0; a < row->atoms.count; a++) {
+        const Atom *atom = &row->atoms.items[a];
+        for (size_t k = 0; atom->time == age && k < atom->count; k++)
+            if (atom->column[k] >= COLUMN_TARGETS)
+                weights[atom->column[k] - COLUMN_TARGETS] += atom->mass[k];
+    }
+    run_clocks(sweep, g, starts, false);
+    sweep->work->effort -= group_effort(sweep, g);
 }
 
 void sweep_run(Sweep *sweep, const double complex *starts, const double complex *source,

@@ -36,6 +36,9 @@ bool sweep_tune_stays(Sweep *sweep, TransformMode mode);
 // The terms of a group's series, which do not depend on s. Each is by place within the group.
 void sweep_show_terms(Sweep *sweep, size_t g, const double complex *starts, Onlooker onlooker);
 
+// Sets a group's firings to those at exactly that age. This spoils the tuning.
+void sweep_fire_at(Sweep *sweep, size_t g, double age, const double complex *starts);
+
 // `source` has starts that come from outside, by place, or is NULL. Only a sweep that has one
 // leaves every output.
 void sweep_run(Sweep *sweep, const double complex *starts, const double complex *source,
