@@ -138,7 +138,10 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
                       mean) ||
                within(USUAL, renew, task, work, mean);
     return within(usual(work) / 10, iterate, task, work, mean) ||
-           within(USUAL, renew, task, work, mean) || within(USUAL, iterate, task, work, mean);
+           (task.minds_level && process->count > FEW_STATES &&
+            (within(USUAL / 10, renew, task, work, mean) ||
+             within(USUAL, iterate, task, work, mean))) ||
+           within(USUAL, renew, task, work, mean);
 }
 
 // A calendar is followed exactly if that is quick. The cost of steps is known, unless the mean is

@@ -120,7 +120,7 @@ static double agreement_for(const Inversion *inversion, const Series *series, do
     const Kernel *kernel = inversion->transform.kernel;
     bool laboured = spent > (series->terms.count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
     double tolerance = !kernel->process->all_clocks        ? 5e-10
-                       : laboured && kernel->scales->rough ? 2e-6
+                       : laboured && kernel->scales->rough ? 1e-6
                                                            : 3e-8;
     double share = inversion->overtones.narrowest * series->reached / inversion->time;
     return share > 0 ? fmin(tolerance, 1e-6 * share) : tolerance;

@@ -71,24 +71,24 @@ static double scan_downwards(Inversion *inversion, double highest, double *sizes
     return 1;
 }
 
-// Where the transform is tiny, so is any pole near it.
-static bool is_smooth(const Series *series, double start, double width, double faint) {
-    double complex middle = CMPLX(series->x, M_PI * (start + width / 2));
-    double size = cabs(series_value(series->transform, middle, TRANSFORM_COMPLEX)) / series->first;
-    return size * width <= faint || series_ripple(series, start, width, TRANSFORM_COMPLEX) <= faint;
-}
-
 // The end of the last rough part of a stretch, or 0. Early events make the transform wave gently,
 // and then shorter parts are smooth.
+//
+// Where the reward sets in gradually so does its rhythm, whose peak can then hide between the
+// nodes. But its phase dates from the start, and shows in the probe. So the parts shrink towards
+// each peak of the probe, until they are too short to hide anything.
 static double rough_until(const Series *series, double start, double end, double faint,
                           int halvings) {
-    if (is_smooth(series, start, end - start, faint))
+    Ripples ripples = series_ripples(series, start, end - start, TRANSFORM_COMPLEX);
+    bool is_smooth = ripples.reward <= faint, is_short = end - start < 2 * SEEN_TERMS;
+    bool has_timers = series->transform->excursions.walker.sweep.columns.omits_atoms;
+    if (is_smooth && (is_short || has_timers || ripples.probe <= 10 * faint))
         return 0;
-    if (!halvings || end - start < 2 * SEEN_TERMS || series->transform->work->effort <= 0)
+    halvings -= !is_smooth;
+    if (halvings < 0 || is_short || series->transform->work->effort <= 0)
         return end;
-    double middle = (start + end) / 2,
-           later = rough_until(series, middle, end, faint, halvings - 1);
-    return later > 0 ? later : rough_until(series, start, middle, faint, halvings - 1);
+    double middle = (start + end) / 2, later = rough_until(series, middle, end, faint, halvings);
+    return later > 0 ? later : rough_until(series, start, middle, faint, halvings);
 }
 
 // With ticks a rhythm is a zero of the excursions' pivot. Along the line the pivot changes no

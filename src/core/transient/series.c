@@ -3,6 +3,7 @@
 #include <float.h>
 #include <math.h>
 
+static const double FAINT_PROBE = 1e-7;
 enum { FIRST_LEAP = 200, SHORTEST_STRETCH = 48 };
 
 double complex series_value(Transform *transform, double complex x, TransformMode mode) {
@@ -66,16 +67,26 @@ static bool add_term(Series *series, double index, double weight) {
            WORK_PUSH(series->transform->work, &series->terms, (Term){index, value});
 }
 
-double series_ripple(const Series *series, double start, double width, TransformMode mode) {
-    const Kernel *kernel = series->transform->kernel;
-    double complex last = 0, before = 0;
+// After g_at. Like the reward, it is integrated if the mean is.
+static double complex probe_at(const Series *series, double index) {
+    bool is_integrated = process_accumulates(series->transform->kernel->process);
+    return series->transform->probe /
+           (is_integrated ? CMPLX(1, M_PI * index / fmax(series->x, 1)) : 1);
+}
+
+Ripples series_ripples(const Series *series, double start, double width, TransformMode mode) {
+    const Basis *basis = series->transform->kernel->basis;
+    double complex reward[2] = {0}, probe[2] = {0};
     for (size_t q = 0; q < GAUSS; q++) {
-        double complex value =
-            g_at(series, start + width * (1 + kernel->basis->gauss[q]) / 2, mode);
-        last += value * kernel->basis->gauss_to_terms[q][GAUSS - 1];
-        before += value * kernel->basis->gauss_to_terms[q][GAUSS - 2];
+        double index = start + width * (1 + basis->gauss[q]) / 2;
+        double complex value = g_at(series, index, mode);
+        for (size_t n = 0; n < 2; n++) {
+            reward[n] += value * basis->gauss_to_terms[q][GAUSS - 1 - n];
+            probe[n] += probe_at(series, index) * basis->gauss_to_terms[q][GAUSS - 1 - n];
+        }
     }
-    return (cabs(last) + cabs(before)) * width;
+    return (Ripples){(cabs(reward[0]) + cabs(reward[1])) * width,
+                     (cabs(probe[0]) + cabs(probe[1])) * width};
 }
 
 // Stretches widen as they leave a peak, and narrow as they near the next.
@@ -84,7 +95,8 @@ static double smooth_until(const Series *series, double until) {
     double allowed = 1e-7 * sqrt(series->transform->kernel->tolerance);
     bool nearing = false;
     while (width >= SHORTEST_STRETCH && end < until && series->transform->work->effort > 0) {
-        double misfit = series_ripple(series, end, width, TRANSFORM_SERIES) / allowed;
+        Ripples ripples = series_ripples(series, end, width, TRANSFORM_SERIES);
+        double misfit = ripples.reward / allowed + ripples.probe / FAINT_PROBE;
         bool fits = misfit <= 1;
         end += fits ? width : 0;
         nearing = !fits || (nearing && misfit > 1e-4);

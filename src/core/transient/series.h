@@ -34,9 +34,13 @@ double complex series_value(Transform *transform, double complex x, TransformMod
 
 bool series_begin(Series *series, Transform *transform, double saddle, double x, bool has_halves);
 
-// Fits a polynomial to g on a stretch. A pole that adds a share r of the answer leaves at least
-// about r / width in its last terms. Returns that r.
-double series_ripple(const Series *series, double start, double width, TransformMode mode);
+typedef struct {
+    double reward, probe;
+} Ripples;
+
+// Fits a polynomial to g on a stretch, and one to the probe. A rhythm that sets in abruptly, and
+// adds a share r of the answer, leaves at least about r / width in its last terms. Returns that r.
+Ripples series_ripples(const Series *series, double start, double width, TransformMode mode);
 
 // Adds a term, or makes a leap that ends not far past `until`.
 bool series_extend(Series *series, double until);

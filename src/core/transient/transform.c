@@ -4,6 +4,8 @@
 // turn cancels if s is far below zero, so each row takes the better of the two.
 #include "core/transient/transform.h"
 
+#include "base/hash.h"
+
 #include <math.h>
 
 bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
@@ -16,10 +18,12 @@ bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
     transform->entry = WORK_NEW(work, double complex, kernel->pattern.column.count);
     transform->rest = WORK_NEW(work, double complex, count);
     transform->reward = WORK_NEW(work, double complex, count);
+    transform->probed = WORK_NEW(work, double complex, count);
+    transform->worth = WORK_NEW(work, double, count);
     transform->scattered = WORK_NEW(work, double complex, count);
     transform->by_sum = WORK_NEW(work, bool, count);
     return transform->gain && transform->entry && transform->rest && transform->reward &&
-           transform->scattered && transform->by_sum &&
+           transform->probed && transform->worth && transform->scattered && transform->by_sum &&
            columns_prepare(&transform->columns, kernel, work);
 }
 
@@ -36,6 +40,7 @@ static void reduce_row(Transform *transform, size_t i, double complex s) {
             scattered[row->target[c]] = columns[c];
     transform->rest[i] = columns[COLUMN_LOST] + times(s, columns[COLUMN_SURVIVAL]);
     transform->reward[i] = columns[COLUMN_REWARD];
+    transform->probed[i] = transform->worth[i];
     for (size_t slot = pattern->first[i]; slot < pattern->diagonal[i]; slot++) {
         size_t k = column[slot];
         double complex step = scattered[k];
@@ -43,6 +48,7 @@ static void reduce_row(Transform *transform, size_t i, double complex s) {
             scattered[column[on]] += times(step, transform->entry[on]);
         transform->rest[i] += times(step, transform->rest[k]);
         transform->reward[i] += times(step, transform->reward[k]);
+        transform->probed[i] += times(step, transform->probed[k]);
         transform->work->effort -= 2 * (double)(pattern->first[k + 1] - pattern->diagonal[k] + 2);
     }
 }
@@ -66,6 +72,9 @@ static double complex eliminate(Transform *transform, double complex s, Transfor
         if (mode == TRANSFORM_REAL && row->rate && creal(s) + row->rate[COLUMN_SURVIVAL] <= 0)
             return NAN;
         columns_transform(&transform->columns, i, s, mode);
+        if (mode == TRANSFORM_REAL)
+            transform->worth[i] = (0.5 + hash_fraction((uint32_t)i)) *
+                                  creal(transform->columns.values[COLUMN_SURVIVAL]);
         reduce_row(transform, i, s);
         double complex pivot = find_pivot(transform, i, mode), inverse = 1 / pivot;
         if ((mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT) && !(creal(pivot) > 0))
@@ -75,12 +84,18 @@ static double complex eliminate(Transform *transform, double complex s, Transfor
                 times(transform->scattered[pattern->column.items[slot]], inverse);
         transform->rest[i] = times(transform->rest[i], inverse);
         transform->reward[i] = times(transform->reward[i], inverse);
+        transform->probed[i] = times(transform->probed[i], inverse);
     }
     return transform->reward[kernel->rows.count - 1];
 }
 
 double complex transform_at(Transform *transform, double complex s, TransformMode mode) {
-    if (transform->kernel->ticks)
-        return excursions_transform(&transform->excursions, s, mode);
-    return eliminate(transform, s, mode);
+    const Kernel *kernel = transform->kernel;
+    double complex value = kernel->ticks ? excursions_transform(&transform->excursions, s, mode)
+                                         : eliminate(transform, s, mode);
+    double complex probe =
+        kernel->ticks ? transform->excursions.probe : transform->probed[kernel->rows.count - 1];
+    transform->real_probe = mode == TRANSFORM_REAL ? creal(probe) : transform->real_probe;
+    transform->probe = probe / transform->real_probe;
+    return value;
 }

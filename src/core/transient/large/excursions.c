@@ -10,6 +10,7 @@ static const double MUCH_GROWTH = 10;
 static const double FAR_TOO_LONG = 1e4;     // the time of a leg, over the horizon
 static const double LONG_SERIES = 140;      // terms, after which they are sampled
 static const double SAMPLING_ERROR = 1e-11; // in a term, beside the first
+static const double PROBE_EASE = 100;
 
 bool excursions_prepare(Excursions *excursions, const Kernel *kernel, Work *work) {
     *excursions = (Excursions){.leg_count = 1, .ease = 1, .may_reuse = kernel->ticks->groups.count};
@@ -103,12 +104,23 @@ static double complex whole_of(const Excursions *excursions, const Sample *sampl
     return (stage == STAGE_REST ? 0 : legs[1].reward) + times(legs[1].anchored, whole);
 }
 
+// In any stage it includes the approach, whose onset is abrupt.
+static double complex probe_of(const Excursions *excursions, const Sample *sample,
+                               double complex s) {
+    const SweepTotals *legs = sample->legs;
+    if (excursions->walker.kernel->stage == STAGE_APPROACH)
+        return legs[1].probe;
+    double complex whole = legs[0].probe / pivot_of(excursions, sample, s, TRANSFORM_COMPLEX);
+    return excursions->leg_count == 1 ? whole : legs[1].probe + times(legs[1].anchored, whole);
+}
+
 // From one sample to the next, the phase of a usual excursion turns by about a radian.
 static void note_real(Excursions *excursions, const Sample *sample, double s) {
     SweepTotals first = excursions->real = sample->legs[0];
     excursions->by_sum = creal(first.anchored) > 0.5 && cabs(first.lost) < 2;
     excursions->real_pivot = creal(pivot_of(excursions, sample, s, TRANSFORM_REAL));
     excursions->real_whole = creal(whole_of(excursions, sample, s, TRANSFORM_REAL));
+    excursions->real_probe = creal(probe_of(excursions, sample, s));
     double turn = M_PI * cabs(first.time) / excursions->walker.kernel->process->time;
     samples_reset(&excursions->samples, excursions->by_sum ? 0.7 / turn : 0);
 }
@@ -127,6 +139,17 @@ static bool add_samples(Excursions *excursions, double real, double index) {
     return true;
 }
 
+// A narrow peak between the samples may show only in the probe.
+static bool are_alike(const Excursions *excursions, const Sample *a, const Sample *b,
+                      double complex s) {
+    double allowed = SAMPLING_ERROR * excursions->ease;
+    return cabs(whole_of(excursions, a, s, TRANSFORM_COMPLEX) -
+                whole_of(excursions, b, s, TRANSFORM_COMPLEX)) <=
+               allowed * excursions->real_whole &&
+           cabs(probe_of(excursions, a, s) - probe_of(excursions, b, s)) <=
+               PROBE_EASE * allowed * excursions->real_probe;
+}
+
 // A delay of just the wrong length has one phase at every sample, and looks smooth. So now and then
 // a value between two samples is found outright.
 static bool samples_hold(Excursions *excursions, double real, double index) {
@@ -138,9 +161,7 @@ static bool samples_hold(Excursions *excursions, double real, double index) {
     double complex s = CMPLX(real, M_PI * between / excursions->walker.kernel->process->time);
     Sample found = {0}, guessed = samples_interpolate(samples, between, 0);
     return run_legs(excursions, s, TRANSFORM_COMPLEX, found.legs) &&
-           cabs(whole_of(excursions, &found, s, TRANSFORM_COMPLEX) -
-                whole_of(excursions, &guessed, s, TRANSFORM_COMPLEX)) <=
-               SAMPLING_ERROR * excursions->ease * excursions->real_whole;
+           are_alike(excursions, &found, &guessed, s);
 }
 
 // False if the term must be found by itself. Samples that prove too far apart are taken closer.
@@ -153,8 +174,7 @@ static bool interpolate(Excursions *excursions, double complex s, double complex
             Sample other = samples_interpolate(samples, index, 1);
             excursions->walker.sweep.work->effort -= 2000;
             *whole = whole_of(excursions, &best, s, TRANSFORM_SERIES);
-            if (cabs(*whole - whole_of(excursions, &other, s, TRANSFORM_SERIES)) <=
-                    SAMPLING_ERROR * excursions->ease * excursions->real_whole &&
+            if (are_alike(excursions, &best, &other, s) &&
                 samples_hold(excursions, creal(s), index))
                 return true;
         }
@@ -183,6 +203,7 @@ double complex excursions_transform(Excursions *excursions, double complex s, Tr
     if (excursions->by_sum && !is_rough(mode) && !mind_cancelling(excursions, s, sample.legs))
         return NAN;
     excursions->pivot = pivot_of(excursions, &sample, s, mode);
+    excursions->probe = probe_of(excursions, &sample, s);
     return whole_of(excursions, &sample, s, mode);
 }
 

@@ -20,7 +20,8 @@ typedef struct {
     bool may_reuse;
     double ease;      // a factor on the tolerances of a series
     SweepTotals real; // of the first leg at the last real s
-    double real_pivot, real_whole;
+    double real_pivot, real_whole, real_probe;
+    double complex probe; // its transform at the last s
     double complex pivot; // 1 - B at the last s
     Samples samples;      // for a series on the line through that s
 } Excursions;

@@ -38,6 +38,7 @@ Sample samples_interpolate(const Samples *samples, double index, size_t spare) {
             result.legs[leg].reward += weights[k] / sum * known->reward;
             result.legs[leg].time += weights[k] / sum * known->time;
             result.legs[leg].lost += weights[k] / sum * known->lost;
+            result.legs[leg].probe += weights[k] / sum * known->probe;
             result.legs[leg].anchored += weights[k] / sum * known->anchored;
         }
     return result;

@@ -107,12 +107,13 @@ static void add_outputs(const Sketch *sketch, size_t begin, size_t count,
                         const double complex *values, double complex *column) {
     const Ticks *ticks = sketch->sweep->ticks;
     const Pair *outputs = (const Pair *)values;
-    Pair reward = {0}, time = {0}, lost = {0}, anchored = {0};
+    Pair reward = {0}, time = {0}, lost = {0}, anchored = {0}, probe = {0};
     for (size_t i = 0; begin < ticks->count && i < count; i++) {
         reward += ticks->reward[begin + i] * outputs[i];
         time += outputs[i];
     }
     for (size_t i = 0; i < count; i++) {
+        probe += ticks->probe[begin + i] * outputs[i];
         lost += ticks->lost[begin + i] * outputs[i];
         for (uint32_t e = sketch->first[begin + i]; e < sketch->first[begin + i + 1]; e++) {
             Pair start = sketch->weight[e] * outputs[i];
@@ -127,6 +128,7 @@ static void add_outputs(const Sketch *sketch, size_t begin, size_t count,
     totals[SKETCH_TIME] = time;
     totals[SKETCH_LOST] = lost;
     totals[SKETCH_ANCHORED] = anchored;
+    totals[SKETCH_PROBE] = probe;
 }
 
 typedef struct {

@@ -10,7 +10,7 @@
 
 #include "core/transient/large/sweep.h"
 
-enum { SKETCH_REWARD, SKETCH_TIME, SKETCH_LOST, SKETCH_ANCHORED, SKETCH_TOTALS };
+enum { SKETCH_REWARD, SKETCH_TIME, SKETCH_LOST, SKETCH_ANCHORED, SKETCH_PROBE, SKETCH_TOTALS };
 enum { SKETCH_SPREAD = 4 }; // the rows to which each place adds
 
 typedef struct {

@@ -100,7 +100,7 @@ double subspace_solve(Subspace *subspace, SweepTotals *totals) {
     for (size_t j = rank; j-- > 0;)
         add_multiple(j, subspace->mix, -subspace->mix[j], subspace->triangle + j * rank);
     *totals = (SweepTotals){last[SKETCH_REWARD], last[SKETCH_TIME], last[SKETCH_LOST],
-                            last[SKETCH_ANCHORED]};
+                            last[SKETCH_ANCHORED], last[SKETCH_PROBE]};
     subspace->sweep->work->effort -= (double)(rank * rank * rows + 100 * rank);
     // The fit has used up `rank` of the rows, and its error adds as much again to the residual.
     return sqrt(squares[rank]) * (double)rows / (double)(rows - rank);

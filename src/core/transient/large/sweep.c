@@ -218,10 +218,13 @@ SweepTotals sweep_totals(const Sweep *sweep) {
         reward += ticks->reward[place] * sweep->outputs[place];
         time += sweep->outputs[place];
     }
-    for (size_t output = 0; output < ticks->output_count; output++)
+    double complex probe = 0;
+    for (size_t output = 0; output < ticks->output_count; output++) {
         lost += ticks->lost[output] * sweep->outputs[output];
+        probe += ticks->probe[output] * sweep->outputs[output];
+    }
     Pair anchored = gather(&ticks->fresh, sweep->anchor, sweep->outputs);
     sweep->work->effort -= 6.0 * ticks->output_count;
     return (SweepTotals){(double complex)reward, (double complex)time, (double complex)lost,
-                         CMPLX(anchored[0], anchored[1])};
+                         CMPLX(anchored[0], anchored[1]), probe};
 }

@@ -23,7 +23,7 @@ typedef struct {
 
 // Sums over the outputs.
 typedef struct {
-    double complex reward, time, lost, anchored;
+    double complex reward, time, lost, anchored, probe;
 } SweepTotals;
 
 bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work);
