@@ -268,3 +268,26 @@ def test_many_spares_under_a_fixed_repair_at_a_kink(sojourn, value):
     want = chance_of_running_out(59, 0.2, 6)
     assert want < 1e-60
     assert value(text, "ever(down, 12)", "n=60") == pytest.approx(want, rel=ROUGH, abs=0)
+
+
+def backlog(phased):
+    done = "and p == 1 rate 4 do p = 0," if phased else "on job do"
+    return """model backlog
+var a = 3 in 0..8
+var b = 1 in 0..4
+var c = 0 in 0..4
+label up = a + b + c < 4
+when a < 8 rate 0.004*(1 + a) do a = a + 1
+when b < 4 rate 0.002 do b = b + 1
+when c < 4 rate 0.003 do c = c + 1
+when b > 0 rate 1.5 do b = b - 1
+when c > 0 rate 1.1 do c = c - 1
+""" + f"when a > 0 {done} a = a - 1\n" + (
+        "var p = 0 in 0..1\nwhen a > 0 and p == 0 rate 4 do p = 1\n" if phased
+        else "clock job ~ erlang(shape = 2, rate = 4)\n")
+
+
+def test_a_start_that_is_down_and_a_long_run_that_is_seldom_left(value):
+    want = value(backlog(True), "at(down, 15)")
+    assert want < 1e-6
+    assert value(backlog(False), "at(down, 15)") == pytest.approx(want, rel=SMOOTH, abs=0)

@@ -20,6 +20,7 @@ static const double LONG_SERIES = 1e6;
 static const double LONGEST = 1e15;    // a double must tell one index from the next
 static const double LEAST_VALUES = 40; // a series costs at least this many real transforms
 static const double GROWTH = 0.25, CLOSE_GROWTH = 0.1; // from one length to the next
+static const double CLOSE_AGREEMENT = 3e-8;
 enum { ORDERS = 5, PRICED_TERMS = 90, PRICED_WITH_LEAPS = 3000, MANY_TERMS = 2000 };
 
 // A smaller value may have lost some of its parts, or all, to underflow.
@@ -121,9 +122,18 @@ static double agreement_for(const Inversion *inversion, const Series *series, do
     bool laboured = spent > (series->terms.count > MANY_TERMS ? 0.02 : 0.2) * WORK_SECOND;
     double tolerance = !kernel->process->all_clocks        ? 5e-10
                        : laboured && kernel->scales->rough ? 1e-6
-                                                           : 3e-8;
+                                                           : CLOSE_AGREEMENT;
     double share = inversion->overtones.narrowest * series->reached / inversion->time;
     return share > 0 ? fmin(tolerance, 1e-6 * share) : tolerance;
+}
+
+// The ratio of lengths over which the sums must agree. A faint jump, unless it has been taken out,
+// makes them drift unevenly, and three could agree by chance.
+static double steadiness_for(const Inversion *inversion) {
+    const Kernel *kernel = inversion->transform.kernel;
+    bool may_jump =
+        !kernel->ticks && isfinite(kernel->scales->lattice) && !kernel->process->integrated;
+    return may_jump && inversion->change > CLOSE_AGREEMENT ? 2.2 : inversion->overtones.steady_for;
 }
 
 // With terms midway too, the first alias is exp(-4x) f(5t), so the line can be half as far from the
@@ -156,10 +166,11 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         bool is_spread = length >= (1 + GROWTH) * (1 + GROWTH) * limit.lengths[2] - 2;
         double tolerance = agreement_for(inversion, &series, is_spread ? before - work->effort : 0);
         *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
+        size += kernel->beside > 0 ? exp(log(kernel->beside) - x - log(series.first)) : 0;
         inversion->change = change / size;
         bool agree = change <= tolerance * size;
         steady_from = !agree ? 0 : steady_from > 0 ? steady_from : length / pow(1 + growth, 2);
-        if (agree && length >= inversion->overtones.steady_for * steady_from)
+        if (agree && length >= steadiness_for(inversion) * steady_from)
             return sqrt(series.blur) <= 3e-6 * size;
         if ((!agree && change <= noise * series.total) || !isfinite(series.total))
             return false;

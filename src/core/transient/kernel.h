@@ -80,6 +80,7 @@ typedef struct {
     const struct Ticks *ticks; // if set, the rows are not those of states, and have no pattern
     Accuracy strides;          // for ticks that are too many, if the process has its starts
     Stage stage;
+    double beside; // the other stages add about this to the mean, and so to what its error may be
 } Kernel;
 
 // About how many fresh starts there can be, at most.

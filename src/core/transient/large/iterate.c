@@ -84,7 +84,7 @@ static bool invert(Kernel kernel, double tolerance, Work *work, Estimate *estima
                             !(kernel.ticks->has_strides && inversion.change < QUIET);
     estimate->is_steep = kernel.ticks->has_strides && fabs(inversion.saddle) > STEEP;
     if (done && kernel.ticks->has_strides && is_wanted && estimate->mean > 0 && !estimate->is_steep)
-        done = confirm_strides(&inversion, estimate->mean, &inner);
+        done = confirm_strides(&inversion, estimate->mean + kernel.beside, &inner);
     if (is_last_level && estimate->mean < kernel.level)
         estimate->mean = 0;
     inversion_free(&inversion);
@@ -102,8 +102,8 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
         return false;
     *mean = first.mean;
     double excess = has_clocks ? USUAL_EXCESS : 5;
-    if (first.mean < kernel.level ||
-        (!first.is_strained && !first.is_steep && first.size <= excess * first.mean))
+    if (first.mean < kernel.level || (!first.is_strained && !first.is_steep &&
+                                      first.size <= excess * (first.mean + kernel.beside)))
         return true;
     if (first.is_steep) {
         kernel.strides.tolerance /= 30;
@@ -112,7 +112,8 @@ static bool invert_with_care(Kernel kernel, Work *work, double *mean) {
             return false;
     }
     return invert(kernel, has_clocks ? 2e-7 : 1e-8, work, &second) &&
-           fabs(first.mean - second.mean) <= (has_clocks ? 2e-7 : 4e-10) * first.mean;
+           fabs(first.mean - second.mean) <=
+               (has_clocks ? 2e-7 : 4e-10) * (first.mean + kernel.beside);
 }
 
 // A reward at the outset can dwarf a later one in the transform, and so in its errors. Taken apart,
@@ -124,11 +125,13 @@ static bool invert_in_stages(Kernel kernel, Work *work, double *mean) {
         return false;
     double level = kernel.level, rest = *mean;
     kernel.stage = STAGE_APPROACH;
-    kernel.level = fmax(NEGLIGIBLE * fmax(rest, level), WORK_UNDERFLOW);
+    kernel.beside = fmax(rest, level) / 2;
+    kernel.level = fmax(NEGLIGIBLE * kernel.beside, WORK_UNDERFLOW);
     if (!invert_with_care(kernel, work, &approach))
         return false;
     // A rest below the level is only an estimate.
     kernel.stage = STAGE_REST;
+    kernel.beside = approach / 2;
     kernel.level = fmax(NEGLIGIBLE * approach, WORK_UNDERFLOW);
     if (rest < level && approach + rest >= level && !invert_with_care(kernel, work, &rest))
         return false;

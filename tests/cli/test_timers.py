@@ -1,0 +1,210 @@
+"""Measures at a given time, where timers drift off the calendar and leave jumps and kinks."""
+import math
+
+import pytest
+
+ROUGH = 1e-6
+
+
+def close(want):
+    return pytest.approx(want, rel=ROUGH, abs=0)
+
+
+@pytest.fixture
+def value(sojourn):
+    def run(text, call):
+        (row,) = sojourn.csv("solve", sojourn.write("m.model", f"{text}\nmeasure asked = {call}\n"))
+        return float(row["asked"])
+    return run
+
+
+def poisson(k, mean):
+    return math.exp(k * math.log(mean) - mean - math.lgamma(k + 1)) if mean > 0 else float(k == 0)
+
+
+def bystanders(size, pace=1):
+    """Two queues that take no part, but make the chain large."""
+    return "".join(f"""
+        var {name} = 0 in 0..{size}
+        when {name} < {size} rate {pace} do {name} = {name} + 1
+        when {name} > 0 rate {pace} do {name} = {name} - 1
+    """ for name in "xy")
+
+
+def inspected(chance, repair):
+    """Each inspection finds a fault with that chance. Then a wait and a repair stop the timer."""
+    return f"""
+        model inspected
+        clock inspection ~ deterministic(value = 0.3)
+        clock wait ~ deterministic(value = 0.5)
+        clock rival ~ deterministic(value = 0.5)
+        clock repair ~ {repair}
+        var s = 0 in 0..3
+        label up = s != 2
+        when s == 0 on inspection prob {chance} do s = 1
+        when s == 0 on inspection prob 1 - {chance}
+        when s == 1 on rival do s = 3
+        when s == 1 on wait do s = 2
+        when s == 2 on repair do s = 0
+    """
+
+
+def repairs_begun(chance, tenths):
+    """For fault k at inspection n: k, its chance, and the time that is left for all repairs."""
+    for n in range(1, math.floor(tenths / 3) + 1):
+        for k in range(1, min(n, 40) + 1):
+            if 3 * n + 5 * k <= tenths:
+                yield (k, math.comb(n - 1, k - 1) * chance**k * (1 - chance)**(n - k),
+                       (tenths - 3 * n - 5 * k) / 10)
+
+
+def under_repair(chance, tenths, phases):
+    return sum(weight * poisson(ticks, phases * left)
+               for k, weight, left in repairs_begun(chance, tenths)
+               for ticks in range((k - 1) * phases, k * phases))
+
+
+EXPONENTIAL_REPAIR, ERLANG_REPAIR = "exponential(rate = 1)", "erlang(shape = 3, mean = 1)"
+
+
+@pytest.mark.parametrize("size", [0, 12], ids=["small", "large"])
+@pytest.mark.parametrize("tenths", [8, 34.999, 35, 35.001, 36.5, 605])
+def test_timers_alone_at_and_near_a_jump(value, size, tenths):
+    text = inspected(0.02, EXPONENTIAL_REPAIR) + bystanders(size)
+    assert value(text, f"at(down, {tenths / 10})") == close(under_repair(0.02, tenths, 1))
+
+
+def test_timers_alone_at_a_jump_after_many_periods(value):
+    text = inspected(1e-5, EXPONENTIAL_REPAIR)
+    assert value(text, "at(down, 3000.5)") == close(under_repair(1e-5, 30005, 1))
+
+
+def test_timers_alone_with_a_tiny_answer(value):
+    text = inspected(1e-40, EXPONENTIAL_REPAIR) + bystanders(12)
+    assert value(text, "at(down, 3.5)") == close(under_repair(1e-40, 35, 1))
+
+
+@pytest.mark.parametrize("tenths", [35, 47.7])
+def test_timers_alone_over_a_time(value, tenths):
+    want = sum(weight * sum(poisson(ticks, left) for ticks in range(k, 60))
+               for k, weight, left in repairs_begun(0.2, tenths))
+    text = inspected(0.2, EXPONENTIAL_REPAIR) + bystanders(12)
+    assert value(text, f"total(down, {tenths / 10})") == close(want)
+
+
+@pytest.mark.parametrize("t", [2, 6, 7.3])
+@pytest.mark.parametrize("rate", [0.7, 20])
+def test_a_watchdog_that_every_message_restarts(value, rate, t):
+    """The chance of a gap of 2 in a Poisson process, by inclusion and exclusion."""
+    text = f"""
+        model watchdog
+        clock silence ~ deterministic(value = 2)
+        var tripped = 0 in 0..1
+        label up = not tripped
+        when up rate {rate} restart silence
+        when up on silence do tripped = 1
+    """ + bystanders(9)
+    want = sum((-1)**(j - 1) * math.exp(-2 * j * rate) * (rate * (t - 2 * j))**power
+               / math.factorial(power) for j in range(1, int(t // 2) + 1) for power in (j - 1, j))
+    assert value(text, f"ever(down, {t})") == close(want)
+
+
+def test_a_remainder_that_rounding_would_drown(value):
+    """All but 1e-18 of the chance leaves at t, and the rest has just had its timer restarted."""
+    text = """
+        model remainder
+        clock life ~ deterministic(value = 1)
+        var s = 0 in 0..1
+        label up = s == 0
+        when up rate 1e-18 restart life
+        when up on life do s = 1
+        when s == 1 rate 1e-30 do s = 0
+    """ + bystanders(9)
+    assert value(text, "at(up, 1.25)") == close(0.75e-18)
+
+
+@pytest.mark.parametrize("pace", [1, 2000], ids=["ticks", "strides"])
+@pytest.mark.parametrize("tenths", [11, 20, 20.3])
+def test_a_jump_in_a_large_chain_with_a_smooth_clock(value, pace, tenths):
+    text = inspected(0.2, ERLANG_REPAIR) + bystanders(10, pace)
+    assert value(text, f"at(down, {tenths / 10})") == close(under_repair(0.2, tenths, 3))
+
+
+def wear(stages, rate):
+    return f"var w = 0 in 0..{stages}\nwhen w < {stages} rate {rate} do w = w + 1\n"
+
+
+@pytest.mark.parametrize("timer, t, stages, size", [
+    ("deterministic(value = 1)", 100.3, 8, 1), ("lognormal(mean = 1, sd = 0.008)", 1000.8, 4, 1),
+    ("lognormal(mean = 1, sd = 0.008)", 3000.3, 14, 0)])
+def test_a_rhythm_that_sets_in_gradually(sojourn, value, timer, t, stages, size):
+    """The fault counts only once an unrelated part has worn out, which takes about all of t."""
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    text = f"""
+        model hidden
+        clock test ~ {timer}
+        clock repair ~ erlang(shape = 2, mean = 0.4)
+        var s = 0 in 0..2
+        label up = s == 0
+        when s == 0 rate {0.3 / t} do s = 1
+        when s == 0 on test
+        when s == 1 on test do s = 2
+        when s == 2 on repair do s = 0
+    """
+    alone = value(text, f"at(s == 1, {t})")
+    assert abs(alone / value(text, "average(s == 1)") - 1) > 1e-3
+    worn = 1 - sum(poisson(k, stages) for k in range(stages))
+    whole = text + wear(stages, stages / t) + bystanders(size, 0.3)
+    assert value(whole, f"at(s == 1 and w == {stages}, {t})") == close(alone * worn)
+
+
+def mission(timer):
+    return f"""
+        model mission
+        clock overhaul ~ {timer}
+        clock repair ~ weibull(shape = 2, mean = 1)
+        var s = 0 in 0..2
+        label up = s == 0
+        when s == 0 rate 0.1 do s = 1
+        when s == 0 on overhaul do s = 2
+        when s == 1 on repair do s = 1
+    """
+
+
+@pytest.mark.parametrize("timer, is_due", [("deterministic(value = 5)", True),
+                                           ("deterministic(value = 5.000001)", False),
+                                           ("uniform(min = 5, max = 6)", False)])
+def test_a_timer_counts_only_if_it_is_due_by_then(value, timer, is_due):
+    text, survives = mission(timer), math.exp(-0.5)
+    assert value(text, "at(s == 2, 5)") == close(survives * is_due)
+    assert value(text, "ever(down, 5)") == close(1 if is_due else 1 - survives)
+    assert value(text, "throughout(s != 1, 5)") == close(survives)
+    assert value(text, "total(up, 5)") == close((1 - survives) / 0.1)
+
+
+def test_a_harmless_timer_that_is_due_still_wins_its_tie(value):
+    text = """
+        model tie
+        clock harmless ~ deterministic(value = 5)
+        clock harmful ~ deterministic(value = 5)
+        var s = 0 in 0..2
+        label up = s != 2
+        when s == 0 on harmful do s = 2
+        when s == 0 on harmless do s = 1
+        when s == 0 rate 0.1 do s = 2
+    """
+    assert value(text, "at(down, 5)") == close(-math.expm1(-0.5))
+
+
+def test_a_run_of_years_between_turnarounds(sojourn, value):
+    """The refinery is a product of its cycle of turnarounds and five groups of machines."""
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    lines = (sojourn.root / "tests/cli/large/refinery.model").read_text().splitlines()
+    cycle, groups = lines[:10], [lines[i:i + 3] for i in range(10, 25, 3)]
+    parts = [("\n".join(cycle), "ta == 0 and fouled <= 4")] + [
+        ("\n".join(["model part", *group]), f"{group[0].split()[1]} <= {most}")
+        for group, most in zip(groups, [1, 1, 1, 2, 0])]
+    want = math.prod(value(f"{text}\nlabel up = {up}", "at(up, 108000)") for text, up in parts)
+    assert value("\n".join(lines[:26]), "at(up, 108000)") == close(want)
