@@ -164,10 +164,11 @@ def test_a_signal_commits_and_says_how_to_resume(sojourn, number):
 
 
 def test_a_signal_does_not_wait_for_a_slow_point(sojourn):
-    """The last points take many seconds each."""
+    """The last points take seconds each."""
     process = sojourn.start("run", "-j1", sojourn.write("slow.study", f"""
         study slow
         use "{sojourn.root}/tests/reference/models/spares.model"
+        set repair ~ lognormal(mean = 2, sd = 0.2)
         vary n = 2, 200
         vary failure_rate = 0.1, 0.11
         measure lost = ever(down, 100)
