@@ -37,8 +37,12 @@ static bool renew(Task task, Work *work, double *mean) {
     return mean_by_renewal(task.process, task.basis, work, mean);
 }
 
+static bool may_iterate(Task task) {
+    return task.minds_level && task.process->count > FEW_STATES;
+}
+
 static bool iterate(Task task, Work *work, double *mean) {
-    if (!task.minds_level || task.process->count <= FEW_STATES)
+    if (!may_iterate(task))
         return false;
     return *task.minds_level = mean_by_iteration(task.process, task.basis, task.level, work, mean);
 }
@@ -133,14 +137,13 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
     if (within(0.9 * work->effort, stride, task, work, mean) ||
         within(INFINITY, follow_calendar, task, work, mean))
         return true;
-    if (process->count > (process->starts ? SEVERAL_STATES : SOME_STATES))
-        return within((process->count > MANY_STATES ? 1 : 0.8) * work->effort, iterate, task, work,
-                      mean) ||
-               within(USUAL, renew, task, work, mean);
-    return within(usual(work) / 10, iterate, task, work, mean) ||
-           (task.minds_level && process->count > FEW_STATES &&
-            (within(USUAL / 10, renew, task, work, mean) ||
-             within(USUAL, iterate, task, work, mean))) ||
+    bool has_rival =
+        may_iterate(task) && process->count <= (process->starts ? SEVERAL_STATES : SOME_STATES);
+    if (has_rival && (within(usual(work) / 10, iterate, task, work, mean) ||
+                      within(USUAL / 10, renew, task, work, mean)))
+        return true;
+    double share = process->count > MANY_STATES ? 1 : has_rival ? 0.25 : 0.8;
+    return within(share * work->effort, iterate, task, work, mean) ||
            within(USUAL, renew, task, work, mean);
 }
 

@@ -55,7 +55,7 @@ static bool place_parts(Sketch *sketch, size_t g, Work *work) {
         if (sweep->weights[g][part] == 0)
             continue;
         sketch->size += edges ? column_size(sketch) : SKETCH_TOTALS;
-        sketch->effort += (double)(2 * group->count + SKETCH_SPREAD * edges);
+        sketch->effort += 2.0 * group->count + (double)(SKETCH_SPREAD * edges);
     }
     begins[parts] = sketch->size;
     return true;
