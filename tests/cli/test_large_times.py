@@ -87,6 +87,11 @@ def test_two_queues_in_a_row(value, call, load):
     assert value(tandem(False), call, f"load={load}") == pytest.approx(want, rel=SMOOTH, abs=0)
 
 
+def test_a_start_that_is_left_for_good_after_a_very_long_time(value):
+    got = value(tandem(False), "at(a < 30, 1e13)/average(a < 30)", "load=1.5")
+    assert got == pytest.approx(1, rel=SMOOTH)
+
+
 def test_an_early_reward_does_not_drown_a_late_one(value):
     """The start is down, and the long run is down less than once in 1e20."""
     text = """model backlog

@@ -273,6 +273,21 @@ def test_components_on_many_time_scales_before_they_settle(solve):
     assert got == close(failed[0] * failed[7] * failed[9] * failed[11], EXPONENTIAL)
 
 
+def test_a_flag_that_flips_a_billion_times_in_a_large_chain(sojourn, solve):
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    fans = Fans(5, 5, 5, 4)
+    text = "model flipping\n" + fans.text + """
+        var worn = 0 in 0..1
+        var flag = 0 in 0..1
+        label up = not worn
+        when not worn rate 1e-4 do worn = 1
+        when 1 rate 1e5 do flag = 1 - flag
+    """
+    got = solve(text, asked="at(worn and noisy, 1e4)")["asked"]
+    assert got == close(-math.expm1(-1) * fans.noisy(), EXPONENTIAL)
+
+
 def test_a_heavy_tail_beside_fast_moves_comes_to_the_long_run(solve):
     text = """
         model pumps

@@ -2,16 +2,8 @@
 // its digits when terms cancel. Calls are differentiated by difference.h.
 #pragma once
 
+#include "core/numeric/quad.h"
 #include "core/slope/difference.h"
-
-#ifdef __SIZEOF_FLOAT128__
-__extension__ typedef __float128 Quad;
-#define QUAD_EPSILON 1e-33
-#else
-#include <float.h>
-typedef long double Quad;
-#define QUAD_EPSILON (4 * (double)LDBL_EPSILON)
-#endif
 
 typedef struct {
     Quad value, slope;

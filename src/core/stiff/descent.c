@@ -25,8 +25,9 @@ bool descent_prepare(Descent *descent, const TwoWayGraph *graph, const double *l
                          work,
                          .node_of = WORK_NEW(work, uint32_t, count),
                          .weights = WORK_NEW(work, long double, count + 1),
+                         .precise_out = WORK_NEW(work, Quad, count),
                          .out = WORK_NEW(work, long double, count)};
-    if (!values || !descent->node_of || !descent->weights || !descent->out)
+    if (!values || !descent->node_of || !descent->weights || !descent->precise_out || !descent->out)
         return false;
     descent->source = values;
     descent->x = values + count;
@@ -55,9 +56,24 @@ static void run_cycle(Descent *descent, double pole, double *result) {
         result[node] = top->x[node] * descent->per_unit[node];
 }
 
+static void find_precise_residual(Descent *descent, double pole) {
+    Tier *top = descent->top;
+    for (uint32_t node = 0; node < top->count; node++) {
+        Quad sum = descent->source[node] - (descent->precise_out[node] + pole) * descent->x[node];
+        for (uint32_t e = top->first[node]; e < top->first[node + 1]; e++)
+            sum += (Quad)top->rate[e] * descent->x[top->from[e]];
+        top->source[node] = (double)sum;
+    }
+    descent->work->effort -= 25.0 * top->first[top->count] + 50.0 * top->count;
+}
+
 // In a stiff chain the flows nearly cancel, and a double's rounding would act as a leak.
 static void find_residual(Descent *descent, double pole) {
     Tier *top = descent->top;
+    if (descent->is_precise) {
+        find_precise_residual(descent, pole);
+        return;
+    }
     for (uint32_t node = 0; node < top->count; node++) {
         long double sum = descent->source[node] - (descent->out[node] + pole) * descent->x[node];
         for (uint32_t e = top->first[node]; e < top->first[node + 1]; e++)
@@ -106,8 +122,15 @@ static bool converge(Descent *descent, double pole, double enough, double cut) {
                 descent->estimate[i] = top->x[i] * (descent->per_unit[i] = 1 / rounding);
         }
         double length = sqrt(dot(descent->estimate, descent->estimate, count));
-        if (!(length < 0.8 * before))
+        bool stalls = !(length < 0.8 * before);
+        if (stalls && (descent->is_precise || !restart))
             return false;
+        if (stalls) {
+            descent->is_precise = true;
+            before = INFINITY;
+            find_residual(descent, pole);
+            continue;
+        }
         enough = restart ? enough : fmin(enough, cut * length);
         double left = descend(descent, pole, length, fmax(enough, noise * length));
         if (length <= enough || (left <= enough && noise * length <= enough)) {
@@ -212,10 +235,11 @@ static bool rebuild(Descent *descent, double pole, const double *v) {
     work_charge(descent->work, &descent->tiers);
     const SparseGraph *moves = &descent->graph->out;
     for (size_t state = 0; descent->top && state < moves->node_count; state++) {
-        long double *out = &descent->out[descent->node_of[state]];
+        Quad *out = &descent->precise_out[descent->node_of[state]];
         *out = descent->leaving[state];
         for (size_t e = moves->first[state]; e < moves->first[state + 1]; e++)
             *out += moves->weight[e];
+        descent->out[descent->node_of[state]] = (long double)*out;
     }
     descent->trusted_pole = INFINITY;
     descent->distrust = 1;

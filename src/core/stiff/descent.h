@@ -1,6 +1,7 @@
 // Solves x (pole - Q) = v by iteration, for a region that is too large to factorize.
 #pragma once
 
+#include "core/numeric/quad.h"
 #include "core/sparse/graph.h"
 #include "core/stiff/tiers.h"
 
@@ -18,6 +19,8 @@ typedef struct {
     double trusted_pole;  // the least at which the tiers have been tested
     double distrust;      // how much larger than its estimate an error proved to be
 
+    bool is_precise; // residuals need quadruple precision
+    Quad *precise_out;
     long double *out; // the rest are by node
     double *source, *x, *estimate, *per_unit, *vectors;
 } Descent;

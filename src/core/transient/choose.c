@@ -221,10 +221,12 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
         Pruned pruned = {0};
         bool is_cut = prune(process, basis, ceiling, &cutting, &pruned), stands = false;
         work_charge(work, &cutting);
-        bool done = is_cut && solve_pruned(process, &pruned, basis, work, mean, &stands);
+        if (!is_cut) {
+            arena_free(&cutting.arena);
+            pruned = (Pruned){*process, ceiling};
+        }
+        bool done = solve_pruned(process, &pruned, basis, work, mean, &stands);
         arena_free(&cutting.arena);
-        if (!is_cut)
-            break;
         if (!done || stands)
             return done;
         ceiling = fmax(fmin(fmax(*mean / 10, pruned.level * pruned.level), FIRST_LEVEL / 2),
