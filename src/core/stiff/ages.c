@@ -88,30 +88,42 @@ static void weigh_nodes(const Basis *basis, const AgePiece *piece, double comple
     }
 }
 
+static void weigh_density(const Ages *ages, const AgePiece *piece, Discount discount,
+                          double complex *weights) {
+    Majorant majorant = discount.majorant;
+    bool is_late = majorant.lag > 0 && majorant_is_late(majorant, piece->start, piece->end);
+    memset(weights, 0, GAUSS * sizeof *weights);
+    if (discount.only_atom > 0 || (is_late && !majorant.has_delays))
+        return;
+    double real = is_late ? majorant.delay_rate : creal(discount.s);
+    weigh_nodes(ages->basis, piece, majorant.lag > 0 ? real : discount.s, weights);
+    double turn = majorant.lag > 0 ? fabs(cimag(discount.s)) * (piece->end - piece->start) : 0;
+    for (size_t q = 0; turn > IN_PHASE && q < GAUSS; q++)
+        weights[q] *= IN_PHASE / turn;
+}
+
+static double complex weight_of_atom(Discount discount, double age) {
+    Majorant majorant = discount.majorant;
+    if (discount.only_atom > 0)
+        return age == discount.only_atom;
+    if (majorant.lag == 0)
+        return cexp(-discount.s * age);
+    return exp(-(majorant.has_delays ? majorant.delay_rate : creal(discount.s)) * age);
+}
+
 void ages_moments(const Ages *ages, Discount discount, double complex (*moments)[GAUSS]) {
-    double complex s = discount.s;
-    bool as_majorant = discount.majorant_until > 0;
     double table[GAUSS][GAUSS];
     legendre_table(ages->basis->gauss, GAUSS, table);
-    double complex rate = as_majorant ? creal(s) : s;
     for (size_t p = 0; p < ages->pieces.count; p++) {
         const AgePiece *piece = &ages->pieces.items[p];
-        double complex weights[GAUSS],
-            delay = as_majorant && discount.omits_atoms ? 0 : cexp(-rate * piece->end);
-        weigh_nodes(ages->basis, piece, rate, weights);
-        double turn = as_majorant ? fabs(cimag(s)) * (piece->end - piece->start) : 0;
-        double share = turn > IN_PHASE ? IN_PHASE / turn : 1;
-        share = as_majorant && piece->start >= discount.majorant_until ? 0 : share;
-        if (discount.only_atom > 0) {
-            share = 0;
-            delay = piece->end == discount.only_atom ? delay : 0;
-        }
+        double complex weights[GAUSS], delay = weight_of_atom(discount, piece->end);
+        weigh_density(ages, piece, discount, weights);
         for (size_t j = 0; j < ages->outputs; j++, moments++)
             for (size_t n = 0; n < GAUSS; n++) {
                 double complex sum = 0;
                 for (size_t q = 0; q < GAUSS; q++)
                     sum += piece->values[j][q] * table[n][q] * weights[q];
-                (*moments)[n] = share * sum + piece->masses[j] * delay;
+                (*moments)[n] = sum + piece->masses[j] * delay;
             }
     }
 }

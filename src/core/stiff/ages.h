@@ -4,6 +4,7 @@
 
 #include "base/array.h"
 #include "core/clock/race.h"
+#include "core/numeric/majorant.h"
 #include "core/numeric/polynomial.h"
 #include "core/numeric/work.h"
 
@@ -27,12 +28,11 @@ typedef struct {
 } Ages;
 
 // A factor exp(-s age). A majorant of it is real, but each piece counts only as far as it could
-// stay in phase, and only atoms count after some age.
+// stay in phase.
 typedef struct {
     double complex s;
-    double majorant_until; // that age; 0 for the factor itself
-    double only_atom;      // if it is above 0, the age of the one atom that counts at all
-    bool omits_atoms;      // from a majorant
+    Majorant majorant; // zeroed, for the factor itself
+    double only_atom;  // if it is above 0, the age of the one atom that counts at all
 } Discount;
 
 // Fills in the rest. The pieces also suit exp(-rate * age), for any rate up to 1 / quickest.

@@ -41,24 +41,33 @@ static bool prepare_heads(Columns *columns) {
 
 bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work) {
     *columns = (Columns){kernel, work, .values = WORK_NEW(work, double complex, kernel->widest),
+                         .majorant = {.lag = kernel->process->time},
                          .heads = WORK_NEW(work, Head, kernel->rows.count)};
     return columns->values && columns->heads && prepare_heads(columns);
 }
 
+static void add_piece(Columns *columns, const Piece *piece, double complex s) {
+    double width = piece->end - piece->start;
+    double complex moments[GAUSS];
+    legendre_transform(s * (width / 2), s * piece->start, piece->term_count, moments);
+    for (size_t k = 0; k < piece->count; k++) {
+        double complex sum = 0;
+        for (size_t n = 0; n < piece->term_count; n++)
+            sum += piece->terms[k][n] * moments[n];
+        columns->values[piece->column[k]] += width * sum;
+    }
+    columns->work->effort -= 150 + (double)(piece->count * (piece->term_count + 2));
+}
+
 static void add_pieces(Columns *columns, const Row *row, double complex s, size_t first,
-                       double until) {
-    for (size_t p = first; p < row->pieces.count && row->pieces.items[p].start < until; p++) {
+                       TransformMode mode) {
+    Majorant majorant = columns->majorant;
+    for (size_t p = first; p < row->pieces.count; p++) {
         const Piece *piece = &row->pieces.items[p];
-        double width = piece->end - piece->start;
-        double complex moments[GAUSS];
-        legendre_transform(s * (width / 2), s * piece->start, piece->term_count, moments);
-        for (size_t k = 0; k < piece->count; k++) {
-            double complex sum = 0;
-            for (size_t n = 0; n < piece->term_count; n++)
-                sum += piece->terms[k][n] * moments[n];
-            columns->values[piece->column[k]] += width * sum;
-        }
-        columns->work->effort -= 150 + (double)(piece->count * (piece->term_count + 2));
+        if (mode != TRANSFORM_MAJORANT || !majorant_is_late(majorant, piece->start, piece->end))
+            add_piece(columns, piece, s);
+        else if (majorant.has_delays)
+            add_piece(columns, piece, CMPLX(majorant.delay_rate, cimag(s)));
     }
 }
 
@@ -68,8 +77,9 @@ static void open_window(Columns *columns, const Row *row, Head *head, double com
     head->from = head->window * floor(cimag(s) / head->window);
     for (size_t q = 0; q < GAUSS; q++) {
         memset(columns->values, 0, row->column_count * sizeof *columns->values);
-        add_pieces(columns, row, CMPLX(creal(s), head->from + half * (1 + basis->gauss[q])), 0,
-                   row->pieces.items[head->count - 1].end);
+        for (size_t p = 0; p < head->count; p++)
+            add_piece(columns, &row->pieces.items[p],
+                      CMPLX(creal(s), head->from + half * (1 + basis->gauss[q])));
         for (size_t c = 0; c < row->column_count; c++) {
             head->terms[c][0][q] = creal(columns->values[c]);
             head->terms[c][1][q] = cimag(columns->values[c]);
@@ -96,9 +106,10 @@ static void start_from_head(Columns *columns, const Row *row, Head *head, double
 
 // In a majorant the atoms lose their phases, and so do the drops that they make in the reward.
 static void add_atoms(Columns *columns, const Row *row, double complex s, bool majorant) {
+    double real = columns->majorant.has_delays ? columns->majorant.delay_rate : creal(s);
     for (size_t a = 0; a < row->atoms.count; a++) {
         const Atom *atom = &row->atoms.items[a];
-        double complex delay = cexp(-(majorant ? creal(s) : s) * atom->time);
+        double complex delay = cexp(-(majorant ? real : s) * atom->time);
         for (size_t k = 0; k < atom->count; k++)
             if (atom->column[k] >= COLUMN_LOST)
                 columns->values[atom->column[k]] += atom->mass[k] * delay;
@@ -122,10 +133,9 @@ void columns_transform(Columns *columns, size_t i, double complex s, TransformMo
         start_from_head(columns, row, head, s);
     else
         head->from = NAN;
-    add_pieces(columns, row, s, skipped, majorant ? majorant_until(columns->kernel) : INFINITY);
+    add_pieces(columns, row, s, skipped, mode);
     for (size_t c = 0; c < row->column_count && majorant; c++)
         values[c] = cabs(values[c]);
-    if (!majorant || !columns->omits_atoms)
-        add_atoms(columns, row, s, majorant);
+    add_atoms(columns, row, s, majorant);
     columns->work->effort -= 40 + 4 * (double)row->column_count;
 }

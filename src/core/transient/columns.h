@@ -1,6 +1,7 @@
 // The Laplace transforms of the columns of a kernel's rows.
 #pragma once
 
+#include "core/numeric/majorant.h"
 #include "core/transient/kernel.h"
 
 typedef enum {
@@ -22,14 +23,9 @@ typedef struct {
     const Kernel *kernel;
     Work *work;
     double complex *values; // by column, for the last row that was transformed
-    bool omits_atoms;       // from a majorant
-    Head *heads;            // by row
+    Majorant majorant;
+    Head *heads; // by row
 } Columns;
-
-// A density's later part cannot come round often enough to build up a rhythm.
-static inline double majorant_until(const Kernel *kernel) {
-    return kernel->process->time / 8;
-}
 
 bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work);
 void columns_transform(Columns *columns, size_t i, double complex s, TransformMode mode);

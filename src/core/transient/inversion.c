@@ -123,7 +123,7 @@ static double agreement_for(const Inversion *inversion, const Series *series, do
     double tolerance = !kernel->process->all_clocks        ? 5e-10
                        : laboured && kernel->scales->rough ? 1e-6
                                                            : CLOSE_AGREEMENT;
-    double share = inversion->overtones.narrowest * series->reached / inversion->time;
+    double share = inversion->narrowest * series->reached / inversion->time;
     return share > 0 ? fmin(tolerance, 1e-6 * share) : tolerance;
 }
 

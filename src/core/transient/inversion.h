@@ -9,6 +9,7 @@ typedef struct {
     double time;
     double saddle, height; // the x at which log(exp(x) F / t) is least, and that value
     Overtones overtones;   // all 0, unless the series stops short of a timer's
+    double narrowest;      // of the spikes at the time that only the sums could show; 0 with none
     double pivot_drift;    // see rhythms.c; 0 until it is needed
     double change;         // between the last sums, relatively; set by inversion_finish
 } Inversion;

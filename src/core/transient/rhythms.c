@@ -1,5 +1,6 @@
 #include "core/transient/rhythms.h"
 
+#include "core/transient/lags.h"
 #include "core/transient/series.h"
 
 #include <math.h>
@@ -7,7 +8,7 @@
 static const double STRIDE = 1.5;      // from one frequency to the next
 static const double SEEN_TERMS = 21;   // any series is long enough for a rhythm up to here
 static const double TOO_NARROW = 1e-7; // a spike, over the time
-enum { HALVINGS = 3 };
+enum { HALVINGS = 3, LAG_GROWTH = 8 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
 
 typedef struct {
@@ -38,18 +39,25 @@ static bool cycle_rings(Inversion *inversion, double frequency, double *sizes) {
     return false;
 }
 
+static Majorant *majorant_of(Inversion *inversion) {
+    Transform *transform = &inversion->transform;
+    return transform->kernel->ticks ? &transform->excursions.walker.sweep.columns.majorant
+                                    : &transform->columns.majorant;
+}
+
 // The worst case, in which all paths keep in phase.
 static bool majorant_rings(Inversion *inversion, double frequency) {
-    // Any x at which the majorant converges bounds the ripple, and the lower the better.
-    double x = inversion->saddle - standard_for(inversion).forgotten;
-    for (int tries = 0; tries < 2 && isfinite(x); tries++) {
-        double size =
-            cabs(series_value(&inversion->transform, CMPLX(x, frequency), TRANSFORM_MAJORANT));
-        double excess =
-            log(frequency * size / standard_for(inversion).faint) + x - inversion->height;
+    // Any depth at which the majorant converges bounds the ripple, and the deeper the better.
+    double depth = standard_for(inversion).forgotten,
+           lags = inversion->time / majorant_of(inversion)->lag;
+    for (int tries = 0; tries < 2 && isfinite(depth); tries++) {
+        double complex x = CMPLX(inversion->saddle - depth * lags, frequency);
+        double size = cabs(series_value(&inversion->transform, x, TRANSFORM_MAJORANT));
+        double excess = log(frequency * size / standard_for(inversion).faint) + inversion->saddle -
+                        depth - inversion->height;
         if (excess < 0)
             return false;
-        x -= excess + 3;
+        depth += excess + 3;
     }
     return true;
 }
@@ -81,8 +89,7 @@ static double rough_until(const Series *series, double start, double end, double
                           int halvings) {
     Ripples ripples = series_ripples(series, start, end - start, TRANSFORM_COMPLEX);
     bool is_smooth = ripples.reward <= faint, is_short = end - start < 2 * SEEN_TERMS;
-    bool has_timers = series->transform->excursions.walker.sweep.columns.omits_atoms;
-    if (is_smooth && (is_short || has_timers || ripples.probe <= 10 * faint))
+    if (is_smooth && (is_short || ripples.probe <= 10 * faint))
         return 0;
     halvings -= !is_smooth;
     if (halvings < 0 || is_short || series->transform->work->effort <= 0)
@@ -130,8 +137,9 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
     double last = 0;
     while (term < highest && transform->work->effort > 0 &&
            majorant_rings(inversion, M_PI * term)) {
-        double end = fmin(standard.stretch * term, highest);
-        if (!pivot_stays_clear(inversion, term, end)) {
+        bool has_delays = majorant_of(inversion)->has_delays; // then most stretches are rough
+        double end = fmin((has_delays ? STRIDE : standard.stretch) * term, highest);
+        if (has_delays || !pivot_stays_clear(inversion, term, end)) {
             // An integral's terms are divided by their frequency, and so are their errors.
             bool is_integrated = process_accumulates(transform->kernel->process);
             transform->excursions.walker.ease =
@@ -153,24 +161,42 @@ static double calm_terms(Inversion *inversion) {
     return 0.9 * radius * inversion->time / M_PI;
 }
 
-// Past the overtones, only cycles with no timer in them are looked for. Infinite if no series could
-// show the narrowest spike above its noise.
-static double last_term_with_ticks(Inversion *inversion, double first, double highest) {
+// Rhythms that begin after a delay, and last for the lag or some multiple of it. One with few
+// periods in that time is a spike, if anything.
+static double last_term_after_delays(Inversion *inversion, double lag, double first,
+                                     double highest) {
+    Majorant *majorant = majorant_of(inversion), plain = *majorant;
+    double last = 0, time = inversion->time;
+    for (bool is_longest = false; !is_longest; lag *= LAG_GROWTH) {
+        is_longest = lag >= time / 2;
+        *majorant = (Majorant){fmin(lag, time), true, inversion->saddle / time};
+        double term = fmax(fmax(first, last),
+                           standard_for(inversion).forgotten / M_PI * time / majorant->lag);
+        last = fmax(last, last_rough_term(inversion, term, highest));
+    }
+    *majorant = plain;
+    return last;
+}
+
+// Past a timer's overtones, its own cycles are not looked for.
+static bool stops_at_overtones(Inversion *inversion, double first, double highest) {
     const Kernel *kernel = inversion->transform.kernel;
-    Excursions *excursions = &inversion->transform.excursions;
-    if (isinf(kernel->scales->lattice))
-        return last_rough_term(inversion, first, highest);
-    Overtones overtones = overtones_find(kernel, excursions->starts);
+    if (!kernel->ticks || isinf(kernel->scales->lattice))
+        return false;
+    Overtones overtones = overtones_find(kernel, inversion->transform.excursions.starts);
     overtones.terms = fmax(overtones.terms, first);
     if (overtones.terms >= highest || !majorant_rings(inversion, M_PI * overtones.terms))
-        return last_rough_term(inversion, first, highest);
-    if (overtones.narrowest > 0 && overtones.narrowest < TOO_NARROW * inversion->time)
-        return INFINITY;
+        return false;
     inversion->overtones = overtones;
-    excursions->walker.sweep.columns.omits_atoms = true;
-    double last = last_rough_term(inversion, overtones.terms, highest);
-    excursions->walker.sweep.columns.omits_atoms = false;
-    return fmax(last, overtones.terms);
+    return true;
+}
+
+// The others have steps.
+static bool can_have_spikes(const Process *process) {
+    bool is_monotone = true;
+    for (size_t i = 0; i < process->count; i++)
+        is_monotone &= process->reward[i] == 1;
+    return !is_monotone && !process_accumulates(process);
 }
 
 // Cycles of several lengths through one state ring only in narrow bands, which a scan can step
@@ -183,11 +209,19 @@ double terms_for_rhythms(Inversion *inversion) {
     double finest = fmin(kernel->scales->lattice, 4 * kernel->scales->shortest);
     double highest = 4 * inversion->time / finest;
     double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
-    if (kernel->ticks || kernel->rows.count > FEW_ROWS) {
-        double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion));
-        double last = kernel->ticks ? last_term_with_ticks(inversion, first, highest)
-                                    : last_rough_term(inversion, first, highest);
-        needed = fmax(needed, 2 * last);
-    }
-    return isinf(needed) ? 0 : fmin(needed, fmax(highest, 1));
+    double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion)), last = 0;
+    bool stops = stops_at_overtones(inversion, first, highest);
+    Lags lags = lags_find(kernel);
+    double narrowest = fmin(stops ? inversion->overtones.narrowest : INFINITY, lags.narrowest);
+    inversion->narrowest = isfinite(narrowest) && can_have_spikes(kernel->process) ? narrowest : 0;
+    if (inversion->narrowest > 0 && narrowest < TOO_NARROW * inversion->time)
+        return 0;
+    if (stops)
+        last = inversion->overtones.terms;
+    else if (kernel->ticks || kernel->rows.count > FEW_ROWS)
+        last = last_rough_term(inversion, first, highest);
+    if (stops || lags.has_densities)
+        last =
+            fmax(last, last_term_after_delays(inversion, lags.least, fmax(first, last), highest));
+    return fmin(fmax(needed, 2 * last), fmax(highest, 1));
 }

@@ -4,9 +4,10 @@
 // turn cancels if s is far below zero, so each row takes the better of the two.
 #include "core/transient/transform.h"
 
-#include "base/hash.h"
+#include "core/transient/probe.h"
 
 #include <math.h>
+#include <string.h>
 
 bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
     *transform = (Transform){.kernel = kernel, .work = work};
@@ -19,12 +20,13 @@ bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
     transform->rest = WORK_NEW(work, double complex, count);
     transform->reward = WORK_NEW(work, double complex, count);
     transform->probed = WORK_NEW(work, double complex, count);
+    transform->stay = WORK_NEW(work, double, count);
     transform->worth = WORK_NEW(work, double, count);
     transform->scattered = WORK_NEW(work, double complex, count);
     transform->by_sum = WORK_NEW(work, bool, count);
     return transform->gain && transform->entry && transform->rest && transform->reward &&
-           transform->probed && transform->worth && transform->scattered && transform->by_sum &&
-           columns_prepare(&transform->columns, kernel, work);
+           transform->probed && transform->stay && transform->worth && transform->scattered &&
+           transform->by_sum && columns_prepare(&transform->columns, kernel, work);
 }
 
 // Scatters row i, and replaces each step to an earlier row by where that row leads.
@@ -43,7 +45,7 @@ static void reduce_row(Transform *transform, size_t i, double complex s) {
     transform->probed[i] = transform->worth[i];
     for (size_t slot = pattern->first[i]; slot < pattern->diagonal[i]; slot++) {
         size_t k = column[slot];
-        double complex step = scattered[k];
+        double complex step = transform->entry[slot] = scattered[k];
         for (size_t on = pattern->diagonal[k] + 1; on < pattern->first[k + 1]; on++)
             scattered[column[on]] += times(step, transform->entry[on]);
         transform->rest[i] += times(step, transform->rest[k]);
@@ -73,8 +75,7 @@ static double complex eliminate(Transform *transform, double complex s, Transfor
             return NAN;
         columns_transform(&transform->columns, i, s, mode);
         if (mode == TRANSFORM_REAL)
-            transform->worth[i] = (0.5 + hash_fraction((uint32_t)i)) *
-                                  creal(transform->columns.values[COLUMN_SURVIVAL]);
+            transform->stay[i] = creal(transform->columns.values[COLUMN_SURVIVAL]);
         reduce_row(transform, i, s);
         double complex pivot = find_pivot(transform, i, mode), inverse = 1 / pivot;
         if ((mode == TRANSFORM_REAL || mode == TRANSFORM_MAJORANT) && !(creal(pivot) > 0))
@@ -82,11 +83,31 @@ static double complex eliminate(Transform *transform, double complex s, Transfor
         for (size_t slot = pattern->diagonal[i] + 1; slot < pattern->first[i + 1]; slot++)
             transform->entry[slot] =
                 times(transform->scattered[pattern->column.items[slot]], inverse);
+        transform->entry[pattern->diagonal[i]] = inverse;
         transform->rest[i] = times(transform->rest[i], inverse);
         transform->reward[i] = times(transform->reward[i], inverse);
         transform->probed[i] = times(transform->probed[i], inverse);
     }
     return transform->reward[kernel->rows.count - 1];
+}
+
+// After an elimination at a real s. The steps and pivots give each row's starts, from the last
+// back.
+static void set_probe(Transform *transform, double reward) {
+    const Pattern *pattern = &transform->kernel->pattern;
+    size_t count = transform->kernel->rows.count;
+    double complex *starts = memset(transform->scattered, 0, count * sizeof *starts);
+    starts[count - 1] = 1;
+    for (size_t i = count; i-- > 0;) {
+        starts[i] *= creal(transform->entry[pattern->diagonal[i]]);
+        for (size_t slot = pattern->first[i]; slot < pattern->diagonal[i]; slot++)
+            starts[pattern->column.items[slot]] += creal(starts[i]) * creal(transform->entry[slot]);
+        transform->worth[i] = creal(starts[i]) * transform->stay[i];
+    }
+    probe_weigh(count, transform->worth, reward);
+    transform->real_probe = 0;
+    for (size_t i = 0; i < count; i++)
+        transform->real_probe += creal(starts[i]) * (transform->worth[i] *= transform->stay[i]);
 }
 
 double complex transform_at(Transform *transform, double complex s, TransformMode mode) {
@@ -95,7 +116,10 @@ double complex transform_at(Transform *transform, double complex s, TransformMod
                                          : eliminate(transform, s, mode);
     double complex probe =
         kernel->ticks ? transform->excursions.probe : transform->probed[kernel->rows.count - 1];
-    transform->real_probe = mode == TRANSFORM_REAL ? creal(probe) : transform->real_probe;
+    if (mode == TRANSFORM_REAL && kernel->ticks)
+        transform->real_probe = creal(probe);
+    else if (mode == TRANSFORM_REAL && creal(value) > 0)
+        set_probe(transform, creal(value));
     transform->probe = probe / transform->real_probe;
     return value;
 }

@@ -10,16 +10,15 @@ typedef struct {
     Work *work;
     Excursions excursions;
 
-    // The probe is an arbitrary reward on the fresh starts in every state, so a rhythm shows in it
-    // from the outset. This is its transform at the last s, over that at the last real one.
-    double complex probe;
+    double complex
+        probe; // the transform of probe.h's at the last s, over that at the last real one
     double real_probe;
 
     Columns columns;
     double complex *gain;  // by row: the transform of its return through the earlier rows
     double complex *entry; // by slot
     double complex *rest, *reward, *probed, *scattered; // by row
-    double *worth;                                      // by row: the probe's reward
+    double *stay, *worth; // by row: a spell's time at the last real s, and the probe's reward
     bool *by_sum;
 } Transform;
 

@@ -1,5 +1,7 @@
 #include "core/transient/large/excursions.h"
 
+#include "core/transient/probe.h"
+
 #include <math.h>
 
 static const double SELDOM = 200; // visits to another state for each one to the start
@@ -241,6 +243,27 @@ static void shorten_terms(Excursions *excursions, double repeats) {
     }
 }
 
+// A firing counts as the time for which its clocks run.
+static void set_probe(const Sweep *sweep, double repeats) {
+    const Ticks *ticks = sweep->ticks;
+    const Kernel *kernel = sweep->columns.kernel;
+    double *probe = ticks->probe, reward = cabs(sweep_totals(sweep).reward);
+    for (uint32_t place = 0; place < ticks->count; place++)
+        probe[place] = creal(sweep->outputs[place]);
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        const Group *group = &ticks->groups.items[g];
+        for (size_t i = group->firings; i < group_output(group, group->outputs); i++)
+            probe[i] = group->mean * creal(sweep->outputs[i]);
+    }
+    probe_weigh(ticks->output_count, probe,
+                fmax(reward, kernel->level * kernel->process->time / repeats));
+    for (size_t g = 0; g < ticks->groups.count; g++) {
+        const Group *group = &ticks->groups.items[g];
+        for (size_t i = group->firings; i < group_output(group, group->outputs); i++)
+            probe[i] *= group->mean;
+    }
+}
+
 // Among the places that are likely to have a fresh start.
 static uint32_t longest_stay(const Excursions *excursions) {
     const Sweep *sweep = &excursions->walker.sweep;
@@ -261,7 +284,9 @@ bool excursions_adapt(Excursions *excursions) {
     double s = 1 / walker->kernel->process->time;
     if (!run_legs(excursions, s, TRANSFORM_REAL, totals))
         return false;
-    shorten_terms(excursions, 1 / cabs(ending_of(totals[0], s)));
+    double repeats = 1 / cabs(ending_of(totals[0], s));
+    shorten_terms(excursions, repeats);
+    set_probe(&walker->sweep, repeats);
     const double complex *starts = excursions->legs[0].starts;
     uint32_t busiest = 0;
     for (uint32_t place = 1; place < walker->sweep.ticks->count; place++)

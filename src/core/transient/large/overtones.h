@@ -12,7 +12,7 @@
 typedef struct {
     double terms;      // half of what the series must reach
     double steady_for; // the sums must agree while it grows by this factor, at least
-    double narrowest;  // of the spikes that could be at the time; 0 if there can be none
+    double narrowest;  // of the spikes that could be at the time
 } Overtones;
 
 // `starts` has about how often each clock is started. Some clock has an atom.

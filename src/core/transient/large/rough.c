@@ -22,7 +22,8 @@ enum {
 static double too_few(const Walker *walker, double complex s) {
     const Kernel *kernel = walker->kernel;
     SweepTotals totals = sweep_totals(&walker->sweep);
-    double time = kernel->process->time, x = creal(s) * time, pace = fmax(fabs(x), 1) / time;
+    double time = walker->sweep.columns.majorant.lag; // the process's, but in some majorants
+    double x = creal(s) * time, pace = fmax(fabs(x), 1) / time;
     double ending = fmin(pace * cabs(totals.time) + cabs(totals.lost), 1);
     if (walker->resolution > 0)
         return fmax(walker->resolution * ending, LEAST_UNIT);

@@ -45,10 +45,9 @@ static void add_drops(const Group *group, double complex s, double complex *weig
 static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode mode) {
     const Group *group = &sweep->ticks->groups.items[g];
     if (group->course) {
-        double until = mode == TRANSFORM_MAJORANT ? majorant_until(sweep->columns.kernel) : 0;
-        replay_tune(&sweep->replays[g],
-                    (Discount){s, until, .omits_atoms = sweep->columns.omits_atoms},
-                    sweep->weights[g], sweep->totals[g], sweep->work);
+        Majorant majorant = mode == TRANSFORM_MAJORANT ? sweep->columns.majorant : (Majorant){0};
+        replay_tune(&sweep->replays[g], (Discount){s, .majorant = majorant}, sweep->weights[g],
+                    sweep->totals[g], sweep->work);
         return;
     }
     columns_transform(&sweep->columns, g, s, mode);

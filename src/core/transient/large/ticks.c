@@ -239,23 +239,9 @@ bool ticks_arrange(Ticks *ticks, const Process *process, Work *work) {
         return false;
     place_states(ticks, process);
     ticks->lost = WORK_NEW(work, double, ticks->output_count);
-    return ticks->lost && list_inflows(ticks, process, true, work) &&
-           list_inflows(ticks, process, false, work);
-}
-
-// A firing is worth as much as the time for which its clocks run.
-static bool set_probe(Ticks *ticks, Work *work) {
     ticks->probe = WORK_NEW(work, double, ticks->output_count);
-    if (!ticks->probe)
-        return false;
-    for (uint32_t output = 0; output < ticks->output_count; output++)
-        ticks->probe[output] = hash_fraction(output);
-    for (size_t g = 0; g < ticks->groups.count; g++) {
-        const Group *group = &ticks->groups.items[g];
-        for (size_t i = 0; i < (group->outputs - 1) * group->count; i++)
-            ticks->probe[group->firings + i] *= group->mean;
-    }
-    return true;
+    return ticks->lost && ticks->probe && list_inflows(ticks, process, true, work) &&
+           list_inflows(ticks, process, false, work);
 }
 
 bool ticks_build(Kernel *kernel, Work *work) {
@@ -266,5 +252,5 @@ bool ticks_build(Kernel *kernel, Work *work) {
     for (size_t g = 0; g < ticks->groups.count; g++)
         if (!add_row(kernel, ticks, &ticks->groups.items[g], work))
             return false;
-    return set_probe(ticks, work);
+    return true;
 }

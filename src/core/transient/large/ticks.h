@@ -48,11 +48,11 @@ typedef struct Ticks {
     Inflows fresh;       // from outputs to fresh starts
     double *lost;        // by output
     double *reward;      // by place
-    double *probe;       // by output: the reward of the probe, as in transform.h
+    double *probe;       // by output: as in probe.h; 0 until excursions_adapt
     bool has_strides;
 } Ticks;
 
-// All but the probe, and the groups' terms, means and courses.
+// All but the groups' terms, means and courses.
 bool ticks_arrange(Ticks *ticks, const Process *process, Work *work);
 
 // Fills in the ticks and the rows of a kernel that has the rest. Paths with more ticks than a
