@@ -272,3 +272,19 @@ def test_a_gradual_rhythm_in_a_very_rare_branch(sojourn, value):
     worn = 1 - sum(poisson(k, stages) for k in range(stages))
     got = value(text, f"at((w == {stages})*(down + 1e-9*(s == 1)), {t})")
     assert got == close(1e-9 * worn * (down + 1))
+
+
+@pytest.mark.parametrize("stages", [45, 90])
+def test_a_ring_of_rates_within_one_long_life(value, stages):
+    text = f"""
+        model ring
+        clock life ~ weibull(shape = 2, scale = 25.25)
+        var s = 0 in 0..{stages - 1}
+        var worn = 0 in 0..1
+        label up = not worn
+        when 1 rate {stages} do s = if(s == {stages - 1}, 0, s + 1)
+        when up on life do worn = 1
+    """
+    early = sum(poisson(k, 25.25 * stages) for k in range(35 * stages) if k % stages < 22)
+    assert abs(early * stages / 22 - 1) > 1e-5
+    assert value(text, "at(s < 22 and up, 25.25)") == close(early / math.e)

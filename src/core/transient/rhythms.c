@@ -1,6 +1,7 @@
 #include "core/transient/rhythms.h"
 
 #include "core/transient/lags.h"
+#include "core/transient/rings.h"
 #include "core/transient/series.h"
 
 #include <math.h>
@@ -125,6 +126,15 @@ static bool pivot_stays_clear(Inversion *inversion, double start, double end) {
     return start >= end;
 }
 
+// Up to this term a rhythm could lie within long spells. Infinite if memory runs out.
+static double last_term_within_spells(Inversion *inversion) {
+    double lag = majorant_of(inversion)->lag;
+    double periods =
+        rings_most_periods(inversion->transform.kernel->process, lag, inversion->transform.work);
+    double term = isnan(periods) ? INFINITY : 2 * periods * inversion->time / lag;
+    return term > SEEN_TERMS ? term : 0;
+}
+
 // A lasting rhythm is a pole beside the line above the saddle, which no polynomial follows. So the
 // line is fitted stretch by stretch, from that term on, until the majorant is quiet; it only falls
 // as the frequency rises. Returns the end of the last stretch that is not smooth, or 0.
@@ -134,9 +144,12 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
     Series series = {.transform = transform,
                      .x = inversion->saddle,
                      .first = exp(inversion->height - inversion->saddle)};
-    double last = 0;
+    double within = last_term_within_spells(inversion);
+    // The probe of a table sees only where spells start.
+    double last = transform->kernel->ticks ? 0 : within;
+    term = fmax(term, last);
     while (term < highest && transform->work->effort > 0 &&
-           majorant_rings(inversion, M_PI * term)) {
+           (term < within || majorant_rings(inversion, M_PI * term))) {
         bool has_delays = majorant_of(inversion)->has_delays; // then most stretches are rough
         double end = fmin((has_delays ? STRIDE : standard.stretch) * term, highest);
         if (has_delays || !pivot_stays_clear(inversion, term, end)) {
@@ -220,6 +233,8 @@ double terms_for_rhythms(Inversion *inversion) {
         last = inversion->overtones.terms;
     else if (kernel->ticks || kernel->rows.count > FEW_ROWS)
         last = last_rough_term(inversion, first, highest);
+    else
+        last = last_term_within_spells(inversion);
     if (stops || lags.has_densities)
         last =
             fmax(last, last_term_after_delays(inversion, lags.least, fmax(first, last), highest));
