@@ -73,3 +73,13 @@ def sojourn(tmp_path):
         if process.poll() is None:
             process.kill()
         process.communicate()
+
+
+@pytest.fixture
+def value(sojourn):
+    """Solves the text of a model for one more measure."""
+    def run(text, call, *settings):
+        model = sojourn.write("m.model", f"{text}\nmeasure asked = {call}\n")
+        (row,) = sojourn.csv("solve", model, *settings)
+        return float(row["asked"])
+    return run

@@ -4,26 +4,15 @@ import re
 
 import pytest
 
+from chances import poisson
+
 SMOOTH, ROUGH, EXPONENTIAL = 1e-7, 1e-6, 1e-9
-
-
-@pytest.fixture
-def value(sojourn):
-    def run(text, call, *settings):
-        model = sojourn.write("m.model", f"{text}\nmeasure asked = {call}\n")
-        (row,) = sojourn.csv("solve", model, *settings)
-        return float(row["asked"])
-    return run
 
 
 @pytest.fixture
 def unhurried(sojourn):
     if sojourn.sanitized:
         pytest.skip("too slow under the sanitizers")
-
-
-def poisson(k, mean):
-    return math.exp(k * math.log(mean) - mean - math.lgamma(k + 1))
 
 
 def cluster(sojourn, phased):

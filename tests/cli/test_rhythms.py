@@ -1,0 +1,111 @@
+"""Rhythms and spikes that a series could smooth away while it looks settled."""
+import math
+
+import pytest
+
+from chances import bystanders, close, poisson, wear
+
+
+@pytest.mark.parametrize("timer, t, stages, size", [
+    ("deterministic(value = 1)", 100.3, 8, 1), ("lognormal(mean = 1, sd = 0.008)", 1000.8, 4, 1),
+    ("lognormal(mean = 1, sd = 0.008)", 3000.3, 14, 0)])
+def test_a_rhythm_that_sets_in_gradually(sojourn, value, timer, t, stages, size):
+    """The fault counts only once an unrelated part has worn out, which takes about all of t."""
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    text = f"""
+        model hidden
+        clock test ~ {timer}
+        clock repair ~ erlang(shape = 2, mean = 0.4)
+        var s = 0 in 0..2
+        label up = s == 0
+        when s == 0 rate {0.3 / t} do s = 1
+        when s == 0 on test
+        when s == 1 on test do s = 2
+        when s == 2 on repair do s = 0
+    """
+    alone = value(text, f"at(s == 1, {t})")
+    assert abs(alone / value(text, "average(s == 1)") - 1) > 1e-3
+    worn = 1 - sum(poisson(k, stages) for k in range(stages))
+    whole = text + wear(stages, stages / t) + bystanders(size, 0.3)
+    assert value(whole, f"at(s == 1 and w == {stages}, {t})") == close(alone * worn)
+
+
+@pytest.mark.parametrize("delay, spread", [("deterministic(value = 100)", 0),
+                                           ("uniform(min = 100, max = 100.1)", 0.1)])
+@pytest.mark.parametrize("lag", [3.25, 20.25])
+def test_a_rhythm_that_begins_after_a_long_delay(value, delay, spread, lag):
+    """A ring of 60 steps, each of 10 phases, is down for the first half of each round."""
+    text = f"""
+        model late
+        clock delay ~ {delay}
+        clock step ~ erlang(shape = 10, mean = 1/60)
+        var s = -1 in -1..59
+        label up = s < 0 or s >= 30
+        when s == -1 on delay do s = 0
+        when s >= 0 on step do s = if(s == 59, 0, s + 1)
+    """
+
+    def down(time):
+        ticks = range(max(0, int(600 * time) - 1200), int(600 * time) + 1200)
+        return sum(poisson(k, 600 * time) for k in ticks if k % 600 < 300)
+    simpson = [1, *[4, 2] * 49, 4, 1]
+    want = sum(weight * down(lag - spread * i / 100) for i, weight in enumerate(simpson)) / 300
+    assert abs(want - 0.5) > 0.1
+    assert value(text, f"at(down, {100 + lag})") == close(want)
+
+
+@pytest.mark.parametrize("stages, width, chance", [(3, 1e-5, 1e-4), (31, 1e-9, 1)])
+def test_a_spike_after_a_sharp_clock_that_is_no_timer(value, stages, width, chance):
+    t, latest = 1 + width, 1 + width / 2
+    text = f"""
+        model spike
+        clock delay ~ uniform(min = 1, max = {latest})
+        var s = 0 in 0..2
+        label up = s != 1
+        when s == 0 on delay prob {chance} do s = 1
+        when s == 0 on delay prob 1 - {chance} do s = 2
+        when s == 1 rate {1 / width} do s = 2
+    """ + wear(stages, stages)
+    spike = (math.exp((latest - t) / width) - math.exp((1 - t) / width)) * width / (latest - 1)
+    worn = 1 - sum(poisson(k, stages * t) for k in range(stages))
+    assert value(text, f"at((w == {stages})*(1 + down), {t})") == close(worn * (1 + chance * spike))
+
+
+def test_a_gradual_rhythm_in_a_very_rare_branch(sojourn, value):
+    """The usual branch earns as little as the rare one does."""
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+    t, stages, phases = 300.3, 20, 20000
+    text = f"""
+        model rare
+        clock half ~ erlang(shape = {phases}, mean = 0.5)
+        var s = 0 in 0..3
+        label up = s != 2
+        when s == 0 on half prob 1e-9 do s = 3
+        when s == 0 on half prob 1 - 1e-9 do s = 1
+        when s >= 2 on half do s = 5 - s
+    """ + wear(stages, stages / t)
+    mean = 2 * phases * t
+    ticks = range(int(mean) - 30000, int(mean) + 30000)
+    chances = [poisson(k, mean) for k in ticks]
+    down = sum(chance for k, chance in zip(ticks, chances) if k // phases % 2 == 0) / sum(chances)
+    worn = 1 - sum(poisson(k, stages) for k in range(stages))
+    got = value(text, f"at((w == {stages})*(down + 1e-9*(s == 1)), {t})")
+    assert got == close(1e-9 * worn * (down + 1))
+
+
+@pytest.mark.parametrize("stages", [45, 90])
+def test_a_ring_of_rates_within_one_long_life(value, stages):
+    text = f"""
+        model ring
+        clock life ~ weibull(shape = 2, scale = 25.25)
+        var s = 0 in 0..{stages - 1}
+        var worn = 0 in 0..1
+        label up = not worn
+        when 1 rate {stages} do s = if(s == {stages - 1}, 0, s + 1)
+        when up on life do worn = 1
+    """
+    early = sum(poisson(k, 25.25 * stages) for k in range(35 * stages) if k % stages < 22)
+    assert abs(early * stages / 22 - 1) > 1e-5
+    assert value(text, "at(s < 22 and up, 25.25)") == close(early / math.e)
