@@ -109,3 +109,44 @@ def test_a_ring_of_rates_within_one_long_life(value, stages):
     early = sum(poisson(k, 25.25 * stages) for k in range(35 * stages) if k % stages < 22)
     assert abs(early * stages / 22 - 1) > 1e-5
     assert value(text, "at(s < 22 and up, 25.25)") == close(early / math.e)
+
+
+def erlang_cdf(shape, mean):
+    """The chance that `shape` phases are over when `mean` of them are expected."""
+    return math.fsum(poisson(k, mean) for k in range(shape, shape + int(mean) + 2000))
+
+
+@pytest.mark.parametrize("stop, t", [(2, 207.05), (0.5, 601.5)])
+def test_a_short_dip_in_a_reward_that_is_otherwise_constant(value, stop, t):
+    """Stop number n begins after n runs of 10,000 phases and n - 1 stops."""
+    text = f"""
+        model dip
+        clock run ~ erlang(shape = 10000, mean = 100)
+        clock stop ~ deterministic(value = {stop})
+        var s = 0 in 0..1
+        label up = s == 0
+        when s == 0 on run do s = 1
+        when s == 1 on stop do s = 0
+    """
+    down = sum(erlang_cdf(10000 * n, 100 * (t - (n - 1) * stop)) -
+               erlang_cdf(10000 * n, 100 * (t - n * stop)) for n in range(1, 8))
+    assert down > 0.01
+    assert value(text, f"at(up, {t})") == close(1 - down)
+    assert value(text, f"at(1 + down, {t})") == close(1 + down)
+
+
+@pytest.mark.parametrize("delay, t", [(50, 52), (1000, 1001), (1000, 1003.5)])
+def test_a_late_dip_behind_a_wide_clock(value, delay, t):
+    text = f"""
+        model late_dip
+        clock first ~ erlang(shape = 3, mean = 1.5)
+        clock delay ~ deterministic(value = {delay})
+        clock stop ~ deterministic(value = 0.01)
+        var s = 0 in 0..3
+        label up = s != 2
+        when s == 0 on first do s = 1
+        when s == 1 on delay do s = 2
+        when s == 2 on stop do s = 3
+    """
+    down = erlang_cdf(3, 2 * (t - delay)) - erlang_cdf(3, 2 * (t - delay - 0.01))
+    assert value(text, f"at(up, {t})") == close(1 - down)

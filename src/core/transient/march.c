@@ -129,13 +129,13 @@ static double try_cell(March *march, Instant start, double width) {
     return misfit;
 }
 
-static bool keep_cell(March *march, Instant start, double width, double misfit) {
+static bool keep_cell(March *march, Instant start, double width, double misfit, bool after_break) {
     for (size_t i = 0; i < march->kernel->rows.count; i++) {
         march->opening[i] = march->values[i][0];
         march->values[i][0] = march->values[i][NODES - 1];
     }
-    return mesh_add(&march->mesh, (Cell){start, width, misfit > 1e-3, NODES, (double *)march->terms,
-                                         march->opening});
+    return mesh_add(&march->mesh, (Cell){start, width, misfit > 1e-3, after_break, NODES,
+                                         (double *)march->terms, march->opening});
 }
 
 bool mean_by_marching(const Kernel *kernel, Work *work, double *mean) {
@@ -160,7 +160,7 @@ bool mean_by_marching(const Kernel *kernel, Work *work, double *mean) {
         }
         stepper_accept(&stepper, width, fmin(misfit, 1), NODES);
         average += width / time * march.terms[last][0];
-        if (!isfinite(misfit) || !keep_cell(&march, start, width, misfit) ||
+        if (!isfinite(misfit) || !keep_cell(&march, start, width, misfit, after_break) ||
             (after_break && !mesh_foresee(&march.mesh)))
             return false;
         // A cell as wide as a delay ends at a break that its own start has only now foreseen.

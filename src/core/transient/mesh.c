@@ -107,7 +107,8 @@ bool mesh_breaks_at(Mesh *mesh, Instant instant) {
     return mesh->breaks.count && mesh->breaks.items[0] <= instant * (1 + (Instant)MESH_SAME);
 }
 
-// A narrow feature comes back after a sharp delay, and a wide cell's nodes could all miss it.
+// A narrow feature comes back after a delay, and a wide cell's nodes could all miss it. A pulse
+// between two breaks needs no care after an atom, whose breaks are foreseen.
 static Instant mind_echo(const Mesh *mesh, Echo echo, Instant start, Instant end) {
     if (!mesh->cells.count || end <= echo.time)
         return end;
@@ -116,8 +117,9 @@ static Instant mind_echo(const Mesh *mesh, Echo echo, Instant start, Instant end
         Instant again = cell->start + echo.time;
         if (again >= end)
             break;
-        double allowed = 8 * fmax(cell->width, echo.spread);
-        if (cell->tight && end - start > allowed && again + cell->width > start + allowed / 64)
+        bool is_feature = cell->tight || (cell->after_break && echo.spread > 0);
+        double allowed = fmax((cell->tight ? 8 : 4) * cell->width, 8 * echo.spread);
+        if (is_feature && end - start > allowed && again + cell->width > start + allowed / 64)
             end = fmaxl(again, start + allowed);
         mesh->work->effort -= 10;
     }
@@ -134,6 +136,8 @@ Instant mesh_next_end(Mesh *mesh, Instant start, double width, bool *at_break) {
     Instant end = fminl(start + width, stop);
     for (size_t e = 0; e < scales->echoes.count; e++)
         end = mind_echo(mesh, scales->echoes.items[e], start, end);
+    for (size_t b = 0; b < scales->blurs.count; b++)
+        end = mind_echo(mesh, scales->blurs.items[b], start, end);
     *at_break = stop - end <= (end - start) / 20 + stop * MESH_SAME;
     return *at_break ? stop : end;
 }

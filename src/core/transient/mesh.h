@@ -12,7 +12,8 @@ typedef long double Instant;
 typedef struct {
     Instant start;
     double width;
-    bool tight; // it is about as wide as accuracy allows
+    bool tight;       // it is about as wide as accuracy allows
+    bool after_break; // so it may be a whole pulse, however smooth
     size_t term_count;
     double *terms;   // row after row
     double *opening; // by row: the value at the start, where a zero must stay exact

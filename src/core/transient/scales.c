@@ -43,8 +43,9 @@ static bool add_density(Scales *scales, const Process *process, size_t number, W
     if (median < 1e-30 * mean)
         median = fmax(median, 1e-30 * fmin(distribution_quantile(clock, 0.999), horizon));
     scales->shortest = fmin(scales->shortest, fmin(median, sd));
-    return !(sd < SHARP * mean && mean <= horizon) ||
-           WORK_PUSH(work, &scales->echoes, (Echo){mean, sd, number});
+    if (sd < SHARP * mean && mean <= horizon)
+        return WORK_PUSH(work, &scales->echoes, (Echo){mean, sd, number});
+    return WORK_PUSH(work, &scales->blurs, (Echo){median, fmin(sd, median), number});
 }
 
 bool scales_find(Scales *scales, const Process *process, Work *work) {

@@ -17,7 +17,8 @@ typedef struct {
     double lattice;      // the spacing of sums of atoms, or of the atoms; infinite with none
     double longest_echo; // 0 with none
     ARRAY(Echo) echoes;
-    bool rough; // some clock has atoms or kinks
+    ARRAY(Echo) blurs; // the other densities, which smear a feature but can still delay it
+    bool rough;        // some clock has atoms or kinks
 } Scales;
 
 bool scales_find(Scales *scales, const Process *process, Work *work);
