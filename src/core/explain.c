@@ -152,6 +152,7 @@ static bool find_sojourn(Working *w, uint32_t state, Error *error) {
             chain_distribution(chain, (size_t)__builtin_ctzll(left), explanation->values);
     if (!count)
         return true;
+    distributions_join_ties(clocks, count);
     double leaving = 0;
     FOR_EACH_MOVE (number, chain, state) {
         const Move *move = &chain->moves.items[number];

@@ -32,6 +32,25 @@ size_t distribution_atoms(const Distribution *distribution, const double **times
     return single ? 1 : distribution->observed_count;
 }
 
+static bool join_tie(double *time, const Distribution *other) {
+    const double rounding = 2e-15, *times;
+    size_t count = distribution_atoms(other, &times);
+    size_t passed = times_up_to(times, count, *time * (1 + rounding));
+    if (!passed || times[passed - 1] < *time * (1 - rounding))
+        return false;
+    *time = times[passed - 1];
+    return true;
+}
+
+void distributions_join_ties(Distribution *clocks, size_t count) {
+    for (size_t c = 0; c < count; c++) {
+        bool settled = clocks[c].family->kernel != KERNEL_DETERMINISTIC;
+        for (size_t d = 0; d < count && !settled; d++)
+            settled =
+                (d < c || clocks[d].observed_count) && join_tie(clocks[c].parameters, &clocks[d]);
+    }
+}
+
 double distribution_mean(const Distribution *distribution) {
     const double *times;
     size_t count = distribution_atoms(distribution, &times);

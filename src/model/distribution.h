@@ -35,6 +35,10 @@ double distribution_sample(const Distribution *distribution, gsl_rng *generator)
 size_t distribution_atoms(const Distribution *distribution, const double **times);
 double distribution_density(const Distribution *distribution, double t);
 
+// Gives a fixed time the very value of another clock's atom, if only rounding parts them, so that
+// 3 * 0.1 ties with 0.3.
+void distributions_join_ties(Distribution *clocks, size_t count);
+
 // The times at which a density is not smooth, ascending. There are none if it is smooth on all
 // of (0, inf); otherwise the first and the last bound it.
 size_t distribution_kinks(const Distribution *distribution, double times[DISTRIBUTION_PARAMETERS]);

@@ -154,3 +154,27 @@ def test_a_run_of_years_between_turnarounds(sojourn, value):
         for group, most in zip(groups, [1, 1, 1, 2, 0])]
     want = math.prod(value(f"{text}\nlabel up = {up}", "at(up, 108000)") for text, up in parts)
     assert value("\n".join(lines[:26]), "at(up, 108000)") == close(want)
+
+
+@pytest.mark.parametrize("first, second", [
+    ("deterministic(value = 3 * 0.1)", "deterministic(value = 0.3)"),
+    ("deterministic(value = 0.3)", "deterministic(value = 0.7 - 0.4)"),
+    ("deterministic(value = 3 * 0.1)", 'empirical(file = "times.csv")'),
+    ('empirical(file = "times.csv")', "deterministic(value = 0.7 - 0.4)")])
+def test_times_that_only_rounding_parts_are_a_tie(sojourn, value, first, second):
+    sojourn.write("times.csv", "hours\n0.3\n0.3\n")
+    text = f"""
+        model tie
+        clock first ~ {first}
+        clock second ~ {second}
+        state racing up
+        state won up
+        state lost down
+        racing -> won on first
+        racing -> lost on second
+        won -> racing rate 1
+        lost -> racing rate 1
+    """
+    assert value(text, "average(down)") == 0
+    assert value(text, "ever(down, 1)") == 0
+    assert value(text, "at(up, 1)") == 1

@@ -26,6 +26,7 @@ static Region region_of(const RegionCall *call, const RegionGraph *graph, const 
     for (size_t i = 0; i < call->clock_count; i++)
         clocks[i] = clock_distribution(call->system, call->clocks[i],
                                        leaving + graph->state_count + i * DISTRIBUTION_PARAMETERS);
+    distributions_join_ties(clocks, call->clock_count);
     return (Region){
         graph, numbers, leaving, {clocks, call->clock_count, call->nodes}, call->is_hurried};
 }

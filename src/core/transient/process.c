@@ -154,6 +154,7 @@ bool process_build(Process *process, const Question *question, Arena *arena) {
         distributions[c] = chain_distribution(chain, c, question->values);
         builder.rates[c] = distribution_exponential_rate(&distributions[c]);
     }
+    distributions_join_ties(distributions, clock_count);
     builder.running = question->general & ~idle_clocks(question, distributions);
     if (reach(&builder, process, 0) == PROCESS_LOST)
         return true;
