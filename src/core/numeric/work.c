@@ -3,11 +3,9 @@
 #include <math.h>
 #include <string.h>
 
-static const double BYTE_LIMIT = 6e8;
-
 void *work_allocate(Work *work, size_t count, size_t size) {
     work->bytes += (double)count * (double)size;
-    if (work->bytes > BYTE_LIMIT)
+    if (work->bytes > WORK_BYTES)
         return NULL;
     void *items = arena_allocate(&work->arena, count ? count : 1, size);
     work->out_of_memory |= !items;
@@ -18,7 +16,7 @@ void *work_grow(Work *work, void *items, size_t *capacity, size_t size) {
     size_t larger = *capacity ? 2 * *capacity : 8;
     void *moved = work_allocate(work, larger, size);
     if (!moved)
-        return NULL;
+        return items;
     if (items)
         memcpy(moved, items, *capacity * size);
     *capacity = larger;

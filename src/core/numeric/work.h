@@ -5,6 +5,7 @@
 #include "base/arena.h"
 
 #define WORK_SECOND 6e8 // a unit of effort is about a multiplication and an addition
+#define WORK_BYTES 6e8  // the most that an attempt and those around it may hold
 
 // Below this, in units of the largest reward, an answer is only absolutely accurate.
 #define WORK_UNDERFLOW 1e-280
@@ -33,12 +34,13 @@ static inline bool work_spend(Work *work, double effort) {
 void *work_allocate(Work *work, size_t count, size_t size);
 #define WORK_NEW(work, Type, count) ((Type *)work_allocate(work, count, sizeof(Type)))
 
-// ARRAY_PUSH for an array that lives in the work's arena.
+// ARRAY_PUSH for an array that lives in the work's arena. A failure leaves the array as it was.
 void *work_grow(Work *work, void *items, size_t *capacity, size_t size);
 #define WORK_PUSH(work, array, ...)                                                                \
     (((array)->count < (array)->capacity ||                                                        \
       ((array)->items =                                                                            \
-           work_grow(work, (array)->items, &(array)->capacity, sizeof *(array)->items))) &&        \
+           work_grow(work, (array)->items, &(array)->capacity, sizeof *(array)->items),            \
+       (array)->items && (array)->count < (array)->capacity)) &&                                   \
      ((array)->items[(array)->count] = (__VA_ARGS__), (array)->count++, true))
 
 // An attempt within another, with at most that much of its effort. Ending it frees its memory.

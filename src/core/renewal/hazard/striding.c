@@ -63,7 +63,9 @@ bool striding_push(Striding *striding, const Wide *time, const double *entering,
     striding->work += (MOST_EFFORT - memory->effort) / WORK_SECOND * 1e9;
     if (done)
         return true;
-    if (memory->out_of_memory)
+    bool out_of_memory = memory->out_of_memory;
+    striding_free(striding); // a part that is half made must not serve the next push
+    if (out_of_memory)
         return error_memory(error);
     return error_set(error, ERROR_POINT, "the %s clock outlasts too many moves",
                      distribution_name(striding->whole.race.clocks));

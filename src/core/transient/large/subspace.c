@@ -49,6 +49,13 @@ void subspace_free(Subspace *subspace) {
         work_end(subspace->sweep->work, &subspace->vectors);
 }
 
+// What is half made must not be used.
+static bool give_up(Subspace *subspace) {
+    subspace_free(subspace);
+    *subspace = (Subspace){0};
+    return false;
+}
+
 bool subspace_begin(Subspace *subspace, Sweep *sweep, const double complex *source,
                     const double *unit, double line) {
     size_t count = sweep->ticks->count;
@@ -57,9 +64,9 @@ bool subspace_begin(Subspace *subspace, Sweep *sweep, const double complex *sour
     subspace->unit = WORK_NEW(&subspace->vectors, double, count);
     subspace->unscaled = WORK_NEW(&subspace->vectors, double complex, count);
     if (!subspace->unit || !subspace->unscaled)
-        return false;
+        return give_up(subspace);
     memcpy(subspace->unit, unit, count * sizeof *unit);
-    return make_room(subspace, FIRST_ROOM);
+    return make_room(subspace, FIRST_ROOM) || give_up(subspace);
 }
 
 bool subspace_has_room(const Subspace *subspace) {
@@ -157,7 +164,7 @@ bool subspace_add(Subspace *subspace, double complex *starts, double noise) {
     size_t count = subspace->sweep->ticks->count, p = subspace->count;
     if (rows_for(p + 1) > subspace->sketch.rows &&
         !make_room(subspace, 2 * p < SUBSPACE_PAIRS ? 2 * p : SUBSPACE_PAIRS))
-        return false;
+        return give_up(subspace);
     double complex *pair = subspace->pairs[p] = WORK_NEW(&subspace->vectors, double complex, count);
     if (!pair)
         return false;
@@ -171,5 +178,5 @@ bool subspace_add(Subspace *subspace, double complex *starts, double noise) {
     }
     subspace->count++;
     subspace->sweep->work->effort -= (double)(count * (4 * p + 30));
-    return take_image(subspace, p);
+    return take_image(subspace, p) || give_up(subspace);
 }

@@ -26,7 +26,8 @@ typedef struct {
     double complex mix[2 * SUBSPACE_PAIRS];
 } Subspace;
 
-// Empties it. The sweep's clocks must be tuned.
+// Empties it. The sweep's clocks must be tuned. If this or subspace_add fails, it may be left
+// zeroed.
 bool subspace_begin(Subspace *subspace, Sweep *sweep, const double complex *source,
                     const double *unit, double line);
 void subspace_free(Subspace *subspace);
