@@ -1,0 +1,77 @@
+// Whichever allocation meets the limit on memory, a measure at a given time is right or refused.
+#include "base/array.h"
+#include "core/renewal/overlap.h"
+#include "core/transient/choose.h"
+#include "support/solving.h"
+#include "support/test.h"
+#include "support/timing.h"
+
+static const double TIME = 438.6, ROUGH = 1e-6;
+
+// The wear does not depend on the cycle, which is there to keep the methods busy.
+static const char WEAR[] =
+    "model wear\nvar s = 0 in 0..2\nvar worn = 0 in 0..20\nlabel up = worn < 3\n"
+    "clock run ~ uniform(min = 99, max = 101)\nclock rest ~ deterministic(value = 5)\n"
+    "clock mend ~ triangular(min = 0.5, mode = 5, max = 10)\n"
+    "when s == 0 on run do s = 1\nwhen s == 1 on mend do s = 2\nwhen s == 2 on rest do s = 0\n"
+    "when worn < 20 rate 0.01 do worn = worn + 1\nmeasure asked = at(up, 1)\n";
+
+static void build_process(Solving *solving, Process *process) {
+    Error *error = &solving->error;
+    assert_ok(solving_build(solving, WEAR, "", AS_CONSTANTS), *error);
+    Chain *chain = chain_new(solving->system, NULL, error);
+    assert_ok(chain && chain_explore(chain, &solving->notes, error), *error);
+    double *values = ARENA_NEW(&solving->arena, double, chain->formula.nodes.count);
+    assert_ok(values && chain_evaluate(chain, NULL, values, error), *error);
+    Question question = {chain, general_clocks(chain), values, .time = TIME, .sign = 1};
+    while (solving->system->queries.items[question.query].kind != QUERY_AT)
+        question.query++;
+    require_that(process_build(process, &question, &solving->arena), "out of memory");
+    chain_free(chain);
+}
+
+static void little_memory_gives_the_answer_or_none(void **state) {
+    (void)state;
+    Solving solving;
+    Process process;
+    Basis basis;
+    build_process(&solving, &process);
+    basis_build(&basis);
+    double want = 0;
+    for (int k = 0; k < 3; k++)
+        want += poisson_chance(k, 0.01 * TIME);
+    int refused = 0, answered = 0;
+    for (size_t room = 1000; room < 100000000 && answered < 3; room += room / 16) {
+        Work work = {.effort = WORK_SECOND, .bytes = WORK_BYTES - (double)room};
+        double mean = 0;
+        if (choose_and_solve(&process, &basis, &work, &mean)) {
+            assert_close(mean, want, ROUGH);
+            answered++;
+        } else {
+            refused++;
+        }
+        arena_free(&work.arena);
+    }
+    assert_true(refused > 0 && answered > 0);
+    solving_free(&solving);
+}
+
+static void a_failed_push_keeps_the_array(void **state) {
+    (void)state;
+    Work work = {.bytes = WORK_BYTES - 1000};
+    ARRAY(size_t) numbers = {0};
+    size_t pushed = 0;
+    while (WORK_PUSH(&work, &numbers, pushed))
+        pushed++;
+    require_that(pushed > 0 && numbers.count == pushed && numbers.items, "the array is lost");
+    assert_int_equal(numbers.items[pushed - 1], pushed - 1);
+    arena_free(&work.arena);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(little_memory_gives_the_answer_or_none),
+        cmocka_unit_test(a_failed_push_keeps_the_array),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
