@@ -10,11 +10,15 @@ static const double TIME = 438.6, ROUGH = 1e-6;
 
 // The wear does not depend on the cycle, which is there to keep the methods busy.
 static const char WEAR[] =
-    "model wear\nvar s = 0 in 0..2\nvar worn = 0 in 0..20\nlabel up = worn < 3\n"
+    "model wear\nvar s = 0 in 0..4\nvar worn = 0 in 0..70\nlabel up = worn < 3\n"
     "clock run ~ uniform(min = 99, max = 101)\nclock rest ~ deterministic(value = 5)\n"
+    "clock test ~ triangular(min = 0.097, mode = 0.1, max = 0.103)\n"
     "clock mend ~ triangular(min = 0.5, mode = 5, max = 10)\n"
-    "when s == 0 on run do s = 1\nwhen s == 1 on mend do s = 2\nwhen s == 2 on rest do s = 0\n"
-    "when worn < 20 rate 0.01 do worn = worn + 1\nmeasure asked = at(up, 1)\n";
+    "when s == 0 on run prob 0.5\nwhen s == 0 on run prob 0.5 do s = 1\n"
+    "when s == 1 on test do s = 2\nwhen s == 3 on test do s = 4\n"
+    "when s == 2 on mend prob 0.5\nwhen s == 2 on mend prob 0.5 do s = 3\n"
+    "when s == 4 on rest prob 0.5 do s = 0\nwhen s == 4 on rest prob 0.5 do s = 1\n"
+    "when worn < 70 rate 0.01 do worn = worn + 1\nmeasure asked = at(down, 1)\n";
 
 static void build_process(Solving *solving, Process *process) {
     Error *error = &solving->error;
@@ -37,11 +41,11 @@ static void little_memory_gives_the_answer_or_none(void **state) {
     Basis basis;
     build_process(&solving, &process);
     basis_build(&basis);
-    double want = 0;
+    double want = 1;
     for (int k = 0; k < 3; k++)
-        want += poisson_chance(k, 0.01 * TIME);
+        want -= poisson_chance(k, 0.01 * TIME);
     int refused = 0, answered = 0;
-    for (size_t room = 1000; room < 100000000 && answered < 3; room += room / 16) {
+    for (size_t room = 1000; room < 2000000; room += room / 8) {
         Work work = {.effort = WORK_SECOND, .bytes = WORK_BYTES - (double)room};
         double mean = 0;
         if (choose_and_solve(&process, &basis, &work, &mean)) {
