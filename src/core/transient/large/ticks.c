@@ -16,10 +16,10 @@ static Group *group_with(const Ticks *ticks, uint64_t clocks) {
 }
 
 static const Group *group_at(const Ticks *ticks, uint32_t place) {
-    const Group *group = ticks->groups.items;
-    while (place >= group->first + group->count)
-        group++;
-    return group;
+    size_t g = 0;
+    while (g + 1 < ticks->groups.count && place >= ticks->groups.items[g + 1].first)
+        g++;
+    return &ticks->groups.items[g];
 }
 
 // Leaves each state's place within its group.
