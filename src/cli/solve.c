@@ -2,6 +2,7 @@
 #include "cli/options.h"
 #include "cli/print.h"
 #include "study/evaluator.h"
+#include "study/pipeline.h"
 
 #include <inttypes.h>
 
@@ -104,6 +105,8 @@ static bool run(Invocation *call, Error *error) {
     print_notes(&call->notes);
     Output output = {.study = study, .of_file = points != NULL};
     Evaluator *evaluator = evaluator_new(study, error);
+    if (evaluator)
+        evaluator_allow_threads(evaluator, call->jobs ? call->jobs : pipeline_default_jobs());
     bool ok =
         evaluator && open_output(call, &output, error) &&
         evaluator_visit(evaluator, 1, study->outline.point_count, write_block, &output, error);
@@ -130,6 +133,7 @@ const Command solve_command = {
     .options = (const Option[]){{"--points", "FILE", "a CSV of parameter sets, one a row", NULL},
                                 OPTION_DECIMAL,
                                 OPTION_FORMAT,
+                                OPTION_JOBS,
                                 {0}},
     .run = run,
 };

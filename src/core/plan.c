@@ -104,7 +104,8 @@ Program *plan_record(Shape *shape, uint64_t zeros, Error *error) {
     bool ok = plan_begin(&plan, shape, zeros, error);
     Process process = {plan.chain,   shape->general, plan.terms,
                        plan.program, shape->nodes,   .weights = NULL};
-    ok = ok && process_init(&process, error) && answers_find(&process, plan.answers, error);
+    ok = ok && process_init(&process, error) &&
+         answers_find(&process, EVERY_QUERY, plan.answers, error);
     process_free(&process);
     if (ok)
         add_measures(&plan, shape);

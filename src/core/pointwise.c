@@ -5,11 +5,27 @@
 #include <float.h>
 #include <stdlib.h>
 
-typedef struct {
+// Between these numbers of states, a call is slow enough for a thread and small enough to share the
+// memory with others.
+enum { FEWEST_SLOW_STATES = 500, MOST_SLOW_STATES = 200000 };
+
+typedef struct PointwiseCall PointwiseCall;
+
+// The node values of the point are in the shape.
+typedef bool Step(const PointwiseCall *call, Shape *shape, double first, double *results,
+                  Error *error);
+
+struct PointwiseCall {
     Shape *shape;
+    Step *step;
     uint64_t inputs;
     size_t query;
-} PointwiseCall;
+};
+
+static bool is_slow(const Shape *shape) {
+    size_t states = shape->chain->states.count;
+    return states >= FEWEST_SLOW_STATES && states <= MOST_SLOW_STATES;
+}
 
 static uint64_t inputs_of(const Chain *chain, Node node) {
     return chain->formula.nodes.items[node].inputs;
@@ -32,9 +48,39 @@ static uint64_t reward_inputs(const Chain *chain, size_t query) {
     return inputs;
 }
 
+static bool take_step(const PointwiseCall *call, Shape *shape, const double *arguments,
+                      double *results, Error *error) {
+    const double *next = arguments + 1;
+    for (size_t i = 0; i < shape->chain->system->input_count; i++)
+        shape->point[i] = call->inputs & input_bit(i) ? *next++ : NAN;
+    formula_evaluate(&shape->chain->formula, shape->point, NULL, shape->values);
+    return call->step(call, shape, arguments[0], results, error);
+}
+
+// A slow call has its own copy of all that it writes to.
+static bool make_call(void *context, const double *arguments, double *results, Error *error) {
+    const PointwiseCall *call = context;
+    if (!is_slow(call->shape))
+        return take_step(call, call->shape, arguments, results, error);
+    Chain *chain = call->shape->chain;
+    NodeCache nodes = {.kernels = call->shape->nodes->kernels};
+    Shape own = {.chain = chain,
+                 .general = call->shape->general,
+                 .nodes = &nodes,
+                 .point = calloc(chain->system->input_count + 1, sizeof(double)),
+                 .values = calloc(chain->formula.nodes.count, sizeof(double))};
+    bool ok = own.point && own.values ? take_step(call, &own, arguments, results, error)
+                                      : error_memory(error);
+    transient_free(own.transient);
+    nodes_free(&nodes);
+    free(own.point);
+    free(own.values);
+    return ok;
+}
+
 // The arguments are `first`, then the inputs.
-static void add_call(Program *program, CallFunction *function, PointwiseCall call, Term first,
-                     Term *results, size_t result_count) {
+static void add_call(Program *program, PointwiseCall call, Term first, Term *results,
+                     size_t result_count) {
     Formula *formula = &program->formula;
     size_t input_count = call.shape->chain->system->input_count;
     Term *arguments = ARENA_NEW(&program->arena, Term, input_count + 1);
@@ -47,18 +93,13 @@ static void add_call(Program *program, CallFunction *function, PointwiseCall cal
     for (size_t i = 0; i < input_count; i++)
         if (call.inputs & input_bit(i))
             arguments[count++] = term_of(formula, formula_input(formula, i));
-    program_call(program, function, arena_copy(&program->arena, &call, 1, sizeof call), arguments,
+    program_call(program, make_call, arena_copy(&program->arena, &call, 1, sizeof call), arguments,
                  count, results, result_count);
+    if (is_slow(call.shape))
+        program_mark_slow(program);
 }
 
-static void evaluate_chain(const PointwiseCall *call, const double *arguments) {
-    Shape *shape = call->shape;
-    for (size_t i = 0; i < shape->chain->system->input_count; i++)
-        shape->point[i] = call->inputs & input_bit(i) ? *++arguments : NAN;
-    formula_evaluate(&shape->chain->formula, shape->point, NULL, shape->values);
-}
-
-bool pointwise_solve(const Shape *shape, double *answers, Error *error) {
+static bool solve_from(const Shape *shape, size_t first, double *answers, Error *error) {
     size_t node_count = shape->chain->formula.nodes.count;
     size_t query_count = shape->chain->system->queries.count;
     Term *terms = calloc(node_count + query_count, sizeof *terms);
@@ -67,7 +108,8 @@ bool pointwise_solve(const Shape *shape, double *answers, Error *error) {
     for (size_t node = 0; node < node_count; node++)
         terms[node] = term_number(shape->values[node]);
     Process process = {shape->chain, shape->general, terms, NULL, shape->nodes, .weights = NULL};
-    bool ok = process_init(&process, error) && answers_find(&process, terms + node_count, error);
+    bool ok =
+        process_init(&process, error) && answers_find(&process, first, terms + node_count, error);
     for (size_t query = 0; query < query_count; query++)
         answers[query] = terms[node_count + query].number;
     process_free(&process);
@@ -75,19 +117,52 @@ bool pointwise_solve(const Shape *shape, double *answers, Error *error) {
     return ok;
 }
 
-static bool solve(void *context, const double *arguments, double *results, Error *error) {
-    const PointwiseCall *call = context;
-    evaluate_chain(call, arguments);
-    return pointwise_solve(call->shape, results, error);
+bool pointwise_solve(const Shape *shape, double *answers, Error *error) {
+    return solve_from(shape, EVERY_QUERY, answers, error);
+}
+
+static bool solve(const PointwiseCall *call, Shape *shape, double unused, double *results,
+                  Error *error) {
+    (void)unused;
+    return solve_from(shape, call->query, results, error);
+}
+
+static bool is_answered_with(const Chain *chain, size_t first, size_t query) {
+    return first == EVERY_QUERY ? !chain->system->queries.items[query].time
+                                : answers_go_together(chain, first, query);
+}
+
+static void add_solution(Shape *shape, Program *program, size_t first, Term *answers) {
+    const Chain *chain = shape->chain;
+    size_t count = chain->system->queries.count;
+    Term *results = ARENA_NEW(&program->arena, Term, count);
+    if (!results) {
+        program->formula.failed = true;
+        return;
+    }
+    PointwiseCall call = {shape, solve, timing_inputs(chain), first};
+    for (size_t query = 0; query < count; query++)
+        if (is_answered_with(chain, first, query))
+            call.inputs |= reward_inputs(chain, query);
+    add_call(program, call, term_number(0), results, count);
+    for (size_t query = 0; query < count; query++)
+        if (is_answered_with(chain, first, query))
+            answers[query] = results[query];
 }
 
 void pointwise_call_solve(Shape *shape, Program *program, Term *answers) {
-    const System *system = shape->chain->system;
-    PointwiseCall call = {shape, timing_inputs(shape->chain), 0};
-    for (size_t query = 0; query < system->queries.count; query++)
-        if (!system->queries.items[query].time)
-            call.inputs |= reward_inputs(shape->chain, query);
-    add_call(program, solve, call, term_number(0), answers, system->queries.count);
+    const Chain *chain = shape->chain;
+    if (!is_slow(shape)) {
+        add_solution(shape, program, EVERY_QUERY, answers);
+        return;
+    }
+    for (size_t query = 0; query < chain->system->queries.count; query++) {
+        bool is_first = !chain->system->queries.items[query].time;
+        for (size_t earlier = 0; is_first && earlier < query; earlier++)
+            is_first = !answers_go_together(chain, earlier, query);
+        if (is_first)
+            add_solution(shape, program, query, answers);
+    }
 }
 
 bool pointwise_answer_at(Shape *shape, size_t query, double time, double *answer, Error *error) {
@@ -106,16 +181,15 @@ bool pointwise_answer_at(Shape *shape, size_t query, double time, double *answer
     return ok;
 }
 
-static bool answer_at_time(void *context, const double *arguments, double *results, Error *error) {
-    const PointwiseCall *call = context;
-    evaluate_chain(call, arguments);
-    return pointwise_answer_at(call->shape, call->query, arguments[0], results, error);
+static bool answer_at_time(const PointwiseCall *call, Shape *shape, double time, double *results,
+                           Error *error) {
+    return pointwise_answer_at(shape, call->query, time, results, error);
 }
 
 Term pointwise_call_transient(Shape *shape, Program *program, size_t query, Term time) {
-    PointwiseCall call = {shape, timing_inputs(shape->chain) | reward_inputs(shape->chain, query),
-                          query};
+    PointwiseCall call = {shape, answer_at_time,
+                          timing_inputs(shape->chain) | reward_inputs(shape->chain, query), query};
     Term answer = {0};
-    add_call(program, answer_at_time, call, time, &answer, 1);
+    add_call(program, call, time, &answer, 1);
     return answer;
 }

@@ -85,6 +85,10 @@ void solver_free(Solver *solver) {
     free(solver);
 }
 
+void solver_allow_threads(Solver *solver, size_t threads) {
+    solver->machine.threads = threads;
+}
+
 // Leaves the results among the gathered outputs, in the order of the lanes.
 static bool run_gathered(Solver *solver, Program *program, Lanes lanes, Error *error) {
     for (size_t input = 0; input < solver->system->input_count; input++)

@@ -22,6 +22,9 @@ typedef struct {
 Solver *solver_new(const System *system, Error *error);
 void solver_free(Solver *solver);
 
+// Lets it work on that many measures of large chains at once. The results are the same bits.
+void solver_allow_threads(Solver *solver, size_t threads);
+
 // inputs[i] holds input i for `count` points. Fails only with ERROR_SYSTEM. A block is fastest
 // when its points share a shape, and whatever is the same all along it is computed once.
 bool solver_run(Solver *solver, const double *const *inputs, size_t count, SolverBlock *block,

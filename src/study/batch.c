@@ -56,7 +56,7 @@ static bool start_selections(Filler *filler, Error *error) {
     return true;
 }
 
-Filler *filler_new(const Study *study, Error *error) {
+Filler *filler_new(const Study *study, size_t threads, Error *error) {
     Filler *filler = calloc(1, sizeof *filler);
     if (!filler || !(filler->slots = calloc(study->outline.slot_count, sizeof *filler->slots))) {
         free(filler);
@@ -65,8 +65,10 @@ Filler *filler_new(const Study *study, Error *error) {
     }
     filler->outline = &study->outline;
     filler->in_order = study->models.count == 1 && study->variant_count == 1;
-    if ((filler->evaluator = evaluator_new(study, error)) && start_selections(filler, error))
+    if ((filler->evaluator = evaluator_new(study, error)) && start_selections(filler, error)) {
+        evaluator_allow_threads(filler->evaluator, threads);
         return filler;
+    }
     filler_free(filler);
     return NULL;
 }

@@ -23,7 +23,8 @@ size_t batch_leader_lists(const Outline *outline);
 // Fills batches. Each thread has its own.
 typedef struct Filler Filler;
 
-Filler *filler_new(const Study *study, Error *error);
+// `threads` is as for solver_allow_threads.
+Filler *filler_new(const Study *study, size_t threads, Error *error);
 void filler_free(Filler *filler); // accepts NULL
 
 // Evaluates consecutive points into the batch, and moves its end.

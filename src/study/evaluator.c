@@ -11,7 +11,7 @@ struct Evaluator {
     const Study *study;
     Arena arena;
     Solver **solvers; // for each model and variant; made when first needed
-    size_t live_count, newest;
+    size_t live_count, newest, threads;
     size_t span, field_count;
     int *field_of;         // for each column, or -1
     double **fields;       // for a span
@@ -100,6 +100,10 @@ void evaluator_free(Evaluator *evaluator) {
     free(evaluator);
 }
 
+void evaluator_allow_threads(Evaluator *evaluator, size_t threads) {
+    evaluator->threads = threads;
+}
+
 // A sweep goes round the systems, so when there are too many the newest is the one to give up.
 static Solver *find_solver(Evaluator *evaluator, size_t model, size_t variant, Error *error) {
     size_t at = model * evaluator->study->variant_count + variant;
@@ -121,8 +125,10 @@ static bool evaluate(Evaluator *evaluator, size_t variant, const double *const *
                      size_t field_count, Evaluation *evaluation, Error *error) {
     const Study *study = evaluator->study;
     evaluation->solver = find_solver(evaluator, evaluation->model, variant, error);
-    if (!evaluation->solver ||
-        !solver_run(evaluation->solver, fields, evaluation->count, &evaluation->block, error))
+    if (!evaluation->solver)
+        return false;
+    solver_allow_threads(evaluation->solver, evaluator->threads);
+    if (!solver_run(evaluation->solver, fields, evaluation->count, &evaluation->block, error))
         return false;
     const int *own = study->models.items[evaluation->model].columns;
     for (size_t i = 0; i < study->outline.columns.count; i++) {

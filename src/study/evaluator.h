@@ -21,6 +21,9 @@ typedef struct {
 Evaluator *evaluator_new(const Study *study, Error *error);
 void evaluator_free(Evaluator *evaluator); // accepts NULL
 
+// As solver_allow_threads.
+void evaluator_allow_threads(Evaluator *evaluator, size_t threads);
+
 // At arbitrary values: inputs[i] holds study->inputs.items[i] for `count` points.
 bool evaluator_run(Evaluator *evaluator, size_t model, size_t variant, const double *const *inputs,
                    size_t count, Evaluation *evaluation, Error *error);

@@ -11,17 +11,16 @@
 #include "study/pipeline.h"
 
 #include "base/least.h"
+#include "base/thread.h"
 #include "study/evaluator.h"
 
-#include <pthread.h>
 #include <sched.h>
-#include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
 
-enum { BATCH_BYTES = 1 << 20, ALL_BATCHES_BYTES = 32 << 20, STACK_BYTES = 8 << 20 };
+enum { BATCH_BYTES = 1 << 20, ALL_BATCHES_BYTES = 32 << 20 };
 enum { BLOCK_MOVES = 1 << 18 }; // of all the chains in a block, if their sizes vary
 static const double claim_seconds = 0.05, overrun_seconds = 0.2;
 
@@ -38,6 +37,7 @@ struct Pipeline {
     const Study *study;
     Shard shard;
     size_t jobs, batch_bytes;
+    size_t threads_each;                  // more than 1 if there are few points
     uint64_t longest_step, longest_claim; // points
     ARRAY(pthread_t) threads;
     atomic_bool halted;
@@ -129,7 +129,7 @@ static bool fill(Pipeline *pipeline, Filler *filler, Batch *batch, uint64_t end,
 static void *work(void *context) {
     Pipeline *pipeline = context;
     Error error = {0};
-    Filler *filler = filler_new(pipeline->study, &error);
+    Filler *filler = filler_new(pipeline->study, pipeline->threads_each, &error);
     bool ok = filler != NULL;
     uint64_t wanted = 1;
     uint64_t end = 0;
@@ -172,24 +172,13 @@ static void choose_sizes(Pipeline *pipeline, size_t slot_count) {
     pipeline->longest_claim = study->outline.keep == KEEP_ALL ? fitting : (uint64_t)1 << 24;
 }
 
-// Signals are left to the caller's thread.
 static bool start_threads(Pipeline *pipeline, Error *error) {
-    sigset_t all;
-    sigset_t before;
-    sigfillset(&all);
-    pthread_sigmask(SIG_SETMASK, &all, &before);
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
     pthread_mutex_lock(&pipeline->lock);
     int status = 0;
     while (pipeline->working < pipeline->jobs &&
-           !(status = pthread_create(&pipeline->threads.items[pipeline->working], &attributes, work,
-                                     pipeline)))
+           !(status = thread_start(&pipeline->threads.items[pipeline->working], work, pipeline)))
         pipeline->threads.count = ++pipeline->working;
     pthread_mutex_unlock(&pipeline->lock);
-    pthread_attr_destroy(&attributes);
-    pthread_sigmask(SIG_SETMASK, &before, NULL);
     return pipeline->threads.count > 0 ||
            error_set(error, ERROR_SYSTEM, "cannot start a thread: %s", strerror(status));
 }
@@ -204,6 +193,7 @@ Pipeline *pipeline_start(const Study *study, Shard shard, uint64_t position, uin
     pipeline->study = study;
     pipeline->shard = shard;
     pipeline->jobs = (size_t)least(jobs, shard.size - position);
+    pipeline->threads_each = jobs / (size_t)at_least_one(pipeline->jobs);
     pipeline->awaited = position;
     pipeline->failed_rows = failed;
     pthread_mutex_init(&pipeline->lock, NULL);

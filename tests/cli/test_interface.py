@@ -8,7 +8,7 @@ from specimen import UNIT, write_specimen
 ON_A_STUDY = "--db FILE; --format FORMAT; -j, --jobs N; -q, --quiet; --decimal MARK"
 OPTIONS = {
     "run": f"{ON_A_STUDY}; --shard K/N; --expect HASH; --again",
-    "solve": "--points FILE; --decimal MARK; --format FORMAT",
+    "solve": "--points FILE; --decimal MARK; --format FORMAT; -j, --jobs N",
     "check": "--decimal MARK; --format FORMAT",
     "simulate": "--seed S; --precision SHARE; --events N; --no-analytic; --decimal MARK; "
                 "--format FORMAT",

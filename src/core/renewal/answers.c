@@ -77,6 +77,15 @@ static bool is_passage(QueryKind kind) {
     return kind == QUERY_TIME_UNTIL || kind == QUERY_TOTAL_UNTIL;
 }
 
+bool answers_go_together(const Chain *chain, size_t query, size_t other) {
+    const Query *queries = chain->system->queries.items;
+    if (!is_passage(queries[query].kind))
+        return queries[query].kind <= QUERY_FREQUENCY && queries[other].kind <= QUERY_FREQUENCY;
+    return is_passage(queries[other].kind) &&
+           memcmp(chain->queries[query].holds.items, chain->queries[other].holds.items,
+                  chain->states.count) == 0;
+}
+
 // The condition may never hold. That is so at every point only if no edge can vanish.
 static bool answer_never(Answers *a, const Embedded *embedded, size_t query, Error *error) {
     const Query *asked = &a->process->chain->system->queries.items[query];
@@ -103,8 +112,7 @@ static bool answer_passages(Answers *a, size_t first, Error *error) {
     solved = solved && (!certain || balance(process, &embedded.graph, embedded.stopped, x, error));
     bool ok = solved;
     for (size_t query = first; query < chain->system->queries.count; query++) {
-        if (!is_passage(chain->system->queries.items[query].kind) ||
-            memcmp(stop, chain->queries[query].holds.items, chain->states.count) != 0)
+        if (!answers_go_together(chain, first, query))
             continue;
         a->done[query] = true;
         size_t size = graph_size(&embedded.graph);
@@ -128,8 +136,6 @@ static bool answer_passages(Answers *a, size_t first, Error *error) {
 
 static bool answer_all(Answers *a, Error *error) {
     const System *system = a->process->chain->system;
-    for (size_t query = 0; query < system->queries.count; query++)
-        a->answers[query] = term_number(NAN);
     bool ok = answer_long_run(a, error);
     for (size_t query = 0; query < system->queries.count; query++) {
         if (!ok && (error->kind != ERROR_POINT || a->process->program))
@@ -140,12 +146,23 @@ static bool answer_all(Answers *a, Error *error) {
     return ok && process_check_size(a->process, error);
 }
 
-bool answers_find(Process *process, Term *answers, Error *error) {
+static bool answer_some(Answers *a, size_t first, Error *error) {
+    if (first == EVERY_QUERY)
+        return answer_all(a, error);
+    return is_passage(a->process->chain->system->queries.items[first].kind)
+               ? answer_passages(a, first, error)
+               : answer_long_run(a, error);
+}
+
+bool answers_find(Process *process, size_t query, Term *answers, Error *error) {
     const Chain *chain = process->chain;
+    for (size_t i = 0; i < chain->system->queries.count; i++)
+        answers[i] = term_number(NAN);
     Answers a = {process, answers, calloc(chain->states.count, sizeof(Term)),
                  calloc(chain->moves.count + 1, sizeof(bool)),
                  calloc(chain->system->queries.count, sizeof(bool))};
-    bool ok = ((a.per_time && a.counted && a.done) || error_memory(error)) && answer_all(&a, error);
+    bool ok = ((a.per_time && a.counted && a.done) || error_memory(error)) &&
+              answer_some(&a, query, error);
     free(a.per_time);
     free(a.counted);
     free(a.done);

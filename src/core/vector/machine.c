@@ -1,6 +1,7 @@
 #include "core/vector/machine.h"
 
 #include "base/hash.h"
+#include "core/vector/errands.h"
 #include "core/vector/memo.h"
 #include "core/vector/schedule.h"
 
@@ -12,6 +13,8 @@ typedef struct {
     Machine *machine;
     Program *program;
     const Schedule *schedule;
+    Errands *errands;
+    bool is_rehearsal; // it only lists the slow calls, and its outputs are of no use
     Tile tile;
     const char *reasons[TILE_WIDE];
 } Run;
@@ -56,12 +59,26 @@ static bool make_room(Machine *machine, Program *program, size_t register_count)
     return true;
 }
 
-static bool compute(Machine *machine, const Call *call, MemoEntry *entry, Error *error) {
-    double *results = entry->values + call->argument_count;
-    for (size_t i = 0; i < call->result_count; i++)
-        results[i] = NAN;
+static bool obtain(const Run *run, const Call *call, double *values, Error *error) {
+    const Errand *errand = call->is_slow ? errands_find(run->errands, call, values) : NULL;
+    if (!errand)
+        return call_make(call, values, error);
+    memcpy(values, errand->values, (call->argument_count + call->result_count) * sizeof *values);
+    if (!errand->succeeded)
+        *error = errand->failure;
+    return errand->succeeded;
+}
+
+static bool compute(const Run *run, const Call *call, MemoEntry *entry, Error *error) {
+    Machine *machine = run->machine;
     entry->reason = NULL;
-    if (!call->function(call->context, entry->values, results, error)) {
+    if (call->is_slow && run->is_rehearsal) {
+        errands_add(run->errands, call, entry->values);
+        for (size_t i = 0; i < call->result_count; i++)
+            entry->values[call->argument_count + i] = NAN;
+        return true;
+    }
+    if (!obtain(run, call, entry->values, error)) {
         if (error->kind == ERROR_SYSTEM)
             return false;
         if (!machine->last_reason || strcmp(machine->last_reason, error->message) != 0) {
@@ -94,7 +111,7 @@ static bool make_call(Run *run, const Instruction *instruction, Error *error) {
             entry = memo_find(&run->program->memos[instruction->a], call, machine->arguments.items);
             if (!entry)
                 return error_memory(error);
-            if (!entry->filled && !compute(machine, call, entry, error))
+            if (!entry->filled && !compute(run, call, entry, error))
                 return false;
         }
         if (entry->reason && !run->reasons[lane])
@@ -156,10 +173,9 @@ static bool collect_flags(const Run *run, Batch *batch) {
     return true;
 }
 
-bool machine_run(Machine *machine, Program *program, Batch *batch, Error *error) {
-    Run run = {.machine = machine, .program = program, .schedule = find_schedule(program, batch)};
-    if (!run.schedule || !make_room(machine, program, run.schedule->register_count))
-        return error_memory(error);
+static bool run_batch(Run run, Batch *batch, Error *error) {
+    const Machine *machine = run.machine;
+    const Program *program = run.program;
     Tile *tile = &run.tile;
     *tile = (Tile){machine->registers,         batch->inputs,        batch->outputs,
                    run.schedule->limits.items, .width = TILE_NARROW, .live = 1};
@@ -187,9 +203,26 @@ bool machine_run(Machine *machine, Program *program, Batch *batch, Error *error)
     return true;
 }
 
+bool machine_run(Machine *machine, Program *program, Batch *batch, Error *error) {
+    Errands errands = {0};
+    Run run = {machine, program, find_schedule(program, batch), &errands,
+               .is_rehearsal = program->has_slow_calls && machine->threads > 1};
+    if (!run.schedule || !make_room(machine, program, run.schedule->register_count))
+        return error_memory(error);
+    if (!run.is_rehearsal)
+        return run_batch(run, batch, error);
+    bool ok = run_batch(run, batch, error);
+    if (ok)
+        errands_run(&errands, machine->threads);
+    run.is_rehearsal = false;
+    ok = ok && run_batch(run, batch, error);
+    errands_free(&errands);
+    return ok;
+}
+
 void machine_free(Machine *machine) {
     free(machine->registers);
     free(machine->arguments.items);
     arena_free(&machine->reasons);
-    *machine = (Machine){.kernels = machine->kernels};
+    *machine = (Machine){machine->kernels, .threads = machine->threads};
 }

@@ -7,6 +7,7 @@
 // Zeroed but for `kernels`, it is ready for use.
 typedef struct {
     const Kernels *kernels;
+    size_t threads; // for slow calls; 0 is as 1
     double *registers;
     size_t register_count;
     ARRAY(double) arguments;

@@ -41,11 +41,23 @@ void program_call(Program *program, CallFunction *function, void *context, const
     }
     if (!nodes || !context ||
         !ARRAY_PUSH(&program->calls,
-                    (Call){function, context, nodes, argument_count, result_count}))
+                    (Call){function, context, nodes, argument_count, result_count, false}))
         formula->failed = true;
     Operation result = {.op = OP_RESULT, .operands = {formula_add(formula, call)}};
     for (result.index = 0; result.index < result_count; result.index++)
         results[result.index] = term_of(formula, formula_add(formula, result));
+}
+
+void program_mark_slow(Program *program) {
+    if (!program->formula.failed)
+        program->calls.items[program->calls.count - 1].is_slow = program->has_slow_calls = true;
+}
+
+bool call_make(const Call *call, double *values, Error *error) {
+    double *results = values + call->argument_count;
+    for (size_t i = 0; i < call->result_count; i++)
+        results[i] = NAN;
+    return call->function(call->context, values, results, error);
 }
 
 void program_watch(Program *program, Term term, double low, double high, Flag flag) {

@@ -14,7 +14,11 @@ typedef struct {
     void *context;
     const Node *arguments;
     size_t argument_count, result_count;
+    bool is_slow; // it is worth a thread, and may be made beside any other slow call
 } Call;
+
+// `values` has the arguments, and room for the results after them.
+bool call_make(const Call *call, double *values, Error *error);
 
 // What a program can say about a point, besides its outputs.
 typedef enum {
@@ -36,6 +40,7 @@ typedef struct {
     Formula formula;
     Arena arena; // for the calls' arguments and contexts
     ARRAY(Call) calls;
+    bool has_slow_calls;
     ARRAY(Watch) watches;
     ARRAY(Node) outputs;
     ARRAY(struct Schedule *) schedules; // the machine's, made as needed
@@ -48,6 +53,9 @@ void program_free(Program *program);
 // Records a call, and gives a term for each of its results.
 void program_call(Program *program, CallFunction *function, void *context, const Term *arguments,
                   size_t argument_count, Term *results, size_t result_count);
+
+// Marks the call that was recorded last as slow.
+void program_mark_slow(Program *program);
 
 void program_watch(Program *program, Term term, double low, double high, Flag flag);
 void program_output(Program *program, Term term);

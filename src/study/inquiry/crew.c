@@ -1,14 +1,12 @@
 #include "study/inquiry/crew.h"
 
 #include "base/least.h"
+#include "base/thread.h"
 #include "study/inquiry/arrangement.h"
 #include "study/pipeline.h"
 #include "study/sampler.h"
 
-#include <pthread.h>
 #include <stdlib.h>
-
-enum { HAND_STACK_BYTES = 8 << 20 };
 
 typedef struct {
     Crew *crew;
@@ -88,16 +86,11 @@ bool crew_run(Crew *crew, size_t count, CrewTask *task, void *context, Error *er
     crew->next = 0;
     for (size_t i = 0; i < crew->size; i++)
         crew->hands[i].crew = crew;
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, HAND_STACK_BYTES);
     // The caller is the first hand, so a thread that cannot be started only costs time.
     size_t working = 1;
     while (working < least(count, crew->size) &&
-           pthread_create(&crew->hands[working].thread, &attributes, take_tasks,
-                          &crew->hands[working]) == 0)
+           thread_start(&crew->hands[working].thread, take_tasks, &crew->hands[working]) == 0)
         working++;
-    pthread_attr_destroy(&attributes);
     take_tasks(&crew->hands[0]);
     for (size_t i = 1; i < working; i++)
         pthread_join(crew->hands[i].thread, NULL);
