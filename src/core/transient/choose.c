@@ -130,8 +130,8 @@ static bool solve_exponential(Task task, Work *work, double *mean) {
            uniformize(task, work, mean);
 }
 
-// Iteration is the only way for many states. Fewer have a table of the kernel, which is better at
-// kinks; but that is slow to make where iteration would take strides.
+// A table of the kernel is better than iteration at kinks and rhythms. It is quick to make if the
+// states are few, or if few of them are entered afresh, but not where iteration would take strides.
 static bool solve_by_trials(Task task, Work *work, double *mean) {
     const Process *process = task.process;
     if (within(0.9 * work->effort, stride, task, work, mean) ||
@@ -139,8 +139,10 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
         return true;
     bool has_rival =
         may_iterate(task) && process->count <= (process->starts ? SEVERAL_STATES : SOME_STATES);
-    if (has_rival && (within(usual(work) / 10, iterate, task, work, mean) ||
-                      within(USUAL / 10, renew, task, work, mean)))
+    double tabling = may_iterate(task) ? effort_of_renewal(process, USUAL / 2, work) : INFINITY;
+    if ((has_rival || isfinite(tabling)) &&
+        (within(has_rival ? usual(work) / 10 : tabling / 2, iterate, task, work, mean) ||
+         within(isfinite(tabling) ? USUAL / 4 + 2 * tabling : USUAL / 10, renew, task, work, mean)))
         return true;
     double share = process->count > MANY_STATES ? 1 : has_rival ? 0.25 : 0.8;
     return within(share * work->effort, iterate, task, work, mean) ||

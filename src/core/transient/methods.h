@@ -31,6 +31,9 @@ bool mean_by_reach(const Process *process, Work *work, double *mean);
 // For any process, but slower than those.
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean);
 
+// About what that takes where its series is short. It is infinite unless it is below `most`.
+double effort_of_renewal(const Process *process, double most, Work *work);
+
 // For a process too large for that. A mean below the level says no more than that.
 bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
                        double *mean);
