@@ -33,8 +33,22 @@ static bool uniformize(Task task, Work *work, double *mean) {
     return mean_by_uniformization(task.process, work, mean);
 }
 
-static bool renew(Task task, Work *work, double *mean) {
+static bool renew_whole(Task task, Work *work, double *mean) {
     return mean_by_renewal(task.process, task.basis, work, mean);
+}
+
+static bool renew_by_parts(Task task, Work *work, double *mean) {
+    return mean_by_parts(task.process, task.basis, work, mean);
+}
+
+// Jumps are only worth finding apart where they hold the other methods up.
+static bool renew(Task task, Work *work, double *mean) {
+    if (!has_lasting_jumps(task.process, work))
+        return renew_whole(task, work, mean);
+    double first = fmin(QUICK + effort_of_renewal(task.process, USUAL, work), work->effort / 2);
+    return within(first, renew_whole, task, work, mean) ||
+           within(0.6 * work->effort, renew_by_parts, task, work, mean) ||
+           renew_whole(task, work, mean);
 }
 
 static bool may_iterate(Task task) {

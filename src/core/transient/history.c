@@ -24,8 +24,8 @@ static bool is_instant(Moment moment, double span) {
     return moment.side > 0 && span <= 2 * MESH_SAME * moment.start;
 }
 
-static void add_undisturbed(const Row *row, Moment moment, Equation *equation) {
-    Instant time = nudged(moment);
+static void add_undisturbed(const Row *row, Moment moment, Instant since, Equation *equation) {
+    Instant time = nudged(moment) - since;
     size_t low = 0;
     for (size_t high = row->pieces.count; low < high;) {
         size_t middle = (low + high) / 2;
@@ -37,13 +37,19 @@ static void add_undisturbed(const Row *row, Moment moment, Equation *equation) {
     if (low == row->pieces.count)
         return;
     const Piece *piece = &row->pieces.items[low];
-    double along = (double)(moment.start - piece->start) + moment.offset, values[GAUSS];
+    double along = (double)(moment.start - since - piece->start) + moment.offset, values[GAUSS];
     legendre_values(within(2 * along / (piece->end - piece->start) - 1), GAUSS, values);
     for (size_t k = 0; k < piece->count && piece->column[k] < COLUMN_LOST; k++) {
         double *sum = piece->column[k] == COLUMN_REWARD ? &equation->known : &equation->mass;
         *sum += is_instant(moment, along) ? piece->opening[piece->column[k]]
                                           : dot(piece->terms[k], values, GAUSS);
     }
+}
+
+double history_reward(const Row *row, Instant time, Instant since) {
+    Equation equation = {0};
+    add_undisturbed(row, (Moment){time, .side = 1}, since, &equation);
+    return equation.known;
 }
 
 static void add_atom(const Mesh *mesh, const Row *row, const Atom *atom, Moment moment,
@@ -164,7 +170,7 @@ static void add_densities(const Mesh *mesh, const Row *row, Moment moment, Equat
 void history_equation(const Mesh *mesh, const Row *row, Moment moment, Equation *equation) {
     equation->mass = equation->known = 0;
     memset(equation->used, 0, row->column_count * sizeof *equation->used);
-    add_undisturbed(row, moment, equation);
+    add_undisturbed(row, moment, 0, equation);
     Instant time = nudged(moment);
     for (size_t a = 0; a < row->atoms.count && row->atoms.items[a].time <= time; a++)
         add_atom(mesh, row, &row->atoms.items[a], moment, equation);

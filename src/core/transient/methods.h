@@ -34,7 +34,13 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
 // About what that takes where its series is short. It is infinite unless it is below `most`.
 double effort_of_renewal(const Process *process, double most, Work *work);
 
-// For a process too large for that. A mean below the level says no more than that.
+// Whether the mean may jump at many instants. Then the next method applies.
+bool has_lasting_jumps(const Process *process, Work *work);
+
+// As mean_by_renewal, with the jumps found apart.
+bool mean_by_parts(const Process *process, const Basis *basis, Work *work, double *mean);
+
+// For a process too large for those. A mean below the level says no more than that.
 bool mean_by_iteration(const Process *process, const Basis *basis, double level, Work *work,
                        double *mean);
 

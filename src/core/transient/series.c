@@ -4,6 +4,7 @@
 #include <math.h>
 
 static const double FAINT_PROBE = 1e-7;
+static const double WIDE_PIECE = 1.0 / 16; // of the time
 enum { FIRST_LEAP = 200, SHORTEST_STRETCH = 48 };
 
 double complex series_value(Transform *transform, double complex x, TransformMode mode) {
@@ -12,14 +13,26 @@ double complex series_value(Transform *transform, double complex x, TransformMod
     return value / process->time / (process->integrated ? x : 1);
 }
 
+// A table's wide pieces have nothing at the frequencies that are leapt over, unless they end in a
+// kink. So a heavy tail is no delay.
+static double longest_sharp_delay(const Row *row, double time) {
+    size_t count = row->pieces.count;
+    double kink = row->kinks.count ? row->kinks.items[row->kinks.count - 1] : 0;
+    for (; count; count--) {
+        const Piece *piece = &row->pieces.items[count - 1];
+        bool is_cut_short = count == row->pieces.count && piece->end >= 2 * time;
+        if (piece->end <= kink || (piece->end - piece->start < WIDE_PIECE * time && !is_cut_short))
+            return piece->end;
+    }
+    return 0;
+}
+
 // Only a cycle then reaches the horizon, so all that matters in g shows as a pole near the line.
 static bool delays_are_short(const Kernel *kernel) {
     double longest_path = 0;
-    for (size_t i = 0; i < kernel->rows.count; i++) {
-        const Row *row = &kernel->rows.items[i];
-        longest_path += row->pieces.count ? row->pieces.items[row->pieces.count - 1].end : 0;
-    }
-    return longest_path < kernel->process->time / 4;
+    for (size_t i = 0; i < kernel->rows.count; i++)
+        longest_path += longest_sharp_delay(&kernel->rows.items[i], kernel->process->time);
+    return longest_path < kernel->process->time / 2;
 }
 
 static double complex jumps_part(const Series *series, double index) {
