@@ -1,6 +1,7 @@
 """Measures at a given time, where timers drift off the calendar and leave jumps and kinks."""
 import math
 
+import numpy
 import pytest
 
 from chances import bystanders, close, poisson
@@ -178,3 +179,40 @@ def test_times_that_only_rounding_parts_are_a_tie(sojourn, value, first, second)
     assert value(text, "average(down)") == 0
     assert value(text, "ever(down, 1)") == 0
     assert value(text, "at(up, 1)") == 1
+
+
+@pytest.mark.parametrize("tenths", [150005, 150004.99])
+def test_a_jump_after_many_periods_with_a_smooth_repair(value, tenths):
+    text = inspected(2e-5, ERLANG_REPAIR)
+    assert value(text, f"at(down, {tenths / 10})") == close(under_repair(2e-5, tenths, 3))
+
+
+def heartbeat(repair):
+    """A fault is silent until the next beat, and the beats start afresh after its repair."""
+    return f"""
+        model heartbeat
+        clock beat ~ deterministic(value = 1/60)
+        clock repair ~ {repair}
+        state ok up
+        state silent down
+        state mending down
+        ok -> ok on beat
+        ok -> silent rate 0.001
+        silent -> mending on beat
+        mending -> ok on repair
+    """
+
+
+@pytest.mark.parametrize("beats", [43200, 43199.999])
+def test_a_silent_fault_between_many_beats(value, beats):
+    """Beat k finds fault n, and the repairs of 2 phases each must fit in the rest of the time."""
+    chance, rate = -math.expm1(-0.001 / 60), 0.5
+    k = numpy.arange(1, math.floor(beats) + 1)
+    ticks = rate * (beats - k) / 60
+    want, found = 0, chance * (1 - chance)**(k - 1)
+    for n in range(1, 16):
+        want += found @ sum(numpy.exp(-ticks) * ticks**j / math.factorial(j)
+                            for j in (2 * n - 2, 2 * n - 1))
+        found = found * (k - n) / n * chance / (1 - chance)
+    text = heartbeat("erlang(shape = 2, mean = 4)")
+    assert value(text, f"at(mending, {beats} / 60)") == close(want)
