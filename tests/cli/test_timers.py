@@ -216,3 +216,21 @@ def test_a_silent_fault_between_many_beats(value, beats):
         found = found * (k - n) / n * chance / (1 - chance)
     text = heartbeat("erlang(shape = 2, mean = 4)")
     assert value(text, f"at(mending, {beats} / 60)") == close(want)
+
+
+def test_nothing_is_hidden_just_after_a_test(value):
+    """The repair of a rare fault is what keeps the timer off the calendar."""
+    text = """
+        model tested
+        clock test ~ deterministic(value = 1/3)
+        clock repair ~ weibull(shape = 2, mean = 0.5)
+        var s = 0 in 0..2
+        var shifted = 0 in 0..1
+        label up = s == 0
+        when s == 0 rate 0.004 do s = 1
+        when s == 0 on test
+        when s == 1 on test prob 0.999 do s = 0
+        when s == 1 on test prob 0.001 do s = 2
+        when s == 2 on repair do s = 0, shifted = 1
+    """
+    assert value(text, "at(s == 1 and not shifted, 5000)") == 0

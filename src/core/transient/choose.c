@@ -7,6 +7,7 @@
 
 static const double QUICK = 0.2 * WORK_SECOND, USUAL = 20 * WORK_SECOND;
 static const double USUAL_LEVEL = 1e-8; // a first guess, where pruning has given none
+enum { FEW_JUMPS = 1000 };
 enum { FEW_STATES = 50, SEVERAL_STATES = 100, SOME_STATES = 300, MANY_STATES = 3000 };
 
 typedef struct {
@@ -41,13 +42,16 @@ static bool renew_by_parts(Task task, Work *work, double *mean) {
     return mean_by_parts(task.process, task.basis, work, mean);
 }
 
-// Jumps are only worth finding apart where they hold the other methods up.
+// Jumps are only worth finding apart where they hold the other methods up. If they are few,
+// marching can cross them all, and must be left the effort.
 static bool renew(Task task, Work *work, double *mean) {
-    if (!has_lasting_jumps(task.process, work))
+    double jumps = count_jumps(task.process, work);
+    if (jumps == 0)
         return renew_whole(task, work, mean);
     double first = fmin(QUICK + effort_of_renewal(task.process, USUAL, work), work->effort / 2);
     return within(first, renew_whole, task, work, mean) ||
-           within(0.6 * work->effort, renew_by_parts, task, work, mean) ||
+           within((jumps > FEW_JUMPS ? 0.6 : 0.1) * work->effort, renew_by_parts, task, work,
+                  mean) ||
            renew_whole(task, work, mean);
 }
 

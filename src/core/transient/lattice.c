@@ -29,13 +29,13 @@ static bool has_atoms(const Process *process, int clock) {
     return clock >= 0 && distribution_atoms(&process->distributions[clock], &times);
 }
 
-bool lattice_matters(const Process *process, const Scales *scales) {
+double lattice_instants(const Process *process, const Scales *scales) {
     bool starts_on_it = false;
     for (int c = 0; c < CLOCK_LIMIT; c++)
         starts_on_it |= process->clocks[0] >> c & 1 && has_atoms(process, c);
     double instants = process->time / scales->lattice;
-    return starts_on_it && !process->integrated && instants >= FEWEST_INSTANTS &&
-           instants <= MOST_INSTANTS;
+    bool suits = instants >= FEWEST_INSTANTS && instants <= MOST_INSTANTS;
+    return starts_on_it && !process->integrated && suits ? instants : 0;
 }
 
 static bool add_hops(Lattice *lattice, const Row *row, const Atom *atom, Work *work) {
@@ -83,6 +83,8 @@ static double undisturbed(const Lattice *lattice, const Row *row, size_t instant
     if (!row->pieces.count || time - since > 2 * row->pieces.items[row->pieces.count - 1].end)
         return 0;
     work->effort -= 80;
+    if (time - since <= 2 * MESH_SAME * time) // the first pieces may be narrower than that
+        return row->pieces.items[0].opening[COLUMN_REWARD];
     return history_reward(row, time, since);
 }
 

@@ -5,8 +5,9 @@
 
 #include "core/transient/kernel.h"
 
-// Whether the start is on such paths, and they last for many instants.
-bool lattice_matters(const Process *process, const Scales *scales);
+// The instants up to the time. It is 0 if the start is on no such path, or they are too few to
+// matter or too many to follow.
+double lattice_instants(const Process *process, const Scales *scales);
 
 // The part of the mean that is on those paths. `kernel` has no rows yet, and its process is not
 // integrated. False also if the atoms have no common divisor.

@@ -34,8 +34,8 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
 // About what that takes where its series is short. It is infinite unless it is below `most`.
 double effort_of_renewal(const Process *process, double most, Work *work);
 
-// Whether the mean may jump at many instants. Then the next method applies.
-bool has_lasting_jumps(const Process *process, Work *work);
+// At how many instants the mean may jump, if the next method applies, or else 0.
+double count_jumps(const Process *process, Work *work);
 
 // As mean_by_renewal, with the jumps found apart.
 bool mean_by_parts(const Process *process, const Basis *basis, Work *work, double *mean);

@@ -149,9 +149,9 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
     return take_turns((Kernel){process, .basis = basis}, true, work, mean);
 }
 
-bool has_lasting_jumps(const Process *process, Work *work) {
+double count_jumps(const Process *process, Work *work) {
     Scales scales;
-    return scales_find(&scales, process, work) && lattice_matters(process, &scales);
+    return scales_find(&scales, process, work) ? lattice_instants(process, &scales) : 0;
 }
 
 // Marching would gain nothing, since a kink costs it as much as a jump. The part on the lattice is
