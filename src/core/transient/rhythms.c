@@ -196,7 +196,8 @@ static bool stops_at_overtones(Inversion *inversion, double first, double highes
     const Kernel *kernel = inversion->transform.kernel;
     if (!kernel->ticks || isinf(kernel->scales->lattice))
         return false;
-    Overtones overtones = overtones_find(kernel, inversion->transform.excursions.starts);
+    Overtones overtones =
+        overtones_find(kernel, inversion->transform.excursions.starts, inversion->transform.work);
     overtones.terms = fmax(overtones.terms, first);
     if (overtones.terms >= highest || !majorant_rings(inversion, M_PI * overtones.terms))
         return false;

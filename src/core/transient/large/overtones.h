@@ -16,4 +16,4 @@ typedef struct {
 } Overtones;
 
 // `starts` has about how often each clock is started. Some clock has an atom.
-Overtones overtones_find(const Kernel *kernel, const double *starts);
+Overtones overtones_find(const Kernel *kernel, const double *starts, Work *work);
