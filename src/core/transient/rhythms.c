@@ -9,7 +9,8 @@
 static const double STRIDE = 1.5;      // from one frequency to the next
 static const double SEEN_TERMS = 21;   // any series is long enough for a rhythm up to here
 static const double TOO_NARROW = 1e-7; // a spike, over the time
-enum { HALVINGS = 3, LAG_GROWTH = 8 };
+static const double SHORTEST_PART = 60, MANY_OVERTONES = 500; // in terms
+enum { HALVINGS = 3, MOST_HALVINGS = 8, LAG_GROWTH = 8 };
 enum { FEW_ROWS = 10 }; // too few for cycles of very different lengths
 
 typedef struct {
@@ -135,6 +136,13 @@ static double last_term_within_spells(Inversion *inversion) {
     return term > SEEN_TERMS ? term : 0;
 }
 
+// Where terms are dear, it pays to close in on a peak that may prove too wide to last.
+static int halvings_for(const Inversion *inversion, double terms) {
+    bool are_dear = inversion->transform.kernel->ticks;
+    return are_dear ? (int)fmin(fmax(log2(terms / SHORTEST_PART), HALVINGS), MOST_HALVINGS)
+                    : HALVINGS;
+}
+
 // A lasting rhythm is a pole beside the line above the saddle, which no polynomial follows. So the
 // line is fitted stretch by stretch, from that term on, until the majorant is quiet; it only falls
 // as the frequency rises. Returns the end of the last stretch that is not smooth, or 0.
@@ -157,7 +165,8 @@ static double last_rough_term(Inversion *inversion, double term, double highest)
             bool is_integrated = process_accumulates(transform->kernel->process);
             transform->excursions.walker.ease =
                 300 * (is_integrated ? fmax(M_PI * term / fmax(series.x, 1), 1) : 1);
-            last = fmax(last, rough_until(&series, term, end, standard.faint, HALVINGS));
+            last = fmax(last, rough_until(&series, term, end, standard.faint,
+                                          halvings_for(inversion, end - term)));
         }
         term = end;
     }
@@ -205,6 +214,21 @@ static bool stops_at_overtones(Inversion *inversion, double first, double highes
     return true;
 }
 
+// A timer that chance often restarts carries no detail as far as the time. Then the transform is
+// smooth over all those overtones, which is far quicker to see than they are to sum.
+static bool overtones_are_absent(Inversion *inversion, double first) {
+    double last = inversion->overtones.terms;
+    if (last < first + MANY_OVERTONES)
+        return false;
+    for (double term = first; term < last;) {
+        double end = fmin(standard_for(inversion).stretch * term, last);
+        if (last_rough_term(inversion, term, end) > 0)
+            return false;
+        term = end;
+    }
+    return true;
+}
+
 // The others have steps.
 static bool can_have_spikes(const Process *process) {
     bool is_monotone = true;
@@ -230,6 +254,11 @@ double terms_for_rhythms(Inversion *inversion) {
     inversion->narrowest = isfinite(narrowest) && can_have_spikes(kernel->process) ? narrowest : 0;
     if (inversion->narrowest > 0 && narrowest < TOO_NARROW * inversion->time)
         return 0;
+    if (stops && overtones_are_absent(inversion, first)) {
+        first = inversion->overtones.terms;
+        inversion->overtones = (Overtones){0};
+        stops = false;
+    }
     if (stops)
         last = inversion->overtones.terms;
     else if (kernel->ticks || kernel->rows.count > FEW_ROWS)
