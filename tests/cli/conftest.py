@@ -76,6 +76,12 @@ def sojourn(tmp_path):
 
 
 @pytest.fixture
+def unhurried(sojourn):
+    if sojourn.sanitized:
+        pytest.skip("too slow under the sanitizers")
+
+
+@pytest.fixture
 def value(sojourn):
     """Solves the text of a model for one more measure."""
     def run(text, call, *settings):

@@ -9,12 +9,6 @@ from chances import poisson
 SMOOTH, ROUGH, EXPONENTIAL = 1e-7, 1e-6, 1e-9
 
 
-@pytest.fixture
-def unhurried(sojourn):
-    if sojourn.sanitized:
-        pytest.skip("too slow under the sanitizers")
-
-
 def cluster(sojourn, phased):
     """The cluster with each repair in two phases, as states or as an Erlang clock."""
     text = (sojourn.root / "tests/reference/models/cluster.model").read_text()

@@ -218,19 +218,20 @@ def test_a_silent_fault_between_many_beats(value, beats):
     assert value(text, f"at(mending, {beats} / 60)") == close(want)
 
 
-def test_nothing_is_hidden_just_after_a_test(value):
-    """The repair of a rare fault is what keeps the timer off the calendar."""
+def test_just_after_a_test_only_a_shifted_one_hides_a_fault(value):
+    """A very rare pause leaves the tests at a uniform phase. It can follow all but the last two."""
     text = """
         model tested
         clock test ~ deterministic(value = 1/3)
-        clock repair ~ weibull(shape = 2, mean = 0.5)
-        var s = 0 in 0..2
-        var shifted = 0 in 0..1
-        label up = s == 0
-        when s == 0 rate 0.004 do s = 1
-        when s == 0 on test
-        when s == 1 on test prob 0.999 do s = 0
-        when s == 1 on test prob 0.001 do s = 2
-        when s == 2 on repair do s = 0, shifted = 1
+        clock pause ~ uniform(min = 1/3, max = 2/3)
+        state ok up
+        state hidden down
+        state paused up
+        ok -> hidden rate 0.003
+        ok -> ok on test prob 1 - 1e-20
+        ok -> paused on test prob 1e-20
+        hidden -> ok on test
+        paused -> ok on pause
     """
-    assert value(text, "at(s == 1 and not shifted, 5000)") == 0
+    want = 1e-20 * math.exp(-0.001) * (15000 - 2) * (1 + math.expm1(-0.001) / 0.001)
+    assert value(text, "at(down, 5000)") == close(want)

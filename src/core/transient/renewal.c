@@ -155,7 +155,7 @@ double count_jumps(const Process *process, Work *work) {
 }
 
 // Marching would gain nothing, since a kink costs it as much as a jump. The part on the lattice is
-// found again if the whole proves to be below its level.
+// found again if it, or the whole, proves to be below its level.
 bool mean_by_parts(const Process *process, const Basis *basis, Work *work, double *mean) {
     Scales scales;
     Process rest;
@@ -165,6 +165,11 @@ bool mean_by_parts(const Process *process, const Basis *basis, Work *work, doubl
     double on = 0, off = 0;
     if (!lattice_mean(kernel, work, &on))
         return false;
+    if (on > 0 && on < kernel.level) {
+        kernel.level = fmax(on / 4, WORK_UNDERFLOW);
+        if (!lattice_mean(kernel, work, &on))
+            return false;
+    }
     Kernel other = {&rest, .basis = basis, .beside = on >= kernel.level ? on : 0};
     if (rest.count && !take_turns(other, false, work, &off))
         return false;

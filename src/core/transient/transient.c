@@ -62,7 +62,7 @@ static bool refuse(const Question *question, const char *reason, Error *error) {
     char cause[300];
     (void)snprintf(
         cause, sizeof cause,
-        "`%s` at time %g cannot be computed to full accuracy with reasonable effort: %s; "
+        "`%s` at time %.10g cannot be computed to full accuracy with reasonable effort: %s; "
         "`sojourn simulate` can estimate it, unless it is very rare",
         names[query->kind - QUERY_AT], question->time, reason);
     return check_fail_at(query->call->place, cause, error);
