@@ -10,8 +10,7 @@ typedef struct {
     Work *work;
     Excursions excursions;
 
-    double complex
-        probe; // the transform of probe.h's at the last s, over that at the last real one
+    double complex probe; // probe.h's transform at the last s, over that at the last real one
     double real_probe;
 
     Columns columns;
