@@ -160,7 +160,7 @@ bool answers_find(Process *process, size_t query, Term *answers, Error *error) {
         answers[i] = term_number(NAN);
     Answers a = {process, answers, calloc(chain->states.count, sizeof(Term)),
                  calloc(chain->moves.count + 1, sizeof(bool)),
-                 calloc(chain->system->queries.count, sizeof(bool))};
+                 calloc(chain->system->queries.count + 1, sizeof(bool))};
     bool ok = ((a.per_time && a.counted && a.done) || error_memory(error)) &&
               answer_some(&a, query, error);
     free(a.per_time);
