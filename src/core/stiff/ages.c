@@ -108,7 +108,7 @@ static double complex weight_of_atom(Discount discount, double age) {
         return age == discount.only_atom;
     if (majorant.lag == 0)
         return cexp(-discount.s * age);
-    return exp(-(majorant.has_delays ? majorant.delay_rate : creal(discount.s)) * age);
+    return exp(-majorant_atom_rate(majorant, age, creal(discount.s)) * age);
 }
 
 void ages_moments(const Ages *ages, Discount discount, double complex (*moments)[GAUSS]) {

@@ -106,9 +106,9 @@ static void start_from_head(Columns *columns, const Row *row, Head *head, double
 
 // In a majorant the atoms lose their phases, and so do the drops that they make in the reward.
 static void add_atoms(Columns *columns, const Row *row, double complex s, bool majorant) {
-    double real = columns->majorant.has_delays ? columns->majorant.delay_rate : creal(s);
     for (size_t a = 0; a < row->atoms.count; a++) {
         const Atom *atom = &row->atoms.items[a];
+        double real = majorant_atom_rate(columns->majorant, atom->time, creal(s));
         double complex delay = cexp(-(majorant ? real : s) * atom->time);
         for (size_t k = 0; k < atom->count; k++)
             if (atom->column[k] >= COLUMN_LOST)

@@ -89,7 +89,8 @@ static void add_delays(Search *search, size_t first, Delay sum, int kinks) {
 Lags lags_find(const Kernel *kernel) {
     Search search = {kernel, .lags = {kernel->process->time, false, INFINITY}};
     list_delays(&search);
-    search.lags.has_densities = search.count > 0;
+    search.lags.has_late_edges =
+        search.count > 0 || kernel->scales->longest_echo > kernel->process->time / 8;
     add_delays(&search, 0, (Delay){0}, 0);
     return search.lags;
 }

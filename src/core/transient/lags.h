@@ -6,8 +6,9 @@
 #include "core/transient/kernel.h"
 
 typedef struct {
-    double least;       // the process's time, if no sum of delays comes before it
-    bool has_densities; // some of the delays are not atoms
+    double least;        // the process's time, if no sum of delays comes before it
+    bool has_late_edges; // a density has a sharp feature at a great age, if only where a timer ends
+                         // it
     double narrowest; // of the spikes that a sharp clock could put at the time; infinite with none
 } Lags;
 

@@ -184,14 +184,16 @@ static double calm_terms(Inversion *inversion) {
 }
 
 // Rhythms that begin after a delay, and last for the lag or some multiple of it. One with few
-// periods in that time is a spike, if anything.
+// periods in that time is a spike, if anything. The timers' own are left to their overtones, if the
+// series has those.
 static double last_term_after_delays(Inversion *inversion, double lag, double first,
                                      double highest) {
     Majorant *majorant = majorant_of(inversion), plain = *majorant;
     double last = 0, time = inversion->time;
     for (bool is_longest = false; !is_longest; lag *= LAG_GROWTH) {
         is_longest = lag >= time / 2;
-        *majorant = (Majorant){fmin(lag, time), true, inversion->saddle / time};
+        *majorant = (Majorant){fmin(lag, time), true, inversion->saddle / time,
+                               inversion->overtones.terms == 0};
         double term = fmax(fmax(first, last),
                            standard_for(inversion).forgotten / M_PI * time / majorant->lag);
         last = fmax(last, last_rough_term(inversion, term, highest));
@@ -265,7 +267,7 @@ double terms_for_rhythms(Inversion *inversion) {
         last = last_rough_term(inversion, first, highest);
     else
         last = last_term_within_spells(inversion);
-    if (stops || lags.has_densities)
+    if (stops || lags.has_late_edges)
         last =
             fmax(last, last_term_after_delays(inversion, lags.least, fmax(first, last), highest));
     return fmin(fmax(needed, 2 * last), fmax(highest, 1));

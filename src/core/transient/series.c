@@ -76,6 +76,7 @@ static bool add_term(Series *series, double index, double weight) {
     double size = cabs(value), blur = size * index * DBL_EPSILON / 10; // a peak is 3 terms wide
     series->total += size;
     series->blur += series->landed > 0 ? blur * blur : 0;
+    series->blur += pow(jumps_rounding(&series->jumps, series->x) / series->first, 2);
     return isfinite(size) && work_spend(series->transform->work, 200) &&
            WORK_PUSH(series->transform->work, &series->terms, (Term){index, value});
 }
@@ -140,7 +141,9 @@ bool series_extend(Series *series, double until) {
 }
 
 double complex series_sum(const Series *series, double length) {
-    double jumped = jumps_value(&series->jumps, series->saddle);
+    double jumped =
+        jumps_value(&series->jumps, series->saddle) +
+        jumps_alias(&series->jumps, series->saddle, series->x, series->has_halves ? 4 : 2);
     double complex sum = jumped == 0 ? 0 : jumped / exp(series->x + log(series->first));
     for (size_t k = 0; k < series->terms.count; k++)
         sum += fade(series->terms.items[k].index / length) * series->terms.items[k].value;

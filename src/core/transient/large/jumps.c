@@ -2,6 +2,7 @@
 
 #include "core/transient/mesh.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -144,6 +145,21 @@ double jumps_value(const Jumps *jumps, double growth) {
     for (size_t i = 0; i < jumps->count && jumps->items[i].when <= 1; i++)
         sum += jumps->items[i].size * exp(growth * (1 - jumps->items[i].when));
     return sum;
+}
+
+double jumps_alias(const Jumps *jumps, double growth, double x, double period) {
+    double sum = 0;
+    for (size_t i = 0; i < jumps->count; i++)
+        sum += jumps->items[i].size * exp(growth * (1 - jumps->items[i].when));
+    return sum / expm1(period * (x - growth));
+}
+
+// A phase is rounded in proportion to the frequency, by which the transform is then divided.
+double jumps_rounding(const Jumps *jumps, double x) {
+    double sum = 0;
+    for (size_t i = 0; i < jumps->count; i++)
+        sum += fabs(jumps->items[i].size) * exp(-x * jumps->items[i].when);
+    return DBL_EPSILON * sum;
 }
 
 double complex jumps_transform(const Jumps *jumps, double growth, double complex x) {

@@ -24,3 +24,10 @@ void jumps_find(Jumps *jumps, Sweep *sweep);
 // are their sum at the time t, and its transform at x / t, over t.
 double jumps_value(const Jumps *jumps, double growth);
 double complex jumps_transform(const Jumps *jumps, double growth, double complex x);
+
+// The error of that transform, anywhere on the line through x.
+double jumps_rounding(const Jumps *jumps, double x);
+
+// What a series on the line through x adds to that sum, from each later multiple of `period` times
+// t. It can dwarf the mean, where a jump is one edge of a narrow spike.
+double jumps_alias(const Jumps *jumps, double growth, double x, double period);
