@@ -92,3 +92,14 @@ def test_a_heavy_tail_after_a_million_periods(value):
     ages = numpy.log((numpy.arange(10**6) + 0.5) / 5) + variance / 2
     want = 1e-15 * sum(map(math.erfc, ages / math.sqrt(2 * variance))) / 2
     assert value(text, "at(down, 1000000.5)") == close(want)
+
+
+def test_between_the_narrow_spikes_of_a_large_chain(value):
+    """Overhaul k is under way only if n repairs before it have made it late by the right time."""
+    def mended(n, by):
+        return 1 - sum(poisson(phase, 0.02 * by) for phase in range(2 * n))
+    want = sum(math.comb(k - 1, n) * 0.1**n * 0.9**(k - 1 - n)
+               * (mended(n, 1700.002 - 200 * k) - mended(n, 1700 - 200 * k))
+               for k in range(1, 9) for n in range(1, k))
+    text = overhauled(199.998, 0.002, 0.1, 0.02) + bystanders(12, 0.002)
+    assert value(text, "at(s == 1, 1700)") == close(want)

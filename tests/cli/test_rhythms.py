@@ -150,3 +150,42 @@ def test_a_late_dip_behind_a_wide_clock(value, delay, t):
     """
     down = erlang_cdf(3, 2 * (t - delay)) - erlang_cdf(3, 2 * (t - delay - 0.01))
     assert value(text, f"at(up, {t})") == close(1 - down)
+
+
+def shifts(delay, first, second, rest):
+    """After the delay two timers take turns, and the second is down."""
+    return f"""
+        model shifts
+        clock delay ~ {delay}
+        clock first ~ deterministic(value = {first})
+        clock second ~ deterministic(value = {second})
+        var s = 0 in 0..3
+        label up = s != 2
+        when s == 0 on delay do s = 1
+        when s == 1 on first do s = 2
+        when s == 2 on second do s = {3 if rest else 1}
+        {f"when s == 3 rate {rest} do s = 1" if rest else ""}
+    """ + bystanders(12, 0.005)
+
+
+def test_a_timers_rhythm_behind_a_long_sharp_delay(value):
+    variance = math.log(1 + (0.3 / 150)**2)
+
+    def begun(by):
+        return math.erfc(-(math.log(by / 150) + variance / 2) / math.sqrt(2 * variance)) / 2
+    want = sum(begun(300.5 - k) - begun(299.5 - k) for k in range(1, 299, 2))
+    text = shifts("lognormal(mean = 150, sd = 0.3)", 1, 1, None)
+    assert value(text, "at(down, 300.5)") == close(want)
+
+
+def test_a_fading_rhythm_behind_a_delay_of_nearly_all_the_time(unhurried, value):
+    def down(since):
+        def rested(n, by):
+            return by > 0 and 1 - sum(poisson(k, 16 * by) for k in range(n))
+        return sum(rested(n, since - 0.75 * n - 0.5) - rested(n, since - 0.75 * (n + 1))
+                   for n in range(26))
+    simpson = [1, *[4, 2] * 199, 4, 1]
+    want = sum(weight * (1 - abs(i / 200 - 1)) * down(18.7 - i / 200)
+               for i, weight in enumerate(simpson)) / 600
+    text = shifts("triangular(min = 981.5, mode = 982.5, max = 983.5)", 0.5, 0.25, 16)
+    assert value(text, "at(down, 1000.2)") == close(want)
