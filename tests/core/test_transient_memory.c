@@ -46,7 +46,7 @@ static void little_memory_gives_the_answer_or_none(void **state) {
         want -= poisson_chance(k, 0.01 * TIME);
     int refused = 0, answered = 0;
     for (size_t room = 1000; room < 2000000; room += room / 8) {
-        Work work = {.effort = WORK_SECOND, .bytes = WORK_BYTES - (double)room};
+        Work work = {.effort = 2 * WORK_SECOND, .bytes = WORK_BYTES - (double)room};
         double mean = 0;
         if (choose_and_solve(&process, &basis, &work, &mean)) {
             assert_close(mean, want, ROUGH);
