@@ -76,6 +76,8 @@ static void far_tails_keep_their_digits(void **state) {
     assert_close(distribution_survival(&erlang, 300), (double)late, 1e-12);
     Distribution wide = {family_find("inverse_gaussian"), {1, 1e-6}, NULL, 0};
     assert_close(distribution_survival(&wide, 1e8), 1.4949135458306566e-31, 1e-11); // by mpmath
+    Distribution even = {family_find("inverse_gaussian"), {1, 1}, NULL, 0};
+    assert_close(distribution_survival(&even, 915), 1.5948583575580894e-203, 5e-13); // likewise
 }
 
 // Kolmogorov's statistic exceeds 2/sqrt(n) less than once in a thousand.

@@ -14,12 +14,22 @@
 #define MOST_CANCELLING 100.0
 #define RIDGE 1e-14
 #define LEAST_SURVIVAL 1e-300
-enum { MOST_TERMS = 600, MOST_EARLY = 40, SPARE_TERMS = 8, SAMPLES_A_TERM = 3, TRIES = 5 };
+#define CROWDING 40.0 // about how many samples crowd towards each end
+enum {
+    MOST_TERMS = 600,
+    MOST_EARLY = 40,
+    SPARE_TERMS = 8,
+    SAMPLES_A_TERM = 3,
+    TRIES = 5,
+    END_HALVINGS = 6
+};
 
 typedef struct {
     Race race;
     double times[MOST_TERMS]; // at which the later terms touch
     size_t time_count;
+    double end; // the place among those times, in terms, at which S is about to underflow
+    size_t samples;
     double rates[MOST_EARLY + MOST_TERMS];
     double logs[MOST_EARLY + MOST_TERMS]; // of each term's height where it touches
     size_t count;
@@ -56,6 +66,43 @@ static void place_early(Bells *bells, double start) {
     }
 }
 
+// The bells before the end need neighbours after it, where S cannot be had. Those are placed as if
+// the curvature stayed the same.
+static void place_late(Bells *bells, double start) {
+    double t = bells->times[bells->time_count - 1], curvature = curvature_at(bells->race, t);
+    for (int j = 0; j < SPARE_TERMS; j++) {
+        double next = t * exp(gap_for(curvature)), fall = curvature * (1 / t - 1 / next);
+        bells->times[bells->time_count++] = next;
+        bells->rates[bells->count] = bells->rates[bells->count - 1] - fall;
+        bells->logs[bells->count] =
+            bells->logs[bells->count - 1] - curvature * log(next / t) + fall * start;
+        bells->count++;
+        t = next;
+    }
+}
+
+static bool is_in_range(Race race, double start, double t) {
+    return race_survival(race, 1.01 * t) / fmax(t / start, t) > LEAST_SURVIVAL;
+}
+
+static double time_at(const Bells *bells, double place) {
+    const double *times = bells->times + (size_t)place;
+    return times[0] * pow(times[1] / times[0], place - floor(place));
+}
+
+static double crowded(double number) {
+    return number * number / (number + CROWDING) / SAMPLES_A_TERM;
+}
+
+static void place_samples(Bells *bells, double start) {
+    bells->end = (double)(bells->time_count - SPARE_TERMS - 1);
+    for (int halvings = 1; halvings <= END_HALVINGS; halvings++)
+        if (is_in_range(bells->race, start, time_at(bells, bells->end + ldexp(1, -halvings))))
+            bells->end += ldexp(1, -halvings);
+    for (bells->samples = 1; crowded((double)(bells->samples - 1) / 2) < bells->end / 2;)
+        bells->samples++;
+}
+
 static bool place_bells(Bells *bells, double start) {
     Race race = bells->race;
     double first = race_survival(race, start), t = start;
@@ -63,25 +110,26 @@ static bool place_bells(Bells *bells, double start) {
     if (!(curvature_at(race, start) > 0))
         return false;
     place_early(bells, start);
-    while (race_survival(race, 1.01 * t) / fmax(t / start, t) > LEAST_SURVIVAL) {
+    while (is_in_range(race, start, t)) {
         double curvature = curvature_at(race, t), rate = hazard_at(race, t);
-        if (!(curvature > 0) || bells->time_count == MOST_TERMS)
+        if (!(curvature > 0) || bells->time_count == MOST_TERMS - SPARE_TERMS)
             return false;
         bells->times[bells->time_count++] = t;
         bells->logs[bells->count] = log(race_survival(race, t) / first) + rate * (t - start);
         bells->rates[bells->count++] = rate;
         t *= exp(gap_for(curvature));
     }
-    return bells->time_count > (size_t)2 * SPARE_TERMS;
+    if (bells->time_count <= SPARE_TERMS)
+        return false;
+    place_late(bells, start);
+    place_samples(bells, start);
+    return bells->rates[bells->count - 1] > 0;
 }
 
-// Samples crowd towards the start. Infinite once they have run out.
 static double sample_time(const Bells *bells, double number) {
-    double place = number * number / (number + 40) / SAMPLES_A_TERM, whole = floor(place);
-    if (whole + SPARE_TERMS >= (double)bells->time_count)
-        return INFINITY;
-    const double *times = bells->times + (size_t)whole;
-    return times[0] * pow(times[1] / times[0], place - whole);
+    double last = (double)(bells->samples - 1);
+    double share = crowded(fmin(number, last - number)) / crowded(last / 2) / 2;
+    return time_at(bells, bells->end * (number < last / 2 ? share : 1 - share));
 }
 
 // Each term at t, over S there.
@@ -101,8 +149,7 @@ static void scale_for(const Bells *bells, size_t output, double t, double *value
 
 static bool fit_is_sound(const Bells *bells, size_t output, const double *heights) {
     double values[COUNT_OF(bells->rates)];
-    // The last few samples only hold the end in place.
-    for (size_t q = 0; isfinite(sample_time(bells, (double)q / 2 + 2 * SAMPLES_A_TERM)); q++) {
+    for (size_t q = 0; q < 2 * bells->samples - 1; q++) {
         double t = sample_time(bells, (double)q / 2);
         bells_at(bells, t, values);
         scale_for(bells, output, t, values);
@@ -145,9 +192,7 @@ static bool fit_heights(const Bells *bells, size_t output, size_t rows, double *
 }
 
 static bool try_bells(Decay *decay, const Bells *bells, Arena *arena) {
-    size_t count = bells->count, width = 1 + bells->race.count, rows = count;
-    while (isfinite(sample_time(bells, (double)(rows - count))))
-        rows++;
+    size_t count = bells->count, width = 1 + bells->race.count, rows = count + bells->samples;
     double *room = calloc(rows * (count + 3), sizeof *room), heights[COUNT_OF(bells->rates)];
     *decay = (Decay){bells->times[0], count, arena_copy(arena, bells->rates, count, sizeof(double)),
                      ARENA_NEW(arena, double, count *width)};

@@ -2,7 +2,7 @@
 //
 // Let S be the chance that no clock has fired. From a time `start` on, S and the density with which
 // each clock wins are fitted, in units of S(start), by sums of weight * exp(-rate (t - start)).
-// The error is below a relative 1e-11 for as long as S is above about 1e-250.
+// The error is below a relative 1e-11 for as long as S and its slope are above about 1e-290.
 #pragma once
 
 #include "base/arena.h"

@@ -82,13 +82,24 @@ static double inverse_gaussian_density(Parameters p, double t) {
     return bell > 0 ? bell * root / t : 0;
 }
 
-// R(a) - R(a + width) for Mills's ratio R = 1/hazard, as the integral of 1 - x R(x) by three
+// Mills's ratio R = 1/hazard. GSL's loses x^2 roundings, which a difference of two would magnify,
+// so from 3 on it is Laplace's continued fraction, whose error is then below a rounding.
+static double mills_ratio(double x) {
+    if (x < 3)
+        return 1 / special(gsl_sf_hazard_e, x);
+    double rest = 0;
+    for (int k = 8 + (int)(500 / (x * x)); k > 0; k--)
+        rest = k / (x + rest);
+    return 1 / (x + rest);
+}
+
+// R(a) - R(a + width), as the integral of 1 - x R(x) by three
 // Gauss nodes. For the narrow widths that it is used for, the rule's error is below 1e-13.
 static double mills_drop(double a, double width) {
     double sum = 0;
     for (int node = -1; node <= 1; node++) {
         double x = a + width / 2 * (1 + node * sqrt(0.6));
-        sum += (node ? 5 : 8) * (1 - x / special(gsl_sf_hazard_e, x));
+        sum += (node ? 5 : 8) * (1 - x * mills_ratio(x));
     }
     return sum * width / 18;
 }
@@ -101,8 +112,11 @@ static double inverse_gaussian_tail(Parameters p, double t, bool upper) {
     double bell = gsl_ran_ugaussian_pdf(a);
     if (upper && bell > 0 && root < 0.01)
         return bell * mills_drop(a, 2 * root);
-    double mirror = bell > 0 ? bell / special(gsl_sf_hazard_e, root * (t + p[0]) / p[0]) : 0;
-    return upper ? fmax(gauss_tail(a, true) - mirror, 0) : gauss_tail(a, false) + mirror;
+    double mirror = bell > 0 ? mills_ratio(root * (t + p[0]) / p[0]) : 0;
+    if (upper && bell > 0 && a > 0)
+        return bell * (mills_ratio(a) - mirror);
+    return upper ? fmax(gauss_tail(a, true) - bell * mirror, 0)
+                 : gauss_tail(a, false) + bell * mirror;
 }
 
 // Michael, Schucany and Haas (1976), with the root that does not cancel.
