@@ -82,10 +82,16 @@ def unhurried(sojourn):
 
 
 @pytest.fixture
-def value(sojourn):
-    """Solves the text of a model for one more measure."""
-    def run(text, call, *settings):
-        model = sojourn.write("m.model", f"{text}\nmeasure asked = {call}\n")
-        (row,) = sojourn.csv("solve", model, *settings)
-        return float(row["asked"])
+def solve(sojourn):
+    """Solves the text of a model, with any further measures, and gives its row."""
+    def run(text, *settings, **measures):
+        lines = [text, *(f"measure {name} = {call}" for name, call in measures.items()), ""]
+        (row,) = sojourn.csv("solve", sojourn.write("m.model", "\n".join(lines)), *settings)
+        return {name: float(cell) for name, cell in row.items()}
     return run
+
+
+@pytest.fixture
+def value(solve):
+    """The same for one further measure."""
+    return lambda text, call, *settings: solve(text, *settings, asked=call)["asked"]

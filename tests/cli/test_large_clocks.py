@@ -7,15 +7,6 @@ from decimal import Decimal, localcontext
 
 import pytest
 
-
-@pytest.fixture
-def solve(sojourn):
-    def run(text, *settings):
-        (row,) = sojourn.csv("solve", sojourn.write("m.model", text), *settings)
-        return {name: float(cell) for name, cell in row.items() if name not in ("model", "error")}
-    return run
-
-
 QUEUE = """
 model queue
 param n = 1500 in 1..100000

@@ -10,15 +10,6 @@ def close(want, tolerance):
     return pytest.approx(want, rel=tolerance, abs=0)
 
 
-@pytest.fixture
-def solve(sojourn):
-    def run(text, *settings, **measures):
-        lines = [text, *(f"measure {name} = {call}" for name, call in measures.items()), ""]
-        (row,) = sojourn.csv("solve", sojourn.write("m.model", "\n".join(lines)), *settings)
-        return {name: float(value) for name, value in row.items()}
-    return run
-
-
 class Fans:
     """Groups of units that fail and are mended quickly, each by itself and apart from all else."""
 

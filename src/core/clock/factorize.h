@@ -1,7 +1,7 @@
-// Part of resolvent.c, which includes it once for each type of number, REAL, as FACTORIZE.
+// Part of resolvent.c, which includes it once for each type of number, REAL.
 // Left of the diagonal the entries are rates, and right of it chances.
 
-void FACTORIZE(const Resolvent *resolvent, double rate, REAL *factors) {
+void NAMED(resolvent_factorize)(const Resolvent *resolvent, double rate, REAL *factors) {
     const Region *region = resolvent->region;
     int count = (int)region->graph->state_count;
     const int *first = resolvent->first, *later = resolvent->later, *column = resolvent->column;
@@ -33,5 +33,41 @@ void FACTORIZE(const Resolvent *resolvent, double rate, REAL *factors) {
     }
 }
 
+static void NAMED(solve_block)(const Resolvent *resolvent, const REAL *factors, int begin, int end,
+                               long double *x) {
+    const Region *region = resolvent->region;
+    const int *first = resolvent->first, *later = resolvent->later, *column = resolvent->column;
+    const REAL *pivots = factors + first[region->graph->state_count];
+    REAL *inflow = resolvent->row;
+    for (int i = begin; i < end; i++)
+        for (int slot = later[i]; slot < first[i + 1]; slot++)
+            inflow[column[slot]] += inflow[i] * factors[slot];
+    for (int i = end; i-- > begin;) {
+        int state = resolvent->order[i];
+        REAL time = inflow[i] / pivots[i];
+        x[state] = time;
+        for (int slot = first[i]; slot < later[i]; slot++)
+            inflow[column[slot]] += time * factors[slot];
+        for (uint32_t move = region->graph->first[state]; move < region->graph->first[state + 1];
+             move++) {
+            int place = resolvent->place[region->graph->target[move]];
+            if (place >= end)
+                inflow[place] += time * region->rate[move];
+        }
+    }
+}
+
+void NAMED(resolvent_solve)(const Resolvent *resolvent, const REAL *factors, const long double *v,
+                            long double *x) {
+    int count = (int)resolvent->region->graph->state_count;
+    REAL *inflow = resolvent->row;
+    for (int i = 0; i < count; i++)
+        inflow[i] = (REAL)v[resolvent->order[i]];
+    for (int begin = 0, end = 0; begin < count; begin = end) {
+        end = resolvent_block_end(resolvent, begin);
+        NAMED(solve_block)(resolvent, factors, begin, end, x);
+    }
+}
+
 #undef REAL
-#undef FACTORIZE
+#undef NAMED

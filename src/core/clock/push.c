@@ -10,6 +10,7 @@
 
 #define TOLERANCE 1e-15
 #define SMALLEST 1e-280
+#define SHALLOW 1e-200
 #define LARGEST 1e280
 #define MOST_WORK 3e9 // in one series
 #define HURRIED_WORK 1e8
@@ -43,6 +44,7 @@ bool push_init(Push *push, Arena *arena, Region region, Error *error) {
                    .rows = width,
                    .unit = ARENA_NEW(arena, Wide, count),
                    .entering = ARENA_NEW(arena, double, count),
+                   .is_wanted = ARENA_NEW(arena, bool, count),
                    .sums = ARENA_NEW(arena, double, count *(width + 1)),
                    .totals = ARENA_NEW(arena, double, count),
                    .live = ARENA_NEW(arena, uint32_t, count),
@@ -54,9 +56,9 @@ bool push_init(Push *push, Arena *arena, Region region, Error *error) {
                    .now = ARENA_NEW(arena, double, count),
                    .next = ARENA_NEW(arena, double, count),
                    .partial = ARENA_NEW(arena, double, count *(width + 1))};
-    if (!push->unit || !push->entering || !push->sums || !push->totals || !push->live ||
-        !push->place || !push->first || !push->source || !push->factors || !push->stays ||
-        !push->now || !push->next || !push->partial)
+    if (!push->unit || !push->entering || !push->is_wanted || !push->sums || !push->totals ||
+        !push->live || !push->place || !push->first || !push->source || !push->factors ||
+        !push->stays || !push->now || !push->next || !push->partial)
         return error_memory(error);
     push->rate = MARGIN * region_total_rates(&region, push->totals);
     return seek_tail(push, arena, error) &&
@@ -75,6 +77,18 @@ static double weight_at(const Push *push, size_t row, size_t k) {
 
 static double tail_at(const Push *push, size_t row, size_t k) {
     return push->mixed.tails[row * (push->mixed.terms + 1) + k];
+}
+
+void push_mean_hazards(const Push *push, double *hazards) {
+    for (size_t j = 0; j < push->width; j++) {
+        hazards[j] = tail_at(push, j, 0);
+        const Decay *decay = push->late ? &push->tail->decay : &(Decay){0};
+        for (size_t m = 0; m < decay->count; m++)
+            hazards[j] += tail_at(push, push->width, 0) * decay->weights[m * push->width + j] /
+                          decay->rates[m];
+    }
+    for (size_t j = push->width; j-- > 0;)
+        hazards[j] /= hazards[0];
 }
 
 static bool reweigh(Push *push, size_t terms, Error *error) {
@@ -190,14 +204,16 @@ static bool is_negligible(const Push *push, size_t k) {
     return negligible;
 }
 
-// The tail works in long doubles, which have no need of units unless the chain is very steep.
+// The tail has no need of units unless the chain is too steep even for long doubles.
 static bool add_late(Push *push, Error *error) {
     size_t count = push->region.graph->state_count, width = push->width;
     long double *running = push->late, *sums = running + count;
+    push->tail->is_shallow = true;
     for (size_t state = 0; state < count; state++) {
         long double unit = wide_to_long_double(push->unit[state]);
         if (push->unit[state].mantissa > 0 && !(unit * SMALLEST > LDBL_MIN))
             return error_set(error, ERROR_POINT, "the chain is too steep for a heavy tail");
+        push->tail->is_shallow &= unit == 0 || unit > SHALLOW;
         running[state] = unit * push->sums[state * push->rows + width];
         for (size_t j = 0; j < width; j++)
             sums[state * width + j] = unit * push->sums[state * push->rows + j];
@@ -207,6 +223,9 @@ static bool add_late(Push *push, Error *error) {
         return false;
     push->work += push->tail->work - work_before;
     for (size_t state = 0; state < count; state++) {
+        if (push->is_wanted[state] && push->unit[state].mantissa == 0 &&
+            sums[state * width] > SHALLOW)
+            push->unit[state] = wide_from_long_double(sums[state * width]);
         long double unit = wide_to_long_double(push->unit[state]);
         for (size_t j = 0; j < width && unit > 0; j++)
             push->sums[state * push->rows + j] =

@@ -14,10 +14,11 @@ typedef struct {
     MixedPoisson mixed;
     double rate;        // of the uniformization; it follows the states that have a unit
     size_t width, rows; // of the results, and of the series
-    // The caller sets these two for each state. A unit is normal, or zero for a state that is to
+    // The caller sets these three for each state. A unit is normal, or zero for a state that is to
     // be left out; the nearer it is to the time spent there, the better.
     Wide *unit;
     double *entering; // in units
+    bool *is_wanted;  // if such a state is reached by a tail, it is then given a unit after all
     // For each state, `rows` sums in its unit. The first `width` are the time, then each clock's
     // firings.
     double *sums;
@@ -34,6 +35,9 @@ typedef struct {
 
 bool push_init(Push *push, Arena *arena, Region region, Error *error);
 void push_free(Push *push);
+
+// Each result of a whole spell, from any start, over its time.
+void push_mean_hazards(const Push *push, double *hazards);
 
 // About the work of a series that runs until the clocks have fired; infinite if that is too long.
 double push_full_work(const Push *push);

@@ -119,7 +119,7 @@ static bool integrate(const Region *region, Tail *tail, RegionRows *rows, Error 
         if (rows->first.count > graph->start_count)
             return true;
     }
-    if (tail->is_usable) {
+    if (tail->is_usable && (!region->is_hurried || starts * tail_work_a_row(tail) < HURRIED_WORK)) {
         region_rows_free(rows);
         return tail_integrate(tail, rows, error);
     }

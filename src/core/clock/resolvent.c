@@ -127,43 +127,9 @@ size_t resolvent_factor_count(const Resolvent *resolvent) {
 }
 
 #define REAL long double
-#define FACTORIZE resolvent_factorize
+#define NAMED(name) name
 #include "core/clock/factorize.h"
 
 #define REAL double
-#define FACTORIZE resolvent_factorize_quickly
+#define NAMED(name) name##_quickly
 #include "core/clock/factorize.h"
-
-static void solve_block(const Resolvent *resolvent, const long double *factors, int begin, int end,
-                        long double *x) {
-    const Region *region = resolvent->region;
-    const int *first = resolvent->first, *later = resolvent->later, *column = resolvent->column;
-    const long double *pivots = factors + first[region->graph->state_count];
-    long double *inflow = resolvent->row;
-    for (int i = begin; i < end; i++)
-        for (int slot = later[i]; slot < first[i + 1]; slot++)
-            inflow[column[slot]] += inflow[i] * factors[slot];
-    for (int i = end; i-- > begin;) {
-        int state = resolvent->order[i];
-        long double time = x[state] = inflow[i] / pivots[i];
-        for (int slot = first[i]; slot < later[i]; slot++)
-            inflow[column[slot]] += time * factors[slot];
-        for (uint32_t move = region->graph->first[state]; move < region->graph->first[state + 1];
-             move++) {
-            int place = resolvent->place[region->graph->target[move]];
-            if (place >= end)
-                inflow[place] += time * region->rate[move];
-        }
-    }
-}
-
-void resolvent_solve(const Resolvent *resolvent, const long double *factors, const long double *v,
-                     long double *x) {
-    int count = (int)resolvent->region->graph->state_count;
-    for (int i = 0; i < count; i++)
-        resolvent->row[i] = v[resolvent->order[i]];
-    for (int begin = 0, end = 0; begin < count; begin = end) {
-        end = resolvent_block_end(resolvent, begin);
-        solve_block(resolvent, factors, begin, end, x);
-    }
-}

@@ -13,8 +13,8 @@ typedef struct {
     // Row i of the factors has the places column[first[i]] onwards, ascending, but not i itself.
     // Those from `later[i]` on are after it.
     int *first, *later, *column;
-    long double *row; // scratch
-    double work;      // of finding one set of factors, in steps
+    void *row;   // scratch
+    double work; // of finding one set of factors, in steps
 } Resolvent;
 
 // If the factors would have more than `most_entries`, `column` is left NULL.
@@ -27,9 +27,11 @@ int resolvent_block_end(const Resolvent *resolvent, int begin);
 size_t resolvent_factor_count(const Resolvent *resolvent);
 void resolvent_factorize(const Resolvent *resolvent, double rate, long double *factors);
 
-// The same, where chances below a double's range do not matter.
-void resolvent_factorize_quickly(const Resolvent *resolvent, double rate, double *factors);
-
 // Both vectors are by state, and have no negative entry.
 void resolvent_solve(const Resolvent *resolvent, const long double *factors, const long double *v,
                      long double *x);
+
+// The same two, where chances below a double's range do not matter.
+void resolvent_factorize_quickly(const Resolvent *resolvent, double rate, double *factors);
+void resolvent_solve_quickly(const Resolvent *resolvent, const double *factors,
+                             const long double *v, long double *x);

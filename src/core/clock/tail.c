@@ -12,6 +12,7 @@
 #define MOST_KEPT_BYTES 6e8
 #define MOST_FACTORING 3e7 // steps for each term
 #define STEP_WORK 4.0
+#define QUICK_STEP_WORK 1.5
 enum { MOST_ENTRIES = 4000000, CHECK_EVERY = 3 };
 
 // rests[m] is the sum of the weights' sizes from term m on, for each output.
@@ -35,13 +36,14 @@ bool tail_init(Tail *tail, const Region *region, Error *error) {
         return true;
     size_t count = region->graph->state_count;
     Distribution *clocks = ARENA_NEW(arena, Distribution, race.count + 1);
-    tail->factors = ARENA_NEW(arena, long double *, tail->decay.count);
+    for (size_t i = 0; i < COUNT_OF(tail->factors); i++)
+        tail->factors[i] = ARENA_NEW(arena, void *, tail->decay.count);
     tail->spare_factors = ARENA_NEW(arena, long double, resolvent_factor_count(&tail->resolvent));
     tail->time = ARENA_NEW(arena, long double, count);
     tail->longest = ARENA_NEW(arena, long double, count);
     tail->rests = ARENA_NEW(arena, long double, (tail->decay.count + 1) * (1 + race.count));
-    if (!clocks || !tail->factors || !tail->spare_factors || !tail->time || !tail->longest ||
-        !tail->rests)
+    if (!clocks || !tail->factors[0] || !tail->factors[1] || !tail->spare_factors || !tail->time ||
+        !tail->longest || !tail->rests)
         return error_memory(error);
     memcpy(clocks, race.clocks, race.count * sizeof *clocks);
     clocks[race.count] =
@@ -57,19 +59,28 @@ void tail_free(Tail *tail) {
 
 static bool solve_term(Tail *tail, size_t m, const long double *running, long double *time) {
     size_t size = resolvent_factor_count(&tail->resolvent);
-    long double *factors = tail->factors[m];
+    size_t bytes = tail->is_shallow ? sizeof(double) : sizeof(long double);
+    double step_work = tail->is_shallow ? QUICK_STEP_WORK : STEP_WORK;
+    void *factors = tail->factors[tail->is_shallow][m];
     if (!factors) {
         factors = tail->spare_factors;
-        tail->kept_bytes += (double)(size * sizeof *factors);
+        tail->kept_bytes += (double)(size * bytes);
         if (tail->kept_bytes <= MOST_KEPT_BYTES)
-            factors = tail->factors[m] = ARENA_NEW(&tail->arena, long double, size);
+            factors = tail->factors[tail->is_shallow][m] =
+                arena_allocate(&tail->arena, size, bytes);
         if (!factors)
             return false;
-        resolvent_factorize(&tail->resolvent, tail->decay.rates[m], factors);
-        tail->work += STEP_WORK * tail->resolvent.work;
+        if (tail->is_shallow)
+            resolvent_factorize_quickly(&tail->resolvent, tail->decay.rates[m], factors);
+        else
+            resolvent_factorize(&tail->resolvent, tail->decay.rates[m], factors);
+        tail->work += step_work * tail->resolvent.work;
     }
-    resolvent_solve(&tail->resolvent, factors, running, time);
-    tail->work += 3 * STEP_WORK * (double)size;
+    if (tail->is_shallow)
+        resolvent_solve_quickly(&tail->resolvent, factors, running, time);
+    else
+        resolvent_solve(&tail->resolvent, factors, running, time);
+    tail->work += 3 * step_work * (double)size;
     return true;
 }
 
@@ -98,6 +109,10 @@ bool tail_add(Tail *tail, const long double *running, long double *sums, Error *
                 sums[state * width + j] += weights[j] * tail->time[state];
     }
     return true;
+}
+
+double tail_work_a_row(const Tail *tail) {
+    return 3 * (double)tail->decay.count * (double)resolvent_factor_count(&tail->resolvent);
 }
 
 static bool finish_row(Tail *tail, const RegionRows *heads, size_t start, long double *running,

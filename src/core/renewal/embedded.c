@@ -77,9 +77,8 @@ bool embedded_connect(Embedded *embedded, Error *error) {
     Graph *graph = &embedded->graph;
     node_for(embedded, node_of, 0);
     for (size_t node = 0; node < embedded->state_of.count && !graph->failed; node++) {
-        uint32_t state = embedded->state_of.items[node];
-        VisitRange row = state == STOPPED ? (VisitRange){0} : embedded->cycles.rows[state];
-        if (state == STOPPED)
+        VisitRange row = embedded_row(embedded, node);
+        if (embedded->state_of.items[node] == STOPPED)
             graph_add(graph, process->formula, 0, term_number(1));
         for (size_t i = row.first; i < row.first + row.count; i++)
             add_edges(embedded, node_of, &embedded->cycles.visits.items[i]);
@@ -136,8 +135,7 @@ Term embedded_earn(const Embedded *embedded, const uint32_t *nodes, size_t count
     Term sums[KINDS] = {0};
     for (size_t i = 0; i < count; i++) {
         size_t node = nodes ? nodes[i] : i;
-        uint32_t state = embedded->state_of.items[node];
-        VisitRange row = state == STOPPED ? (VisitRange){0} : embedded->cycles.rows[state];
+        VisitRange row = embedded_row(embedded, node);
         Term in_cycle = {0};
         for (size_t k = row.first; k < row.first + row.count; k++) {
             const Visit *visit = &embedded->cycles.visits.items[k];

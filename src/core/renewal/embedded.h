@@ -26,6 +26,12 @@ void embedded_free(Embedded *embedded);
 // Makes the graph again after the visits' amounts have changed. Its edges stay the same.
 bool embedded_connect(Embedded *embedded, Error *error);
 
+// The stop has none.
+static inline VisitRange embedded_row(const Embedded *embedded, size_t node) {
+    uint32_t state = embedded->state_of.items[node];
+    return state == STOPPED ? (VisitRange){0} : embedded->cycles.rows[state];
+}
+
 // What is earned in each state per unit of time, and on each move.
 typedef struct {
     Term *per_time;      // for each state; moves at a rate are included

@@ -9,11 +9,6 @@ enum { MOST_CARE = 4, MOST_WIDE_STEPS = 30 };
 
 static const Accuracy LOOK = {.tolerance = 1e-2, .noise = 1e-2, .is_a_glance = true};
 
-static void start_again(Settling *s) {
-    anderson_forget(&s->anderson);
-    s->record = INFINITY;
-}
-
 static bool agree(Wide a, Wide b) {
     return (a.mantissa == 0 && b.mantissa == 0) || fabs(1 - wide_ratio(a, b)) <= DOUBT_TOLERANCE;
 }
@@ -39,7 +34,7 @@ static bool survives_doubts(Settling *s, bool *survives, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     for (size_t i = 0; i < s->visit_count; i++)
         s->after[i] = s->before[i] * (1 + s->doubts[i]);
-    bool ok = settling_set_hazards(s, s->after, error) && settling_weigh(s, error);
+    bool ok = hazards_set(s->embedded, s->after, error) && settling_weigh(s, error);
     sum_up(s, sums + count);
     *survives =
         (s->parts.count == 1 && !s->parts.on_the_way) || settling_weights_agree(s, DOUBT_TOLERANCE);
@@ -47,7 +42,7 @@ static bool survives_doubts(Settling *s, bool *survives, Error *error) {
         *survives &= agree(sums[i], sums[count + i]);
     free(sums);
     memcpy(s->parts.x, s->earlier, s->node_count * sizeof *s->earlier);
-    return ok && settling_set_hazards(s, s->before, error);
+    return ok && hazards_set(s->embedded, s->before, error);
 }
 
 // Strides find a hazard only roughly where a state has all but emptied by the time a clock fires.
@@ -57,7 +52,7 @@ bool settling_check_doubts(Settling *s, bool *settled, Error *error) {
         return false;
     if (*settled)
         return true;
-    start_again(s);
+    settling_start_again(s);
     s->final_tolerance = s->accuracy.tolerance = FINEST_STRIDES;
     return s->accuracy.care++ < MOST_CARE ||
            error_set(error, ERROR_POINT, "the answers rest on firings that are too unlikely");
@@ -72,7 +67,8 @@ static bool step_widely(Settling *s, Error *error) {
                     ? (Wide){0}
                     : s->parts.x[node];
         if (settling_find_hazards(s, s->earlier, LOOK, true, error))
-            return settling_set_hazards(s, s->after, error) && parts_weigh(&s->parts, error);
+            return settling_correct(s, error) && hazards_set(s->embedded, s->after, error) &&
+                   parts_weigh(&s->parts, error);
         if (error->kind != ERROR_POINT || s->looks_less)
             return false;
         s->looks_less = true;
@@ -106,8 +102,8 @@ bool settling_look_deeper(Settling *s, bool *settled, Error *error) {
         }
     }
     if (*settled)
-        return settling_set_hazards(s, s->kept, error);
+        return hazards_set(s->embedded, s->kept, error);
     focus_free(&s->focus);
-    start_again(s);
+    settling_start_again(s);
     return true;
 }

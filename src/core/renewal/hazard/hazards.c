@@ -3,20 +3,26 @@
 #include <stdlib.h>
 
 #define LEAST_HAZARD 1e-300
+#define LONG_SPELL 60 // in mean spells
+#define HEAVINESS 1e3 // the chance of outlasting that, over an exponential clock's
 enum { MOST_GROUPS = 256 };
 
 static bool add_rows(HazardGroup *group, Error *error) {
     Stays *stays = &group->stays;
-    const MixedPoisson *mixed = &group->push.mixed;
+    double means[1 + CLOCK_LIMIT];
+    push_mean_hazards(&group->push, means);
+    double ending = 0;
+    for (size_t k = 1; k < group->push.width; k++)
+        ending += means[k];
+    group->is_heavy = race_survival(group->striding.whole.race, LONG_SPELL / ending) >
+                      HEAVINESS * exp(-LONG_SPELL);
     for (uint32_t i = 0; i < stays->members.count; i++) {
         VisitRange *row = &stays->cycles->rows[stays->members.states[i]];
         row->first = stays->cycles->visits.count;
-        for (size_t k = 0; k < group->push.width; k++) {
-            double mean_hazard = mixed->tails[k * (mixed->terms + 1)] / mixed->tails[0];
+        for (size_t k = 0; k < group->push.width; k++)
             if (group->can_fire[k] && !stays_visit(stays, i, k ? (int)stays->clocks[k - 1] : -1,
-                                                   term_number(mean_hazard), true, error))
+                                                   term_number(means[k]), true, error))
                 return false;
-        }
         row->count = stays->cycles->visits.count - row->first;
     }
     return true;
@@ -47,6 +53,23 @@ static bool start_group(HazardGroup *group, Members all, uint32_t *local, Error 
     return push_init(&group->push, stays->arena, region, error) && add_rows(group, error);
 }
 
+static size_t first_visit(const HazardGroup *group, size_t member) {
+    return group->stays.cycles->rows[group->stays.members.states[member]].first;
+}
+
+static bool note_visits(Hazards *hazards, const Cycles *cycles, Error *error) {
+    hazards->means = ARENA_NEW(&hazards->arena, double, cycles->visits.count);
+    hazards->is_heavy = ARENA_NEW(&hazards->arena, bool, cycles->visits.count);
+    if (!hazards->means || !hazards->is_heavy)
+        return error_memory(error);
+    for (size_t i = 0; i < cycles->visits.count; i++)
+        hazards->means[i] = cycles->visits.items[i].amount.number;
+    for (size_t g = 0; g < hazards->group_count; g++)
+        for (size_t i = 0; i < hazards->groups[g].stays.members.count; i++)
+            hazards->is_heavy[first_visit(&hazards->groups[g], i)] = hazards->groups[g].is_heavy;
+    return true;
+}
+
 bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, size_t count,
                    Error *error) {
     Hazards *hazards = cycles->hazards = calloc(1, sizeof *hazards);
@@ -71,7 +94,13 @@ bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, siz
         if (!start_group(group, (Members){states, count, NULL}, local, error))
             return false;
     }
-    return true;
+    return note_visits(hazards, cycles, error);
+}
+
+bool hazards_set(Embedded *embedded, const long double *hazards, Error *error) {
+    for (size_t i = 0; i < embedded->cycles.visits.count; i++)
+        embedded->cycles.visits.items[i].amount = term_number((double)hazards[i]);
+    return embedded_connect(embedded, error);
 }
 
 void hazards_free(Hazards *hazards) {
@@ -99,15 +128,13 @@ static void add_starts(const Embedded *embedded, const Visit *visit, Wide time, 
     }
 }
 
-static size_t first_visit(const HazardGroup *group, size_t member) {
-    return group->stays.cycles->rows[group->stays.members.states[member]].first;
-}
-
 static void read_push(HazardGroup *group, const HazardStep *step) {
     Push *push = &group->push;
     for (size_t i = 0; i < group->stays.members.count; i++) {
         const double *sums = push->sums + i * push->rows;
         long double *hazard = step->hazards + first_visit(group, i);
+        step->times[group->stays.members.states[i]] =
+            wide_normal(wide_product(push->unit[i], wide_from_double(fmax(sums[0], 0))));
         for (size_t k = 1; sums[0] > 0 && k < push->width; k++)
             if (group->can_fire[k]) {
                 *++hazard = fmax(sums[k] / sums[0], LEAST_HAZARD);
@@ -128,6 +155,7 @@ static void read_strides(HazardGroup *group, const HazardStep *step) {
                 *hazard =
                     fmax(step->is_a_look && range.least == 0 ? 0 : (range.least + range.most) / 2,
                          LEAST_HAZARD);
+            step->times[group->stays.members.states[i]] = wide_from_double(range.time);
             step->doubts[visit] = fmin((range.most - range.least) / 2 / (double)*hazard, 1);
         }
 }
@@ -149,13 +177,20 @@ static bool take_strides(Hazards *hazards, HazardGroup *group, const HazardStep 
     return true;
 }
 
-static bool update_group(Hazards *hazards, HazardGroup *group, const Wide *times,
-                         const Wide *starts, const HazardStep *step, Error *error) {
+// By state.
+typedef struct {
+    Wide *times, *starts;
+    bool *is_wanted;
+} Mixture;
+
+static bool update_group(Hazards *hazards, HazardGroup *group, const Mixture *mixture,
+                         const HazardStep *step, Error *error) {
     Members members = group->stays.members;
     Push *push = &group->push;
     for (size_t i = 0; i < members.count; i++) {
-        push->unit[i] = times[members.states[i]];
-        push->entering[i] = wide_ratio(starts[members.states[i]], push->unit[i]);
+        push->unit[i] = mixture->times[members.states[i]];
+        push->is_wanted[i] = mixture->is_wanted[members.states[i]];
+        push->entering[i] = wide_ratio(mixture->starts[members.states[i]], push->unit[i]);
     }
     if (group->way != PUSH_BY_STRIDES) {
         if (push_through(push, group->way == PUSH_HURRIED, error)) {
@@ -168,28 +203,33 @@ static bool update_group(Hazards *hazards, HazardGroup *group, const Wide *times
     return take_strides(hazards, group, step, error);
 }
 
-bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error) {
-    const Wide *x = step->x;
-    const Cycles *cycles = &embedded->cycles;
-    size_t state_count = embedded->process->chain->states.count;
-    Wide *times = calloc(2 * state_count, sizeof *times);
-    if (!times)
-        return error_memory(error);
-    Wide *starts = times + state_count;
-    starts[0] = step->returns;
+static void find_mixture(const Embedded *embedded, const HazardStep *step, Mixture *mixture) {
+    mixture->starts[0] = step->returns;
     for (size_t node = 0; node < embedded->state_of.count; node++) {
         uint32_t state = embedded->state_of.items[node];
-        if (state == STOPPED || x[node].mantissa == 0)
+        if (state == STOPPED)
             continue;
-        times[state] = x[node];
-        VisitRange row = cycles->rows[state];
-        for (size_t i = row.first; i < row.first + row.count; i++)
-            add_starts(embedded, &cycles->visits.items[i], x[node], starts);
+        mixture->times[state] = step->x[node];
+        mixture->is_wanted[state] = step->wider && step->wider[node].mantissa > 0;
+        VisitRange row = embedded->cycles.rows[state];
+        for (size_t i = row.first; step->x[node].mantissa > 0 && i < row.first + row.count; i++)
+            add_starts(embedded, &embedded->cycles.visits.items[i], step->x[node], mixture->starts);
     }
-    bool ok = true;
-    for (size_t i = 0; ok && i < cycles->hazards->group_count; i++)
-        ok = update_group(cycles->hazards, &cycles->hazards->groups[i], times, starts, step, error);
-    free(times);
+}
+
+bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error) {
+    Hazards *hazards = embedded->cycles.hazards;
+    size_t count = embedded->process->chain->states.count;
+    Arena arena = {0};
+    Mixture mixture = {ARENA_NEW(&arena, Wide, count), ARENA_NEW(&arena, Wide, count),
+                       ARENA_NEW(&arena, bool, count)};
+    bool ok = (mixture.times && mixture.starts && mixture.is_wanted) || error_memory(error);
+    if (ok)
+        find_mixture(embedded, step, &mixture);
+    memset(step->times, 0, count * sizeof *step->times);
+    for (size_t i = 0; ok && i < hazards->group_count; i++)
+        ok = update_group(hazards, &hazards->groups[i], &mixture, step, error);
+    arena_free(&arena);
     return ok;
 }
 

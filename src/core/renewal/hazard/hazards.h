@@ -18,6 +18,7 @@ typedef struct {
     Push push;
     Striding striding;
     enum { PUSH_HURRIED, PUSH_BY_STRIDES, PUSH_IN_FULL } way;
+    bool is_heavy;                  // the clocks' tail is much heavier than an exponential one
     bool can_fire[1 + CLOCK_LIMIT]; // for each result of the push
 } HazardGroup;
 
@@ -25,6 +26,8 @@ typedef struct Hazards {
     Arena arena;
     HazardGroup *groups;
     size_t group_count;
+    double *means;  // for each visit: the hazard over a whole spell, which is the first guess
+    bool *is_heavy; // for each row's first visit, as for its group
     Basis basis;
     bool has_strided;
 } Hazards;
@@ -32,6 +35,7 @@ typedef struct Hazards {
 // One step of the iteration.
 typedef struct {
     const Wide *x;     // the time spent at each node
+    const Wide *wider; // NULL, or above 0 at further nodes, for a heavy tail to reach if it can
     Wide returns;      // the flow that returns to the start from outside
     Accuracy accuracy; // of strides; its floor is a time
     bool is_a_look;    // it only looks for what the others have missed
@@ -39,6 +43,8 @@ typedef struct {
     // For each visit. A hazard is kept where nothing is known.
     long double *hazards;
     double *doubts; // relative; 0 but for strides
+
+    Wide *times; // for each state: the time that the starts would give; 0 where that is not known
 } HazardStep;
 
 // Gives each state a row of its own: a time of 1, and a first guess at each hazard. `states` are
@@ -46,6 +52,9 @@ typedef struct {
 bool hazards_start(Cycles *cycles, Process *process, const uint32_t *states, size_t count,
                    Error *error);
 void hazards_free(Hazards *hazards);
+
+// Makes the chain of these hazards, one for each visit.
+bool hazards_set(Embedded *embedded, const long double *hazards, Error *error);
 
 // Finds the hazards that the starts would give.
 bool hazards_update(Embedded *embedded, const HazardStep *step, Error *error);

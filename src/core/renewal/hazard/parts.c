@@ -75,14 +75,19 @@ Wide parts_place(Parts *parts, const uint32_t *nodes, size_t count, const Wide *
     return heaviest;
 }
 
+void parts_copy_node(const Parts *parts, const Part *part, size_t place, Graph *graph) {
+    if (place < part->count) {
+        graph_copy_node(graph, &parts->embedded->graph, NULL, part->nodes[place], parts->number);
+        return;
+    }
+    graph_add(graph, NULL, parts->number[0], term_number(1));
+    graph_end_node(graph);
+}
+
 static bool balance_part(Parts *parts, Part *part, Error *error) {
     Graph graph = {0};
-    for (size_t i = 0; i < part->count; i++)
-        graph_copy_node(&graph, &parts->embedded->graph, NULL, part->nodes[i], parts->number);
-    if (parts->on_the_way) {
-        graph_add(&graph, NULL, parts->number[0], term_number(1));
-        graph_end_node(&graph);
-    }
+    for (size_t place = 0; place < part->count + parts->on_the_way; place++)
+        parts_copy_node(parts, part, place, &graph);
     bool ok = parts_balance(parts, &graph, &part->memory, parts->weights, error);
     if (part->count <= FEW_NODES)
         sparse_memory_free(&part->memory);

@@ -34,8 +34,11 @@ void parts_free(Parts *parts);
 // Sets `x` and `returns`.
 bool parts_weigh(Parts *parts, Error *error);
 
-// The two steps of that for one graph. The second takes the weights of those nodes, and returns
-// the heaviest.
+// Adds to a graph the node at that place of the part, with its edges.
+void parts_copy_node(const Parts *parts, const Part *part, size_t place, Graph *graph);
+
+// The two steps of parts_weigh for one graph. The second takes the weights of those nodes, and
+// returns the heaviest.
 bool parts_balance(Parts *parts, const Graph *graph, SparseMemory *memory, Wide *weights,
                    Error *error);
 Wide parts_place(Parts *parts, const uint32_t *nodes, size_t count, const Wide *weights);

@@ -14,6 +14,7 @@
 #define FINE_STRIDES 1e-11
 #define STRIDES_NOISE 1e-9 // in a change
 #define ROUGHNESS 30       // a change, over the error that is left in the weights
+#define FINEST_CORRECTION 1e-13
 #define SURPRISE 2
 #define NEAR 0.5 // smaller changes can be extrapolated
 // In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
@@ -25,15 +26,11 @@ enum {
     MOST_STEPS = 400,
     MOST_HALVINGS = 2,
     PATIENCE = 15,              // steps without progress, before the acceleration starts again
+    HEAVY_DEPTH = 12,           // by which strides must see further under a heavy tail
     STICKINESS = 20,            // a node that is felt stays so until it is this much deeper
     FEWEST_REMEMBERED = 6,      // steps
     MOST_REMEMBERED = 10000000, // hazards, over all further steps
 };
-
-static VisitRange row_of(const Settling *s, size_t node) {
-    uint32_t state = s->embedded->state_of.items[node];
-    return state == STOPPED ? (VisitRange){0} : s->embedded->cycles.rows[state];
-}
 
 bool settling_weights_agree(const Settling *s, double tolerance) {
     for (size_t node = 0; node < s->node_count; node++) {
@@ -48,7 +45,7 @@ bool settling_weights_agree(const Settling *s, double tolerance) {
 static bool hazards_agree(const Settling *s, double tolerance) {
     for (size_t node = 0; node < s->node_count; node++) {
         double bearing = settling_bearing(s, node);
-        VisitRange row = row_of(s, node);
+        VisitRange row = embedded_row(s->embedded, node);
         for (size_t i = row.first; bearing > 0 && i < row.first + row.count; i++)
             if (!(bearing * (fabsl(s->after[i] - s->before[i]) - s->doubts[i] * s->after[i]) <=
                   tolerance * fminl(s->after[i], s->before[i])))
@@ -61,7 +58,7 @@ static bool hazards_agree(const Settling *s, double tolerance) {
 // hazards get less.
 static void set_emphasis(Settling *s) {
     for (size_t node = 0; node < s->node_count; node++) {
-        VisitRange row = row_of(s, node);
+        VisitRange row = embedded_row(s->embedded, node);
         int64_t beyond = depth_of(s->parts.x[node]) - s->depth;
         for (size_t i = row.first; i < row.first + row.count; i++) {
             s->emphasis[i] = beyond > 0 ? power_of_two(-beyond / 2) : 1;
@@ -130,20 +127,33 @@ static int64_t felt_depth(const Settling *s) {
     return s->depth + 2 * (int64_t)DEPTH_MARGIN;
 }
 
-bool settling_set_hazards(Settling *s, const long double *hazards, Error *error) {
-    for (size_t i = 0; i < s->visit_count; i++)
-        s->embedded->cycles.visits.items[i].amount = term_number((double)hazards[i]);
-    return embedded_connect(s->embedded, error);
-}
-
 bool settling_find_hazards(Settling *s, const Wide *x, Accuracy accuracy, bool is_a_look,
                            Error *error) {
     for (size_t i = 0; i < s->visit_count; i++) {
         s->before[i] = s->after[i] = s->embedded->cycles.visits.items[i].amount.number;
         s->doubts[i] = 0;
     }
-    HazardStep step = {x, s->parts.returns, accuracy, is_a_look, s->after, s->doubts};
+    HazardStep step = {x,
+                       s->minds_backflow ? s->parts.x : NULL,
+                       s->parts.returns,
+                       accuracy,
+                       is_a_look,
+                       s->after,
+                       s->doubts,
+                       s->times};
     return hazards_update(s->embedded, &step, error);
+}
+
+bool settling_correct(Settling *s, Error *error) {
+    if (!s->minds_backflow)
+        return true;
+    HazardStep step = {.hazards = s->after, .times = s->times};
+    double near_enough = s->parts.near_enough;
+    s->parts.near_enough = fmax(fmin(s->last_change, 1) / ROUGHNESS, FINEST_CORRECTION);
+    bool ok = backflow_correct(&s->backflow, s->embedded, &s->parts, &step, s->depth + DEPTH_MARGIN,
+                               error);
+    s->parts.near_enough = near_enough;
+    return ok;
 }
 
 bool settling_weigh(Settling *s, Error *error) {
@@ -167,6 +177,36 @@ static bool has_settled(const Settling *s, int64_t depth_before) {
            settling_weights_agree(s, WEIGHT_TOLERANCE);
 }
 
+// Strides lose sight of the far states, so there the correction never vanishes. It then counts as a
+// doubt.
+static bool correct_or_settle(Settling *s, bool may_settle, int64_t depth_before, bool *settled,
+                              Error *error) {
+    *settled = may_settle && has_settled(s, depth_before);
+    if (*settled || !s->minds_backflow)
+        return true;
+    memcpy(s->kept, s->after, s->visit_count * sizeof *s->kept);
+    if (!settling_correct(s, error))
+        return false;
+    *settled = may_settle && has_doubts(s) && has_settled(s, depth_before);
+    for (size_t i = 0; *settled && i < s->visit_count; i++)
+        s->doubts[i] = fmin(s->doubts[i] + fabs((double)(s->kept[i] / s->after[i]) - 1), 1);
+    return true;
+}
+
+// If the weights show that a heavy tail has made a false well, it starts again and minds that.
+static bool weigh_warily(Settling *s, Error *error) {
+    if (!settling_weigh(s, error))
+        return false;
+    HazardStep last = {s->parts.x, .hazards = s->after, .times = s->times};
+    if (s->minds_backflow || !backflow_is_missed(s->embedded, &last))
+        return true;
+    s->minds_backflow = true;
+    s->halvings = 0;
+    settling_start_again(s);
+    focus_free(&s->focus);
+    return hazards_set(s->embedded, s->first, error) && settling_weigh(s, error);
+}
+
 static bool step(Settling *s, bool *settled, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     int64_t depth_before = s->depth;
@@ -175,18 +215,18 @@ static bool step(Settling *s, bool *settled, Error *error) {
         s->last_change >
         (hazards_have_strided(hazards) ? STRIDES_NOISE : 100 * hazard_tolerance(hazards));
     s->parts.near_enough = is_midway ? fmin(s->last_change, 1) / ROUGHNESS : 0;
-    if (!settling_weigh(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
+    if (!weigh_warily(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
         return false;
     choose_felt(s, felt_depth(s));
     s->accuracy.noise = s->accuracy.tolerance;
-    s->accuracy.floor = power_of_two(-s->depth);
-    if (!settling_find_hazards(s, s->felt, s->accuracy, false, error))
+    s->accuracy.floor = power_of_two(-s->depth - (s->minds_backflow ? HEAVY_DEPTH : 0));
+    if (!settling_find_hazards(s, s->felt, s->accuracy, false, error) ||
+        !correct_or_settle(s, !is_midway, depth_before, settled, error))
         return false;
-    *settled = !is_midway && has_settled(s, depth_before);
     if (*settled)
         return !has_doubts(s) || settling_check_doubts(s, settled, error);
     accelerate(s);
-    return settling_set_hazards(s, s->after, error);
+    return hazards_set(s->embedded, s->after, error);
 }
 
 static bool iterate(Settling *s, Error *error) {
@@ -196,6 +236,8 @@ static bool iterate(Settling *s, Error *error) {
     double allowance = fmin(fmax(ALLOWED_WORK * size, LEAST_ALLOWANCE), MOST_ALLOWANCE);
     double work = 0;
     s->anderson.emphasis = s->emphasis;
+    for (size_t i = 0; i < s->visit_count; i++)
+        s->first[i] = s->embedded->cycles.visits.items[i].amount.number;
     bool settled = false;
     for (unsigned count = 0; !settled; count++) {
         if (count == MOST_STEPS || work > allowance)
@@ -225,15 +267,18 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                   .felt = ARENA_NEW(&arena, Wide, node_count),
                   .emphasis = ARENA_NEW(&arena, double, visit_count),
                   .kept = ARENA_NEW(&arena, long double, visit_count),
+                  .times = ARENA_NEW(&arena, Wide, embedded->process->chain->states.count),
+                  .first = ARENA_NEW(&arena, long double, visit_count),
                   .falls = ARENA_NEW(&arena, bool, visit_count),
                   .before = ARENA_NEW(&arena, long double, visit_count),
                   .after = ARENA_NEW(&arena, long double, visit_count)};
     bool ok = ((s.earlier && s.felt && s.doubts && s.emphasis && s.kept && s.falls && s.before &&
-                s.after) ||
+                s.after && s.times && s.first) ||
                error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
               anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
               iterate(&s, error);
+    backflow_free(&s.backflow);
     focus_free(&s.focus);
     parts_free(&s.parts);
     arena_free(&arena);

@@ -1,6 +1,7 @@
 // What the parts of the iteration for the hazards share.
 #pragma once
 
+#include "core/renewal/hazard/backflow.h"
 #include "core/renewal/hazard/depth.h"
 #include "core/renewal/hazard/focus.h"
 #include "core/renewal/hazard/hazards.h"
@@ -17,8 +18,12 @@ typedef struct {
     bool leaves_out;             // some node is too light
     long double *before, *after; // the hazards, for each visit
     double *doubts, *emphasis;   // likewise
+    long double *first;          // likewise, at the outset
     long double *kept;           // likewise, while the result is checked
+    Wide *times;                 // that the last step found, for each state
     bool *falls;
+    bool minds_backflow;
+    Backflow backflow;
     bool looks_less;
     Accuracy accuracy;      // of strides
     double final_tolerance; // which its tolerance comes down to as the hazards settle
@@ -34,14 +39,20 @@ static inline double settling_bearing(const Settling *s, size_t node) {
     return beyond > DEPTH_MARGIN ? 0 : beyond > 0 ? power_of_two(-beyond) : 1;
 }
 
+static inline void settling_start_again(Settling *s) {
+    anderson_forget(&s->anderson);
+    s->record = INFINITY;
+}
+
 // Whether no weight has moved from the earlier one by more than that.
 bool settling_weights_agree(const Settling *s, double tolerance);
-
-bool settling_set_hazards(Settling *s, const long double *hazards, Error *error);
 
 // Sets `before` to the present hazards, and `after` to those that the weights x give.
 bool settling_find_hazards(Settling *s, const Wide *x, Accuracy accuracy, bool is_a_look,
                            Error *error);
+
+// Corrects `after`, if a heavy tail calls for that.
+bool settling_correct(Settling *s, Error *error);
 
 // Sets the weights of the nodes that are felt, at least.
 bool settling_weigh(Settling *s, Error *error);

@@ -77,9 +77,9 @@ HazardRange striding_hazard(const Striding *striding, size_t state, size_t outpu
     double time = place == UINT32_MAX ? 0 : course->outputs[place];
     double time_doubt = time > 0 ? course->doubts[place] + striding->least_doubts[0] : 0;
     if (!(time > 2 * time_doubt))
-        return (HazardRange){0, INFINITY};
+        return (HazardRange){0, INFINITY, 0};
     double hazard = course->outputs[at] / time;
     double doubt =
         (course->doubts[at] + striding->least_doubts[1] + fabs(hazard) * time_doubt) / time;
-    return (HazardRange){fmax(hazard - doubt, 0), fmax(hazard, 0) + doubt};
+    return (HazardRange){fmax(hazard - doubt, 0), fmax(hazard, 0) + doubt, time};
 }

@@ -22,6 +22,7 @@ typedef struct {
 
 typedef struct {
     double least, most;
+    double time; // spent in the state; 0 if that is too doubtful
 } HazardRange;
 
 void striding_free(Striding *striding);
