@@ -103,3 +103,22 @@ def test_between_the_narrow_spikes_of_a_large_chain(value):
                for k in range(1, 9) for n in range(1, k))
     text = overhauled(199.998, 0.002, 0.1, 0.02) + bystanders(12, 0.002)
     assert value(text, "at(s == 1, 1700)") == close(want)
+
+
+def test_rounding_within_a_period_does_not_add_up(value):
+    """Each period has ten thousand moves of a counter, and each test finds the hidden fault."""
+    text = """
+        model counted
+        clock test ~ deterministic(value = 1)
+        clock pause ~ uniform(min = 1, max = 2)
+        var s = 0 in 0..2
+        var count = 0 in 0..300
+        label up = s != 1
+        when s == 0 rate 0.003 do s = 1
+        when s < 2 on test prob 1 - 1e-18 do s = 0, count = 0
+        when s < 2 on test prob 1e-18 do s = 2, count = 0
+        when s == 2 on pause do s = 0
+        when s < 2 and count < 300 rate 10000 do count = count + 1
+        when s < 2 and count > 0 rate 3700 do count = count - 1
+    """
+    assert value(text, "at(down, 30000000.5)") == close(-math.expm1(-0.0015))

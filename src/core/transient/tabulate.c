@@ -92,6 +92,16 @@ static bool matters(const Table *table, size_t column, double width) {
     return table->terms[column][0] * (column < COLUMN_LOST ? 1 : width) > table->neglect / 100;
 }
 
+// The chances sum to 1. What rounding takes from that in a spell would add up over many spells.
+static void accept_trial(Table *table) {
+    size_t count = table->spell->flow.count;
+    long double mass = 0;
+    for (size_t i = 0; i < count; i++)
+        mass += table->trial[i];
+    for (size_t i = 0; i < count; i++)
+        table->now[i] = (double)(table->trial[i] / mass);
+}
+
 static bool add_piece(Table *table, double start, double end) {
     Row *row = table->row;
     Piece piece = {.start = start, .end = end, .term_count = 2};
@@ -114,7 +124,7 @@ static bool add_piece(Table *table, double start, double end) {
         piece.column[piece.count] = c;
         memcpy(piece.terms[piece.count++], terms, sizeof *piece.terms);
     }
-    memcpy(table->now, table->trial, table->spell->flow.count * sizeof(double));
+    accept_trial(table);
     return WORK_PUSH(table->work, &row->pieces, piece);
 }
 
