@@ -7,7 +7,7 @@
 
 static const double QUICK = 0.2 * WORK_SECOND, USUAL = 20 * WORK_SECOND;
 static const double USUAL_LEVEL = 1e-8; // a first guess, where pruning has given none
-enum { FEW_JUMPS = 1000 };
+enum { FEW_JUMPS = 1000, THIN_WIDTH = 30 };
 enum { FEW_STATES = 50, SEVERAL_STATES = 100, SOME_STATES = 300, MANY_STATES = 3000 };
 
 typedef struct {
@@ -117,23 +117,32 @@ static double striding_effort(const Process *process) {
     return QUICK + 6000 * (double)(3 * process->count + process->first[process->count]);
 }
 
-// Like a single queue, whose states can be eliminated with little fill.
+// Like a single queue, whose states can be eliminated with little fill. They are numbered as they
+// were reached, so a move ahead passes about as many as the chain is wide.
 static bool is_thin(const Process *process) {
-    return process->first[process->count] <= 3 * process->count;
+    size_t passed = 0;
+    for (size_t i = 0; i < process->count; i++)
+        for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
+            uint32_t to = process->edges[e].to;
+            passed += to > i && to != PROCESS_LOST && to != process->goal ? to - i : 0;
+        }
+    return process->first[process->count] <= 3 * process->count &&
+           passed <= THIN_WIDTH * process->count;
 }
 
 // Uniformization is tried even where it could not run its course, since the chain may settle.
-// Strides are usually quicker than the methods whose cost is known, and get a share of that.
+// Strides are usually quicker than the methods whose cost is known, and get a share of that. A
+// thin chain's share is small, since a front that travels along it costs inversion less.
 static bool solve_exponential(Task task, Work *work, double *mean) {
     size_t count = task.process->count;
     double walking = walking_effort(task.process), squaring = squaring_effort(task.process);
     double known = fmin(walking, squaring), affordable = work->effort / 2;
     bool thin = is_thin(task.process);
-    if (!thin && known > 1.5 * striding_effort(task.process) &&
+    if (known > 1.5 * striding_effort(task.process) &&
         (within(QUICK, uniformize, task, work, mean) ||
-         within(fmin(known / 2, 0.75 * work->effort), stride, task, work, mean)))
+         within(fmin(known / 2, (thin ? 0.08 : 0.75) * work->effort), stride, task, work, mean)))
         return true;
-    double trial = count > FEW_STATES ? fmin(squaring / 4, work->effort / 12) : 0;
+    double trial = count > FEW_STATES ? fmin(squaring / 4, usual(work) / 12) : 0;
     if (walking < fmin(squaring, affordable))
         trial = INFINITY;
     if (trial > 0 && within(trial, uniformize, task, work, mean))
@@ -196,7 +205,8 @@ static bool solve(Task task, Work *work, double *mean) {
     if (!process->count || !process->first[1] || (process->time == 0 && !fires_at_once(process)))
         return true;
     if (!process->all_clocks)
-        return within(USUAL, solve_exponential, task, work, mean);
+        return within(process->count > MANY_STATES ? INFINITY : USUAL, solve_exponential, task,
+                      work, mean);
     return within(process->count > FEW_STATES ? INFINITY : USUAL, solve_general, task, work, mean);
 }
 

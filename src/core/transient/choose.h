@@ -5,7 +5,7 @@
 #include "core/numeric/work.h"
 #include "core/transient/process.h"
 
-// For one answer. Only a large chain with general clocks is given all of it.
+// For one answer. Only a large chain is given all of it.
 #define CHOOSE_EFFORT (100 * WORK_SECOND)
 
 // The process's mean reward at its time, or over it. False if no method can show its accuracy.
