@@ -4,7 +4,7 @@ from decimal import Decimal, localcontext
 
 import pytest
 
-from chances import bystanders
+from chances import bystanders, close
 
 
 def exact(want):
@@ -120,3 +120,16 @@ def test_a_fleet_of_two_kinds(solve, unhurried):
         when vans > 0 rate 0.2*min(vans, 3) do vans = vans - 1
         """
     assert solve(text + vans) == exact(solve(text))
+
+
+@pytest.mark.parametrize("clock", ["lognormal(mean = 4, sd = 8)", "weibull(shape = 0.5, mean = 4)"])
+def test_a_fleet_has_settled_after_a_long_time(solve, unhurried, clock):
+    """The long-run measures come from other code than those at a time."""
+    got = solve(f"""model fleet
+        clock repair ~ {clock}
+        var failed = 0 in 0..600
+        label up = failed < 30
+        when failed < 600 rate 3e-4*(600 - failed) do failed = failed + 1
+        when failed > 0 on repair do failed = failed - 1
+        """, late="at(down, 1e7)")
+    assert got["late"] == close(got["unavailability"])

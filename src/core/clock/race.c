@@ -13,6 +13,8 @@
 
 #define TOLERANCE 1e-11
 #define NEGLIGIBLE 1e-17
+#define LONG_SPELL 60 // in usual times
+#define HEAVINESS 1e3 // the chance of outlasting that, over an exponential clock's
 #define EARLIEST 1e-290
 #define LATEST 1e290
 
@@ -304,6 +306,10 @@ double race_survival(Race race, double age) {
     for (size_t c = 0; c < race.count; c++)
         survival *= distribution_survival(&race.clocks[c], age);
     return survival;
+}
+
+bool race_has_heavy_tail(Race race) {
+    return race_survival(race, LONG_SPELL * race_usual_time(race)) > HEAVINESS * exp(-LONG_SPELL);
 }
 
 double race_usual_time(Race race) {

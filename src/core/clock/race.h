@@ -42,3 +42,6 @@ double race_survival(Race race, double age);
 
 // The least of the clocks' means.
 double race_usual_time(Race race);
+
+// Whether the clocks are far likelier to run very long than an exponential one of that mean.
+bool race_has_heavy_tail(Race race);

@@ -3,19 +3,12 @@
 #include <stdlib.h>
 
 #define LEAST_HAZARD 1e-300
-#define LONG_SPELL 60 // in mean spells
-#define HEAVINESS 1e3 // the chance of outlasting that, over an exponential clock's
 enum { MOST_GROUPS = 256 };
 
 static bool add_rows(HazardGroup *group, Error *error) {
     Stays *stays = &group->stays;
     double means[1 + CLOCK_LIMIT];
     push_mean_hazards(&group->push, means);
-    double ending = 0;
-    for (size_t k = 1; k < group->push.width; k++)
-        ending += means[k];
-    group->is_heavy = race_survival(group->striding.whole.race, LONG_SPELL / ending) >
-                      HEAVINESS * exp(-LONG_SPELL);
     for (uint32_t i = 0; i < stays->members.count; i++) {
         VisitRange *row = &stays->cycles->rows[stays->members.states[i]];
         row->first = stays->cycles->visits.count;
@@ -48,6 +41,7 @@ static bool start_group(HazardGroup *group, Members all, uint32_t *local, Error 
     stays_find_positive(region.race, group->can_fire);
     if (!group->can_fire[0])
         return error_set(error, ERROR_POINT, "a clock takes no time");
+    group->is_heavy = race_has_heavy_tail(region.race);
     group->way = stays->cycles->route == ROUTE_HAZARDS ? PUSH_HURRIED : PUSH_IN_FULL;
     group->striding = (Striding){region, &stays->cycles->hazards->basis, .work = 0};
     return push_init(&group->push, stays->arena, region, error) && add_rows(group, error);

@@ -18,7 +18,7 @@ typedef struct {
     Push push;
     Striding striding;
     enum { PUSH_HURRIED, PUSH_BY_STRIDES, PUSH_IN_FULL } way;
-    bool is_heavy;                  // the clocks' tail is much heavier than an exponential one
+    bool is_heavy;                  // as race_has_heavy_tail says
     bool can_fire[1 + CLOCK_LIMIT]; // for each result of the push
 } HazardGroup;
 

@@ -57,6 +57,22 @@ static double guide(Leg *leg, Walker *walker, double complex s, TransformMode mo
     return rescale(leg, walker, s);
 }
 
+// Under a heavy tail the surrogate knows nothing of old clocks. So it only follows the starts that
+// a sweep has added to `before`, which it overwrites.
+static double top_up(Leg *leg, Walker *walker, double complex s, TransformMode mode,
+                     double complex *before) {
+    size_t count = walker->gmres.count;
+    for (size_t i = 0; i < count; i++) {
+        double added = fmax(creal(leg->starts[i]) - creal(before[i]), 0);
+        leg->starts[i] -= before[i] = added;
+    }
+    surrogate_tune(&walker->surrogate, s, mode);
+    surrogate_follow(&walker->surrogate, before, NULL, walker->followed);
+    for (size_t i = 0; i < count; i++)
+        leg->starts[i] += fabs(creal(walker->followed[i]));
+    return rescale(leg, walker, s);
+}
+
 // Finds units that a sweep changes little, by steps that keep every start positive. At a real s
 // the surrogate learns its hazards on the way, unless those that it has still serve.
 static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
@@ -69,6 +85,7 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
     double guided = INFINITY;
     for (int round = 0; work_afford(sweep->work, 0); round++) {
         sweep_run(sweep, leg->starts, leg->source, walker->later);
+        memcpy(walker->spare, leg->starts, size);
         memcpy(leg->starts, walker->later, size);
         double change = rescale(leg, walker, s), time = cabs(sweep_totals(sweep).time);
         if (!isfinite(time) || (!real && time > 1e12 * walker->longest) ||
@@ -85,7 +102,9 @@ static bool spread(Leg *leg, Walker *walker, double complex s, TransformMode mod
         if (guides && round == (is_dear ? 0 : PATIENT_ROUNDS))
             surrogate_strengthen(&walker->surrogate);
         if (guides)
-            guided = guide(leg, walker, s, mode);
+            guided = walker->sweep.ticks->has_heavy_tail && round
+                         ? top_up(leg, walker, s, mode, walker->spare)
+                         : guide(leg, walker, s, mode);
     }
     return false;
 }

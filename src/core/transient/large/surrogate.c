@@ -104,6 +104,8 @@ static double rate_of_leaving(const Sweep *sweep, const Group *group) {
     return time > LEAST_TIME ? flow / time : 0;
 }
 
+// Under a heavy tail the far states are reached by old clocks, whose low hazards would make a well.
+// But a start there is young, so no such hazard is taken to be below the usual one.
 static void learn_group(Surrogate *surrogate, size_t g) {
     const Sweep *sweep = surrogate->sweep;
     const Group *group = &sweep->ticks->groups.items[g];
@@ -115,6 +117,8 @@ static void learn_group(Surrogate *surrogate, size_t g) {
         for (uint32_t place = group->first; place < group->first + group->count; place++) {
             double time = creal(sweep->outputs[place]), fired = creal(sweep->outputs[output]);
             surrogate->hazard[output] = time > LEAST_TIME ? fabs(fired) / time : usual;
+            if (group->has_heavy_tail)
+                surrogate->hazard[output] = fmax(surrogate->hazard[output], usual);
             surrogate->out[place] += surrogate->hazard[output++];
         }
     }

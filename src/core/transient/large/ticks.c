@@ -203,6 +203,9 @@ static void consider_strides(const Kernel *kernel, Ticks *ticks, Group *group, W
 
 static bool add_row(Kernel *kernel, Ticks *ticks, Group *group, Work *work) {
     const Process *process = kernel->process;
+    Distribution clocks[CLOCK_LIMIT];
+    group->has_heavy_tail = race_has_heavy_tail(process_race(process, group->clocks, clocks));
+    ticks->has_heavy_tail |= group->has_heavy_tail;
     group->terms = terms_for(kernel, group);
     if (group->terms > MANY_TERMS && process->starts)
         consider_strides(kernel, ticks, group, work);

@@ -27,7 +27,7 @@ typedef struct {
     size_t outputs, terms;
     double pace;
     double mean; // of the time that the clocks run, within the horizon
-    bool leaves_at_rates;
+    bool leaves_at_rates, has_heavy_tail;
     Course *course; // if set, it takes the place of the terms, and the row is empty
 } Group;
 
@@ -49,6 +49,7 @@ typedef struct Ticks {
     double *lost;        // by output
     double *reward;      // by place
     double *probe;       // by output: as in probe.h; 0 until excursions_adapt
+    bool has_heavy_tail; // in some group
     bool has_strides;
 } Ticks;
 
