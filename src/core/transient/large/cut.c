@@ -14,7 +14,7 @@ static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
 static const double PLAIN_MARGIN = 50;   // by which a level is then below the size of the mean
 static const double LEAST_GUESS = 1e-10; // a smaller size has often yet to grow
 static const double UNFORESEEN = 300;    // starts, over those that the strides were chosen for
-enum { OCTAVES = 24 };
+enum { OCTAVES = 24, FIRST_REACH = 2000, REACH_GROWTH = 5 };
 
 // The entries, at x / t, that one step may cut off. It is well inside the accuracy that is
 // promised.
@@ -48,19 +48,25 @@ static double threshold_for(const Process *process, const double *entries, const
 typedef struct {
     const Kernel *kernel;
     double x, size;
-    bool *halts;
+    size_t reach; // the states from this one on are halted, as the furthest from the start
+    bool *halts;  // and so are these
+    bool *stops;  // both
     double *entries, *starts; // by state
     double *flows;            // by edge
     bool takes_strides;
 } Cutting;
 
-// `suffices` says whether the halted states are entered rarely enough, and any strides were chosen
-// for about the right starts. The entries of the halted states are left at 0.
-static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
+typedef enum { SURVEY_SUFFICES, SURVEY_IS_TOO_NEAR, SURVEY_IS_TOO_NARROW } Finding;
+
+// A survey suffices if the halted states are entered rarely enough, and any strides were chosen for
+// about the right starts. The entries of the halted states are left at 0.
+static bool count_entries(Cutting *cutting, Work *work, Finding *finding) {
     const Process *process = cutting->kernel->process;
-    double allowance = allowance_for(cutting->kernel, cutting->x), halted = 0;
+    double allowance = allowance_for(cutting->kernel, cutting->x), halted = 0, far = 0;
+    for (size_t i = 0; i < process->count; i++)
+        cutting->stops[i] = cutting->halts[i] || i >= cutting->reach;
     Process slow;
-    work->out_of_memory |= !process_halt(&slow, process, cutting->halts, &work->arena);
+    work->out_of_memory |= !process_halt(&slow, process, cutting->stops, &work->arena);
     slow.starts = cutting->takes_strides ? cutting->starts : NULL;
     if (work->out_of_memory || !survey_flows(cutting->kernel, &slow, cutting->x, allowance / 100,
                                              cutting->flows, &cutting->size, work))
@@ -76,12 +82,14 @@ static bool count_entries(Cutting *cutting, Work *work, bool *suffices) {
                 (slow.first[i + 1] - slow.first[i]) * sizeof *cutting->flows);
     for (size_t i = 0; i < process->count; i++) {
         were_foreseen &=
-            cutting->halts[i] || starts[i] <= UNFORESEEN * cutting->starts[i] + allowance;
-        cutting->starts[i] = starts[i];
-        halted += cutting->halts[i] ? cutting->entries[i] : 0;
-        cutting->entries[i] = cutting->halts[i] ? 0 : cutting->entries[i];
+            cutting->stops[i] || starts[i] <= UNFORESEEN * cutting->starts[i] + allowance;
+        cutting->starts[i] = i < cutting->reach ? starts[i] : cutting->starts[i];
+        halted += cutting->stops[i] ? cutting->entries[i] : 0;
+        far += i >= cutting->reach ? cutting->entries[i] : 0;
+        cutting->entries[i] = cutting->stops[i] ? 0 : cutting->entries[i];
     }
-    *suffices = halted <= allowance && (were_foreseen || !cutting->takes_strides);
+    bool suffices = halted <= allowance && (were_foreseen || !cutting->takes_strides);
+    *finding = suffices ? SURVEY_SUFFICES : far > allowance / 2 ? SURVEY_IS_TOO_NEAR : SURVEY_IS_TOO_NARROW;
     return true;
 }
 
@@ -127,15 +135,25 @@ static void halt_the_fast(Cutting *cutting, int round) {
         cutting->halts[i] = i && process->clocks[i] && process_rate_out(process, i) > pace;
 }
 
+// Without clocks a survey is quick enough to take in every state.
+static void reach_for(Cutting *cutting, size_t count) {
+    const Process *process = cutting->kernel->process;
+    cutting->reach = process->all_clocks && 3 * count < process->count ? count : process->count;
+}
+
 static bool survey(Cutting *cutting, Work *work) {
-    bool done = true, suffices = false;
-    for (int round = 0; done && !suffices; round++) {
+    bool done = true;
+    reach_for(cutting, FIRST_REACH);
+    Finding finding = SURVEY_IS_TOO_NARROW;
+    for (int round = 0; done && finding != SURVEY_SUFFICES;) {
         Work inner = work_begin(work, INFINITY);
-        if (cutting->takes_strides)
-            done = halt_the_unlikely(cutting, round, &inner);
+        if (finding == SURVEY_IS_TOO_NEAR)
+            reach_for(cutting, REACH_GROWTH * cutting->reach);
+        else if (cutting->takes_strides)
+            done = halt_the_unlikely(cutting, round++, &inner);
         else
-            halt_the_fast(cutting, round);
-        done = done && count_entries(cutting, &inner, &suffices);
+            halt_the_fast(cutting, round++);
+        done = done && count_entries(cutting, &inner, &finding);
         work_end(work, &inner);
     }
     return done;
@@ -146,11 +164,12 @@ bool cut_off(Kernel *kernel, double x, bool *is_plain, Work *work, Process *left
     Cutting cutting = {kernel,
                        fmax(fmin(x, log(allowance_for(kernel, 0) / LEAST_ALLOWANCE)), 1),
                        .halts = WORK_NEW(work, bool, whole.count),
+                       .stops = WORK_NEW(work, bool, whole.count),
                        .entries = WORK_NEW(work, double, whole.count),
                        .starts = WORK_NEW(work, double, whole.count),
                        .flows = WORK_NEW(work, double, whole.first[whole.count]),
                        .takes_strides = ticks_are_many(kernel)};
-    if (!cutting.halts || !cutting.entries || !cutting.starts || !cutting.flows)
+    if (!cutting.halts || !cutting.stops || !cutting.entries || !cutting.starts || !cutting.flows)
         return false;
     if (*is_plain && cutting.takes_strides) { // then a second survey would be dear
         if (!survey_stand_in(kernel, 0, x, LEAST_GUESS, cutting.flows, size, work))
