@@ -170,9 +170,20 @@ static Tree *read_prefixed(Parser *parser, Level level) {
     return add_operand(parser, tree, operand) ? tree : NULL;
 }
 
+// As in `do a = 1 and b = 2`, where '==' would make one wrong assignment of the two.
+static bool joins_assignments(const Parser *parser) {
+    bool assigns = false;
+    for (const Token *token = parser->lexer.tokens.items; token < parser->token; token++)
+        assigns |= token->kind == TOKEN_DO;
+    return assigns && parser->token[-2].kind == TOKEN_AND;
+}
+
 // Refuses what may follow an operand in mathematics or in other languages, but not here.
 static bool check_follower(Parser *parser, Level last_level) {
     const Token *next = parser->token;
+    if (next->kind == TOKEN_ASSIGN && joins_assignments(parser))
+        return error_at(parser->error, next[-2].place,
+                        "write ',' between two assignments; or '==' if the second is to compare");
     if (next->kind == TOKEN_ASSIGN)
         return error_at(parser->error, next->place, "write '==' to compare");
     if (next->kind == TOKEN_OPEN)

@@ -101,6 +101,8 @@ static void mistakes_are_explained(void **state) {
         {"var x = 0 in [0, 3]", "needs a range"},
         {"when x = 1 rate 1", "write '=='"},
         {"when x rate 1 do x += 1", "write it out"},
+        {"when x rate 1 do x = 1 and y = 2", "test:2:24: write ',' between two assignments"},
+        {"when x and y = 2 rate 1", "write '==' to compare"},
         {"param pi = 3", "'pi' is a reserved word"},
         {"param x = 1 in 0...3", "two dots"},
         {"param x = 1 in (0)", "expected a range"},
