@@ -93,3 +93,17 @@ def test_a_total_until_an_event_beyond_the_range_of_long_double(sojourn):
     model = sojourn.write("m.model", text + "measure last = total_until(waiting == n - 1, down)")
     (row,) = sojourn.csv("solve", model, "load=0.25")
     assert (float(row["last"]), row["mtsf"]) == (close(4), "inf")
+
+
+def test_the_chances_of_many_ends_do_not_pass_one(sojourn):
+    model = sojourn.write("ends.model", """model ends
+        param pace = 1
+        var stage = 0 in 0..20
+        var lost = 0 in 0..1
+        label up = not lost
+        when up and stage < 20 rate pace do stage = stage + 1
+        when up rate 0.3 do lost = 1
+        """)
+    sojourn.write("paces.csv", "pace\n" + "".join(f"{n}\n" for n in range(2, 61)))
+    rows = sojourn.csv("solve", model, "--points", "paces.csv")
+    assert {float(row["unavailability"]) for row in rows} == {1}

@@ -136,15 +136,19 @@ void steady_free(Steady *run) {
     free(run->duration);
 }
 
+// The chances sum to 1 only nearly. Dividing by that very sum keeps a probability from passing 1.
 Term steady_rate(const Steady *run, Earnings earnings) {
     Formula *formula = run->embedded.process->formula;
     const Components *components = &run->embedded.components;
-    Term rate = {0};
+    Term rate = {0}, chances = {0};
     for (size_t group = 0; group < components->count; group++) {
-        Term earned = components->closed[group] ? earn_in_class(run, group, earnings) : (Term){0};
+        if (!components->closed[group])
+            continue;
+        Term earned = earn_in_class(run, group, earnings);
+        chances = term_add(formula, chances, run->chance[group]);
         if (!term_is_zero(earned))
             term_accumulate(formula, &rate, run->chance[group],
                             term_divide(formula, earned, run->duration[group]));
     }
-    return rate;
+    return term_divide(formula, rate, chances);
 }
