@@ -56,6 +56,10 @@ static const char *reason_for(const Process *process) {
                                : "the chain is large, and settles too slowly for so long a time";
 }
 
+static Place place_of(const Question *question) {
+    return question->chain->system->queries.items[question->query].call->place;
+}
+
 static bool refuse(const Question *question, const char *reason, Error *error) {
     static const char *const names[] = {"at", "total", "throughout", "ever"};
     const Query *query = &question->chain->system->queries.items[question->query];
@@ -65,7 +69,7 @@ static bool refuse(const Question *question, const char *reason, Error *error) {
         "`%s` at time %.10g cannot be computed to full accuracy with reasonable effort: %s; "
         "`sojourn simulate` can estimate it, unless it is very rare",
         names[query->kind - QUERY_AT], question->time, reason);
-    return check_fail_at(query->call->place, cause, error);
+    return check_fail_at(place_of(question), cause, error);
 }
 
 // Adds the answer for the rewards of one sign.
@@ -83,7 +87,8 @@ static bool add_part(const Question *question, const Basis *basis, Work *work, d
     if (!built || (!done && work->out_of_memory))
         return error_memory(error);
     if (!isfinite(process.unit))
-        return error_set(error, ERROR_POINT, "the quantity in `at` or `total` is not finite");
+        return check_fail_at(place_of(question),
+                             "the quantity in `at` or `total` is not finite in some state", error);
     if (!done)
         return refuse(question, reason, error);
     mean = fmin(fmax(mean, 0), 1) * process.unit;
