@@ -178,6 +178,13 @@ double distribution_sample(const Distribution *distribution, gsl_rng *generator)
     return distribution_quantile(distribution, gsl_rng_uniform_pos(generator));
 }
 
+double distribution_phases(const Distribution *distribution) {
+    double shape = distribution->parameters[0];
+    if (distribution_exponential_rate(distribution) > 0)
+        return 1;
+    return distribution->family->kernel == KERNEL_GAMMA && shape == floor(shape) ? shape : 0;
+}
+
 double distribution_exponential_rate(const Distribution *distribution) {
     FamilyKernel kernel = distribution->family->kernel;
     const double *p = distribution->parameters;

@@ -52,6 +52,10 @@ void distribution_bounds(const Distribution *distribution, double *least, double
 // The rate if the distribution is exponential, under whatever name; else 0.
 double distribution_exponential_rate(const Distribution *distribution);
 
+// The number of equal exponential phases if the distribution is Erlang's, under whatever name; else
+// 0.
+double distribution_phases(const Distribution *distribution);
+
 // The family of that name, or NULL. Standard forms: exponential (rate), deterministic (value),
 // uniform (min, max), erlang, gamma and weibull (shape, scale), lognormal (mu, sigma), rayleigh
 // (sigma), lindley (theta), inverse_gaussian (mean, shape), triangular (min, mode, max).

@@ -279,3 +279,47 @@ def test_a_start_that_is_down_and_a_long_run_that_is_seldom_left(value):
     want = value(backlog(True), "at(down, 15)")
     assert want < 1e-6
     assert value(backlog(False), "at(down, 15)") == pytest.approx(want, rel=SMOOTH, abs=0)
+
+
+def store(phased):
+    """Spares are reordered at a low stock, which gives the fleet a rhythm."""
+    done = "and p == 3 rate 4/30 do p = 0," if phased else "on lead do"
+    return """model store
+var stock = 100 in 0..100
+var failed = 0 in 0..30
+label up = failed <= 10
+when failed < 30 rate 0.05*(30 - failed) do failed = failed + 1
+when failed > 0 and stock > 0 rate min(failed, 5) do failed = failed - 1, stock = stock - 1
+""" + f"when stock <= 35 {done} stock = stock + 65\n" + (
+        "var p = 0 in 0..3\nwhen stock <= 35 and p < 3 rate 4/30 do p = p + 1\n" if phased
+        else "clock lead ~ gamma(shape = 4, mean = 30)\n")
+
+
+def test_an_erlang_lead_time_is_taken_by_its_phases(value, unhurried):
+    want = value(store(True), "at(down, 700)")
+    assert value(store(False), "at(down, 700)") == pytest.approx(want, rel=EXPONENTIAL, abs=0)
+
+
+def test_a_queue_with_far_more_room_than_it_can_use_by_then(value, unhurried):
+    def queue(room):
+        return f"""model queue
+            clock service ~ lognormal(mean = 0.8, sd = 0.8)
+            var waiting = 0 in 0..{room}
+            label up = waiting < 30
+            when waiting < {room} rate 1 do waiting = waiting + 1
+            when waiting > 0 on service do waiting = waiting - 1
+            """
+    want = value(queue(48), "at(waiting, 10)")  # so many arrivals have a chance of 1e-17
+    assert value(queue(8000), "at(waiting, 10)") == pytest.approx(want, rel=ROUGH, abs=0)
+
+
+def test_a_front_that_travels_a_long_queue(value, unhurried):
+    """Far from both ends the length is a difference of two Poisson counts. An empty queue delays it
+    by the mean of the lowest point of that difference, which is 1/(load - 1)."""
+    text = """model front
+        var waiting = 0 in 0..20000
+        label up = waiting < 30
+        when waiting < 20000 rate 1.25 do waiting = waiting + 1
+        when waiting > 0 rate 1 do waiting = waiting - 1
+        """
+    assert value(text, "at(waiting, 6e4)") == pytest.approx(15004, rel=EXPONENTIAL)

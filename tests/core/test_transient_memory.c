@@ -1,6 +1,5 @@
 // Whichever allocation meets the limit on memory, a measure at a given time is right or refused.
 #include "base/array.h"
-#include "core/renewal/overlap.h"
 #include "core/transient/choose.h"
 #include "support/solving.h"
 #include "support/test.h"
@@ -20,26 +19,12 @@ static const char WEAR[] =
     "when s == 4 on rest prob 0.5 do s = 0\nwhen s == 4 on rest prob 0.5 do s = 1\n"
     "when worn < 70 rate 0.01 do worn = worn + 1\nmeasure asked = at(down, 1)\n";
 
-static void build_process(Solving *solving, Process *process) {
-    Error *error = &solving->error;
-    assert_ok(solving_build(solving, WEAR, "", AS_CONSTANTS), *error);
-    Chain *chain = chain_new(solving->system, NULL, error);
-    assert_ok(chain && chain_explore(chain, &solving->notes, error), *error);
-    double *values = ARENA_NEW(&solving->arena, double, chain->formula.nodes.count);
-    assert_ok(values && chain_evaluate(chain, NULL, values, error), *error);
-    Question question = {chain, general_clocks(chain), values, .time = TIME, .sign = 1};
-    while (solving->system->queries.items[question.query].kind != QUERY_AT)
-        question.query++;
-    require_that(process_build(process, &question, &solving->arena), "out of memory");
-    chain_free(chain);
-}
-
 static void little_memory_gives_the_answer_or_none(void **state) {
     (void)state;
     Solving solving;
     Process process;
     Basis basis;
-    build_process(&solving, &process);
+    solving_process(&solving, WEAR, TIME, &process);
     basis_build(&basis);
     double want = 1;
     for (int k = 0; k < 3; k++)

@@ -1,6 +1,7 @@
 #include "support/solving.h"
 
 #include "base/source.h"
+#include "core/renewal/overlap.h"
 #include "lang/parse.h"
 #include "model/library.h"
 #include "support/test.h"
@@ -85,6 +86,20 @@ double solving_value(Solving *solving, const char *column) {
     int number = system_find_column(solving->system, column);
     require_that(number >= 0, "no column %s", column);
     return solving->block.columns[number][0];
+}
+
+void solving_process(Solving *solving, const char *model, double time, Process *process) {
+    Error *error = &solving->error;
+    assert_ok(solving_build(solving, model, "", AS_CONSTANTS), *error);
+    Chain *chain = chain_new(solving->system, NULL, error);
+    assert_ok(chain && chain_explore(chain, &solving->notes, error), *error);
+    double *values = ARENA_NEW(&solving->arena, double, chain->formula.nodes.count);
+    assert_ok(values && chain_evaluate(chain, NULL, values, error), *error);
+    Question question = {chain, general_clocks(chain), values, .time = time, .sign = 1};
+    while (!solving->system->queries.items[question.query].time)
+        question.query++;
+    require_that(process_build(process, &question, &solving->arena), "out of memory");
+    chain_free(chain);
 }
 
 void solving_free(Solving *solving) {

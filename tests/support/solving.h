@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/solver.h"
+#include "core/transient/process.h"
 #include "model/system.h"
 
 // A model with settings, at one point.
@@ -31,6 +32,9 @@ void solving_run(Solving *solving, const char *model, const char *settings, Rout
 
 // A column of the solved point; the test fails if the point did.
 double solving_value(Solving *solving, const char *column);
+
+// Builds the text of a model, and the process of its one measure at a time, for that time.
+void solving_process(Solving *solving, const char *model, double time, Process *process);
 
 void solving_free(Solving *solving);
 

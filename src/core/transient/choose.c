@@ -2,6 +2,7 @@
 
 #include "core/transient/large/prune.h"
 #include "core/transient/methods.h"
+#include "core/transient/phases.h"
 
 #include <math.h>
 
@@ -245,7 +246,9 @@ static bool solve_pruned(const Process *whole, const Pruned *pruned, const Basis
 }
 
 // A pruned chain's answer stands if it is above the level. Otherwise less must be cut off.
-bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean) {
+static bool prune_and_solve(Task task, Work *work, double *mean) {
+    const Process *process = task.process;
+    const Basis *basis = task.basis;
     for (double ceiling = FIRST_LEVEL; is_worth_pruning(process, work);) {
         Work cutting = work_begin(work, effort_for_pruning(process, work));
         Pruned pruned = {0};
@@ -253,7 +256,7 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
         work_charge(work, &cutting);
         if (!is_cut) {
             arena_free(&cutting.arena);
-            pruned = (Pruned){*process, ceiling};
+            pruned = (Pruned){*process, pruned.level > 0 ? pruned.level : ceiling};
         }
         bool done = solve_pruned(process, &pruned, basis, work, mean, &stands);
         arena_free(&cutting.arena);
@@ -262,5 +265,20 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
         ceiling = fmax(fmin(fmax(*mean / 10, pruned.level * pruned.level), FIRST_LEVEL / 2),
                        WORK_UNDERFLOW);
     }
-    return solve((Task){.process = process, basis}, work, mean);
+    return solve(task, work, mean);
+}
+
+// Erlang clocks have a way whose cost is known. The others get a share of that first.
+bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean) {
+    Task task = {.process = process, basis};
+    Work inner = work_begin(work, INFINITY);
+    Process unfolded;
+    bool unfolds = process->all_clocks && process->count > FEW_STATES &&
+                   phases_unfold(&unfolded, process, &inner) &&
+                   walking_effort(&unfolded) < inner.effort / 2;
+    bool done = unfolds && (within(USUAL / 8 + walking_effort(&unfolded) / 4, prune_and_solve, task,
+                                   &inner, mean) ||
+                            prune_and_solve((Task){.process = &unfolded, basis}, &inner, mean));
+    work_end(work, &inner);
+    return done || prune_and_solve(task, work, mean);
 }
