@@ -178,17 +178,19 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
 }
 
 // A calendar is followed exactly if that is quick. The cost of steps is known, unless the mean is
-// much smaller than the guess. The other methods may be far quicker, and first get a share of it.
+// much smaller than the guess. The other methods may be far quicker, and first get a share of it,
+// which never leaves the steps short.
 static bool solve_general(Task task, Work *work, double *mean) {
     if (is_certain(task.process, work, mean) ||
         within(usual(work) / 6, follow_calendar, task, work, mean))
         return true;
     double known = effort_of_steps(task.process, guess_for(task), work);
-    double trial = fmin(known / 2, work->effort - 1.1 * known);
-    if (trial > 0 && (within(trial, solve_by_trials, task, work, mean) ||
-                      within(QUICK + 10 * known, step, task, work, mean)))
+    if (1.1 * known >= work->effort)
+        return solve_by_trials(task, work, mean);
+    if (within(known / 2, solve_by_trials, task, work, mean))
         return true;
-    return solve_by_trials(task, work, mean);
+    work->effort = fmax(work->effort, 1.1 * known);
+    return within(QUICK + 10 * known, step, task, work, mean) || solve_by_trials(task, work, mean);
 }
 
 static bool fires_at_once(const Process *process) {
