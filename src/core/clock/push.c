@@ -11,8 +11,9 @@
 #define TOLERANCE 1e-15
 #define SMALLEST 1e-280
 #define SHALLOW 1e-200
-#define LARGEST 1e280
-#define MOST_WORK 3e9 // in one series
+#define LARGEST 1e298
+#define NEGLIGIBLE 1e-300 // of the weights; well below any answer
+#define MOST_WORK 3e9     // in one series
 #define HURRIED_WORK 1e8
 #define HURRIED_TERMS 1000
 #define MARGIN 1.0625 // leaves some mass in every state, so that growth stays finite
@@ -112,6 +113,7 @@ static bool choose_states(Push *push, Error *error) {
     return reweigh(push, push->mixed.terms, error);
 }
 
+// The starts are taken per tick, so that the terms' sizes do not depend on the unit of time.
 static void list_moves(Push *push) {
     const RegionGraph *graph = push->region.graph;
     uint32_t *first = memset(push->first, 0, (push->live_count + 2) * sizeof *first);
@@ -125,7 +127,7 @@ static void list_moves(Push *push) {
     for (uint32_t i = 0; i < push->live_count; i++) {
         uint32_t state = push->live[i];
         push->stays[i] = (push->rate - push->totals[state]) / push->rate;
-        push->now[i] = fmin(push->entering[state], LARGEST);
+        push->now[i] = fmin(push->entering[state] / push->rate, LARGEST);
         for (uint32_t move = graph->first[state]; move < graph->first[state + 1]; move++) {
             uint32_t to = graph->target[move];
             if (push->unit[to].mantissa == 0)
@@ -200,7 +202,7 @@ static bool has_converged(const Push *push, size_t k) {
 static bool is_negligible(const Push *push, size_t k) {
     bool negligible = true;
     for (size_t row = 0; row < push->rows; row++)
-        negligible = negligible && tail_at(push, row, k) <= SMALLEST * tail_at(push, row, 0);
+        negligible = negligible && tail_at(push, row, k) <= NEGLIGIBLE * tail_at(push, row, 0);
     return negligible;
 }
 
@@ -294,6 +296,6 @@ bool push_through(Push *push, bool is_hurried, Error *error) {
     for (size_t i = 0; i < push->live_count; i++)
         for (size_t row = 0; row < push->rows; row++)
             push->sums[push->live[i] * push->rows + row] =
-                push->partial[row * push->live_count + i];
+                fmin(push->rate * push->partial[row * push->live_count + i], LARGEST);
     return !push->late || add_late(push, error);
 }
