@@ -105,6 +105,24 @@ def test_a_gamma_service_fills_the_queue(solve, load, room, size, pace):
     assert (got["unavailability"], got["mtsf"]) == exact(want)
 
 
+def test_a_chance_near_the_floor_in_any_unit_of_time(solve, unhurried):
+    with localcontext() as context:
+        context.prec = 320
+        want = float(share_full("0.05", "0.1", 1566))
+    assert 1e-279 < want < 1e-278
+    for unit in (1, 1e-9, 1e6):
+        text = queue(f"gamma(shape = 0.05, mean = {unit})", 1566, 0.1 / unit)
+        assert solve(text)["unavailability"] == exact(want)
+
+
+@pytest.mark.parametrize("clock", ["inverse_gaussian(mean = 1, shape = 0.5)",
+                                   "lognormal(mean = 1, sd = 1)"])
+def test_a_true_well_beyond_a_calm_start(solve, unhurried, clock):
+    """In the end the server is always busy, so half of the arrivals find room."""
+    text = queue(clock, 6000, "if(waiting < 20, 0.1, 2)")
+    assert solve(text)["availability"] == exact(0.5)
+
+
 def test_a_fleet_of_two_kinds(solve, unhurried):
     """The second kind has its own crews, so the first is as it would be alone."""
     text = """model fleet

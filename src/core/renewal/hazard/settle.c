@@ -193,20 +193,6 @@ static bool correct_or_settle(Settling *s, bool may_settle, int64_t depth_before
     return true;
 }
 
-// If the weights show that a heavy tail has made a false well, it starts again and minds that.
-static bool weigh_warily(Settling *s, Error *error) {
-    if (!settling_weigh(s, error))
-        return false;
-    HazardStep last = {s->parts.x, .hazards = s->after, .times = s->times};
-    if (s->minds_backflow || !backflow_is_missed(s->embedded, &last))
-        return true;
-    s->minds_backflow = true;
-    s->halvings = 0;
-    settling_start_again(s);
-    focus_free(&s->focus);
-    return hazards_set(s->embedded, s->first, error) && settling_weigh(s, error);
-}
-
 static bool step(Settling *s, bool *settled, Error *error) {
     memcpy(s->earlier, s->parts.x, s->node_count * sizeof *s->earlier);
     int64_t depth_before = s->depth;
@@ -215,7 +201,8 @@ static bool step(Settling *s, bool *settled, Error *error) {
         s->last_change >
         (hazards_have_strided(hazards) ? STRIDES_NOISE : 100 * hazard_tolerance(hazards));
     s->parts.near_enough = is_midway ? fmin(s->last_change, 1) / ROUGHNESS : 0;
-    if (!weigh_warily(s, error) || !depth_that_matters(&s->parts, &s->depth, error))
+    if (!settling_weigh(s, error) || !settling_review_turn(s, error) ||
+        !depth_that_matters(&s->parts, &s->depth, error))
         return false;
     choose_felt(s, felt_depth(s));
     s->accuracy.noise = s->accuracy.tolerance;

@@ -8,6 +8,12 @@
 #include "core/sparse/anderson.h"
 
 typedef struct {
+    int patience; // in steps, from one review to the next; 0 until the turns begin
+    int steps;
+    double change, earlier_change; // the greatest just before this review, and the last one
+} Turn;
+
+typedef struct {
     Embedded *embedded;
     Parts parts;
     Focus focus;
@@ -24,6 +30,7 @@ typedef struct {
     bool *falls;
     bool minds_backflow;
     Backflow backflow;
+    Turn turn;
     bool looks_less;
     Accuracy accuracy;      // of strides
     double final_tolerance; // which its tolerance comes down to as the hazards settle
@@ -56,6 +63,9 @@ bool settling_correct(Settling *s, Error *error);
 
 // Sets the weights of the nodes that are felt, at least.
 bool settling_weigh(Settling *s, Error *error);
+
+// After that, in turns.c: may start again with the correction, or without it.
+bool settling_review_turn(Settling *s, Error *error);
 
 // The checks on hazards that seem to have settled, in checks.c. Each leaves them as they were, or
 // clears `settled` and prepares for more steps.
