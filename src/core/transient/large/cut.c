@@ -89,7 +89,9 @@ static bool count_entries(Cutting *cutting, Work *work, Finding *finding) {
         cutting->entries[i] = cutting->stops[i] ? 0 : cutting->entries[i];
     }
     bool suffices = halted <= allowance && (were_foreseen || !cutting->takes_strides);
-    *finding = suffices ? SURVEY_SUFFICES : far > allowance / 2 ? SURVEY_IS_TOO_NEAR : SURVEY_IS_TOO_NARROW;
+    *finding = suffices              ? SURVEY_SUFFICES
+               : far > allowance / 2 ? SURVEY_IS_TOO_NEAR
+                                     : SURVEY_IS_TOO_NARROW;
     return true;
 }
 
