@@ -69,5 +69,6 @@ def test_what_cannot_be_shown_is_refused(sojourn):
 
 
 def test_a_quantity_that_is_not_finite_is_placed(sojourn):
-    done = sojourn("solve", sojourn.write("unit.model", UNIT + "measure odd = at(1/up, t)"), status=3)
+    model = sojourn.write("unit.model", UNIT + "measure odd = at(1/up, t)")
+    done = sojourn("solve", model, status=3)
     assert "not finite in some state (unit.model:9:15)" in done.stderr
