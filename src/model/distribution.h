@@ -40,7 +40,7 @@ double distribution_density(const Distribution *distribution, double t);
 void distributions_join_ties(Distribution *clocks, size_t count);
 
 // The times at which a density is not smooth, ascending. There are none if it is smooth on all
-// of (0, inf); otherwise the first and the last bound it.
+// of (0, inf); otherwise the first and the last bound it, and a clock's is linear in between.
 size_t distribution_kinks(const Distribution *distribution, double times[DISTRIBUTION_PARAMETERS]);
 
 // How many of the ascending times, such as those atoms or kinks, are at most that one.

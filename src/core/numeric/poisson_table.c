@@ -24,3 +24,10 @@ bool poisson_table_build(PoissonTable *table, double mean, Work *work) {
     *table = (PoissonTable){low, high, chance, beyond};
     return true;
 }
+
+size_t poisson_table_terms(const PoissonTable *table, double chance) {
+    size_t k = 0;
+    while (k < table->high && poisson_table_beyond(table, k) > chance)
+        k++;
+    return k + 1;
+}

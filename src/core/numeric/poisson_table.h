@@ -10,6 +10,9 @@ typedef struct {
 
 bool poisson_table_build(PoissonTable *table, double mean, Work *work);
 
+// How many counts, from 0 up, leave no more than that chance.
+size_t poisson_table_terms(const PoissonTable *table, double chance);
+
 // P(N = k) and P(N > k), for k up to `high`.
 static inline double poisson_table_at(const PoissonTable *table, size_t k) {
     return k < table->low ? 0 : table->chance[k - table->low];

@@ -15,8 +15,8 @@ bool mean_by_squaring(const Process *process, const Calendar *calendar, Work *wo
 bool mean_by_strides(const Process *process, const Calendar *calendar, const Basis *basis,
                      double level, Work *work, double *mean);
 
-// For processes whose general clocks all have fixed times. `guess` is at the mean, on the low side.
-// A mean below the level says no more than that.
+// For processes whose general clocks are all timers or bounded. `guess` is at the mean, on the low
+// side. A mean below the level says no more than that.
 bool mean_by_steps(const Process *process, double guess, double level, Work *work, double *mean);
 
 // What that takes if the guess is good. It is infinite where the method does not apply.

@@ -15,9 +15,7 @@ size_t sort_times(double *times, size_t count) {
     return kept;
 }
 
-// The greatest common divisor, to within rounding. If there is none to speak of, sums of the
-// atoms fall irregularly, and the closest two atoms stand for it.
-static double lattice_of(const double *atoms, size_t count) {
+double lattice_of(const double *atoms, size_t count) {
     double largest = atoms[count - 1], divisor = atoms[0], gap = atoms[0];
     for (size_t i = 1; i < count; i++) {
         gap = fmin(gap, atoms[i] - atoms[i - 1]);

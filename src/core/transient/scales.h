@@ -25,3 +25,7 @@ bool scales_find(Scales *scales, const Process *process, Work *work);
 
 // Sorts times and removes repeats. Returns how many are left.
 size_t sort_times(double *times, size_t count);
+
+// The greatest common divisor of such sorted times, to within rounding. If there is none to speak
+// of, their sums fall irregularly, and the closest two stand for it.
+double lattice_of(const double *atoms, size_t count);

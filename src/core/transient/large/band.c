@@ -8,7 +8,7 @@ static inline void add_band(Band *restrict sum, double factor, const Band *restr
         sum->pairs[i] += factor * band->pairs[i];
 }
 
-void band_delay(const Ticks *ticks, const Group *group, const PoissonTable *counts, size_t terms,
+void band_delay(const Ticks *ticks, const Group *group, const double *weights, size_t terms,
                 Band *spares, Band *moved) {
     const Inflows kept = ticks->kept;
     const double *stay = ticks->stay;
@@ -16,16 +16,16 @@ void band_delay(const Ticks *ticks, const Group *group, const PoissonTable *coun
     Band *term = spares, *next = spares + ticks->count;
     memset(moved + first, 0, group->count * sizeof *moved);
     for (size_t place = first; place < end; place++)
-        add_band(&moved[place], poisson_table_at(counts, 0), &term[place]);
+        add_band(&moved[place], weights[0], &term[place]);
     for (size_t k = 1; k < terms; k++) {
-        double chance = poisson_table_at(counts, k);
+        double weight = weights[k];
         for (size_t place = first; place < end; place++) {
             Band sum = {0};
             add_band(&sum, stay[place], &term[place]);
             for (size_t e = kept.first[place], last = kept.first[place + 1]; e < last; e++)
                 add_band(&sum, kept.weight[e], &term[kept.from[e]]);
             next[place] = sum;
-            add_band(&moved[place], chance, &sum);
+            add_band(&moved[place], weight, &sum);
         }
         Band *used = term;
         term = next;

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/numeric/pair.h"
-#include "core/numeric/poisson_table.h"
 #include "core/transient/large/ticks.h"
 
 enum { BAND = 4 }; // vectors
@@ -16,7 +15,7 @@ static inline double *band_at(Band *band, size_t column) {
     return (double *)band->pairs + column % BAND;
 }
 
-// Sets `moved` to the sum over the first k of Poisson(k) v P^k, in a group's places. `spares` has
+// Sets `moved` to the sum over the first k of weight(k) v P^k, in a group's places. `spares` has
 // two bands for every place, and v is in the first of those.
-void band_delay(const Ticks *ticks, const Group *group, const PoissonTable *counts, size_t terms,
+void band_delay(const Ticks *ticks, const Group *group, const double *weights, size_t terms,
                 Band *spares, Band *moved);

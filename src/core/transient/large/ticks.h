@@ -17,6 +17,13 @@ typedef struct {
     double *weight;
 } Inflows;
 
+static inline double inflow_at(Inflows inflows, size_t place, const double *sources) {
+    double sum = 0;
+    for (uint32_t e = inflows.first[place]; e < inflows.first[place + 1]; e++)
+        sum += inflows.weight[e] * sources[inflows.from[e]];
+    return sum;
+}
+
 // The places of the states that run one set of clocks. Each has an output for the time spent
 // there, then one for each clock's firings. Output j after k ticks has the column
 // COLUMN_TARGETS + k * outputs + j.

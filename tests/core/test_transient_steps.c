@@ -1,0 +1,169 @@
+// The method of steps on its own, against closed forms and against the renewal equations.
+#include "base/array.h"
+#include "core/transient/large/timetable.h"
+#include "core/transient/methods.h"
+#include "support/solving.h"
+#include "support/test.h"
+
+#include <gsl/gsl_randist.h>
+#include <stdio.h>
+
+typedef struct {
+    Solving solving;
+    Process process;
+    Work work;
+} Case;
+
+static void begin(Case *c, const char *model, const char *call, double time) {
+    char text[2000];
+    assert_true(snprintf(text, sizeof text, "%smeasure asked = %s\n", model, call) <
+                (int)sizeof text);
+    solving_process(&c->solving, text, time, &c->process);
+    c->work = (Work){.effort = 30 * WORK_SECOND};
+}
+
+static void end(Case *c) {
+    arena_free(&c->work.arena);
+    solving_free(&c->solving);
+}
+
+static double stepped(const char *model, const char *call, double time) {
+    Case c;
+    begin(&c, model, call, time);
+    double mean = 0;
+    require_that(mean_by_steps(&c.process, 1e-8, 0, &c.work, &mean), "%s is refused", call);
+    mean *= c.process.unit * (c.process.integrated ? time : 1);
+    end(&c);
+    return mean;
+}
+
+// The sum of n uniform times has the distribution of Irwin and Hall.
+static double irwin_hall(int n, double x) {
+    double sum = 0;
+    for (int k = 0; k <= x; k++)
+        sum += (k % 2 ? -1 : 1) * pow(x - k, n) / tgamma(k + 1) / tgamma(n - k + 1);
+    return sum;
+}
+
+static void uniform_times_add_up(void **state) {
+    (void)state;
+    const char model[] = "model m\nclock c ~ uniform(min = 0, max = 1)\nvar n = 0 in 0..12\n"
+                         "label up = n < 12\nwhen up on c do n = n + 1\n";
+    const double times[] = {0.01, 1, 2.5, 6};
+    for (size_t i = 0; i < COUNT_OF(times); i++)
+        assert_close(stepped(model, "ever(down, 1)", times[i]), irwin_hall(12, times[i]), 1e-6);
+    assert_close(stepped(model, "throughout(up, 1)", 10.5), irwin_hall(12, 1.5), 1e-6);
+}
+
+// Each is the sum of two uniform times, after a wait of 1.
+static void triangular_times_add_up(void **state) {
+    (void)state;
+    const char model[] = "model m\nclock c ~ triangular(min = 1, mode = 2, max = 3)\n"
+                         "var n = 0 in 0..3\nlabel up = n < 3\nwhen up on c do n = n + 1\n";
+    const double times[] = {3.001, 4, 5.7};
+    for (size_t i = 0; i < COUNT_OF(times); i++) {
+        assert_close(stepped(model, "at(down, 1)", times[i]), irwin_hall(6, times[i] - 3), 1e-6);
+        assert_close(stepped(model, "total(down, 1)", times[i]),
+                     irwin_hall(7, times[i] - 3) + irwin_hall(7, times[i] - 4) +
+                         irwin_hall(7, times[i] - 5),
+                     1e-6);
+    }
+}
+
+// The chance is (1 - t)^2, which the moments give as 1 - 2 t + t^2.
+static void a_chance_that_rounding_drowns_is_refused(void **state) {
+    (void)state;
+    const char model[] = "model m\nclock c ~ triangular(min = 0, mode = 0, max = 1)\n"
+                         "var n = 0 in 0..1\nlabel up = n < 1\nwhen up on c do n = 1\n";
+    assert_close(stepped(model, "at(up, 1)", 0.999), 1e-6, 1e-6);
+    Case c;
+    begin(&c, model, "at(up, 1)", 1 - 1e-7);
+    double mean = 0;
+    assert_false(mean_by_steps(&c.process, 1e-8, 0, &c.work, &mean));
+    end(&c);
+}
+
+// Each shift mends all, so the chance of so many faults in one shift is Poisson's.
+static void impulses_keep_the_digits_of_a_tiny_chance(void **state) {
+    (void)state;
+    const char model[] = "model m\nclock day ~ deterministic(value = 5)\n"
+                         "clock night ~ deterministic(value = 1)\n"
+                         "var faults = 0 in 0..40\nvar dark = 0 in 0..1\nlabel up = faults < 40\n"
+                         "when up rate 0.1 do faults = faults + 1\n"
+                         "when not dark on day do faults = 0, dark = 1\n"
+                         "when dark on night do faults = 0, dark = 0\n";
+    assert_close(stepped(model, "at(faults == 39, 1)", 63.5), gsl_ran_poisson_pdf(39, 0.35), 1e-6);
+    assert_close(stepped(model, "at(faults == 0, 1)", 65), 1, 1e-6);
+}
+
+static const char *draw(gsl_rng *random, const char *const *choices, size_t count) {
+    return choices[gsl_rng_uniform_int(random, count)];
+}
+
+// Two clocks race for a repair, and a third times a rest. Returns whether it has only impulses.
+static bool compare_one(gsl_rng *random, const Basis *basis) {
+    const char *const clocks[] = {
+        "deterministic(value = 0.25)",
+        "deterministic(value = 1.5)",
+        "deterministic(value = 2)",
+        "uniform(min = 0, max = 1.5)",
+        "uniform(min = 0.5, max = 3)",
+        "triangular(min = 0, mode = 2, max = 2)",
+        "triangular(min = 0.25, mode = 1, max = 2.5)",
+    };
+    const char *const shocks[] = {"", "", "when resting rate 0.7 restart rest\n",
+                                  "when not resting rate 0.4 do resting = 1\n"};
+    const char *const calls[] = {"at(failed, 1)", "total(resting, 1)", "throughout(up, 1)",
+                                 "ever(down, 1)"};
+    size_t kinds = gsl_rng_uniform(random) < 0.4 ? 3 : COUNT_OF(clocks);
+    const char *repair = draw(random, clocks, kinds), *limit = draw(random, clocks, kinds);
+    const char *rest = draw(random, clocks, kinds), *shock = draw(random, shocks, COUNT_OF(shocks));
+    char model[1500];
+    assert_true(snprintf(model, sizeof model,
+                         "model m\nclock repair ~ %s\nclock limit ~ %s\nclock rest ~ %s\n"
+                         "var failed = 0 in 0..3\nvar resting = 0 in 0..1\nlabel up = failed < 3\n"
+                         "when up rate 0.3 do failed = failed + 1\n"
+                         "when not resting on repair prob 0.8 do failed = max(failed - 1, 0) "
+                         "restart limit\n"
+                         "when not resting on repair prob 0.2 do resting = 1\n"
+                         "when not resting on limit do resting = 1, failed = min(failed, 1)\n"
+                         "when resting on rest do resting = 0\n%s",
+                         repair, limit, rest, shock) < (int)sizeof model);
+    const char *call = draw(random, calls, COUNT_OF(calls));
+    double time = 2 + (double)gsl_rng_uniform_int(random, 60) / 12, want = 0, got = 0;
+    Case c;
+    begin(&c, model, call, time);
+    Timetable table;
+    assert_true(timetable_build(&table, &c.process, 1e-9, &c.work));
+    assert_true(mean_by_steps(&c.process, 1e-8, 0, &c.work, &got));
+    assert_true(mean_by_renewal(&c.process, basis, &c.work, &want));
+    require_that(is_close(got, want, 1e-6), "%s%s at %g is %.12g, not %.12g", model, call, time,
+                 got, want);
+    end(&c);
+    return table.has_only_impulses;
+}
+
+static void random_races_agree_with_the_renewal_equations(void **state) {
+    (void)state;
+    enum { CASES = 80 };
+    Basis basis;
+    basis_build(&basis);
+    gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+    require_that(random, "out of memory");
+    int impulses = 0;
+    for (int i = 0; i < CASES; i++)
+        impulses += compare_one(random, &basis);
+    assert_in_range(impulses, CASES / 10, CASES / 2);
+    gsl_rng_free(random);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(uniform_times_add_up),
+        cmocka_unit_test(triangular_times_add_up),
+        cmocka_unit_test(a_chance_that_rounding_drowns_is_refused),
+        cmocka_unit_test(impulses_keep_the_digits_of_a_tiny_chance),
+        cmocka_unit_test(random_races_agree_with_the_renewal_equations),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
