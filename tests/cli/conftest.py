@@ -81,6 +81,13 @@ def unhurried(sojourn):
         pytest.skip("too slow under the sanitizers")
 
 
+@pytest.fixture(params=["", "\nwhen waiting > 1 rate 1e-40 do waiting = waiting - 1\n"],
+                ids=["outright", "iterated"])
+def aside(request):
+    """Nothing, or a move too rare to matter, which keeps a queue from being solved outright."""
+    return request.param
+
+
 @pytest.fixture
 def solve(sojourn):
     """Solves the text of a model, with any further measures, and gives its row."""

@@ -36,9 +36,9 @@ LOGNORMAL = "lognormal(mean = 1, sd = 0.75)"
     ("inverse_gaussian(mean = 1, shape = 0.25)", 4),
     ("gamma(shape = 0.3, mean = 1)", 1 / 0.3),
 ])
-def test_the_mean_length_of_a_long_queue(solve, clock, variance):
+def test_the_mean_length_of_a_long_queue(solve, aside, clock, variance):
     text = queue(clock, 4000).replace("up = waiting < 4000", "up = waiting < 30")
-    got = solve(text, length="average(waiting)", idle="average(waiting == 0)")
+    got = solve(text + aside, length="average(waiting)", idle="average(waiting == 0)")
     assert got["length"] == exact(mean_length(0.8, variance))
     assert got["idle"] == exact(0.2)
 
@@ -105,22 +105,22 @@ def test_a_gamma_service_fills_the_queue(solve, load, room, size, pace):
     assert (got["unavailability"], got["mtsf"]) == exact(want)
 
 
-def test_a_chance_near_the_floor_in_any_unit_of_time(solve, unhurried):
+def test_a_chance_near_the_floor_in_any_unit_of_time(solve, unhurried, aside):
     with localcontext() as context:
         context.prec = 320
         want = float(share_full("0.05", "0.1", 1566))
     assert 1e-279 < want < 1e-278
     for unit in (1, 1e-9, 1e6):
         text = queue(f"gamma(shape = 0.05, mean = {unit})", 1566, 0.1 / unit)
-        assert solve(text)["unavailability"] == exact(want)
+        assert solve(text + aside)["unavailability"] == exact(want)
 
 
 @pytest.mark.parametrize("clock", ["inverse_gaussian(mean = 1, shape = 0.5)",
                                    "lognormal(mean = 1, sd = 1)"])
-def test_a_true_well_beyond_a_calm_start(solve, unhurried, clock):
+def test_a_true_well_beyond_a_calm_start(solve, unhurried, aside, clock):
     """In the end the server is always busy, so half of the arrivals find room."""
     text = queue(clock, 6000, "if(waiting < 20, 0.1, 2)")
-    assert solve(text)["availability"] == exact(0.5)
+    assert solve(text + aside)["availability"] == exact(0.5)
 
 
 def test_a_fleet_of_two_kinds(solve, unhurried):

@@ -37,11 +37,11 @@ def queue_shares(load, n, terms):
 
 
 @pytest.mark.parametrize("load, n", [("1", 1500), ("0.98", 1500), ("1.5", 1200), ("0.001", 1200)])
-def test_a_long_queue_with_a_fixed_service_time(solve, load, n):
+def test_a_long_queue_with_a_fixed_service_time(solve, aside, load, n):
     with localcontext() as context:
         context.prec = 80
         shares = queue_shares(load, n, 90)
-    got = solve(QUEUE, f"load={load}", f"n={n}")
+    got = solve(QUEUE + aside, f"load={load}", f"n={n}")
     want = {"length": sum(i * share for i, share in enumerate(shares)),
             "served_rate": 1 - shares[0], "beyond_40": sum(shares[41:n])}
     if load != "0.001":
@@ -114,9 +114,9 @@ def test_a_system_that_can_end_up_in_two_ways(solve):
     assert got["served_rate"] == pytest.approx(0.25 * 0.4 + 0.75 * 0.8, rel=1e-10)
 
 
-def test_a_total_over_states_too_unlikely_for_a_double(solve):
+def test_a_total_over_states_too_unlikely_for_a_double(solve, aside):
     """So far from empty, the way to a full queue is the same whatever its room."""
-    text = QUEUE + "measure last = total_until(waiting == n - 9, down)\n"
+    text = QUEUE + aside + "measure last = total_until(waiting == n - 9, down)\n"
     want = solve(text, "load=0.5", "n=200")["last"]
     assert solve(text, "load=0.5", "n=1100")["last"] == pytest.approx(want, rel=1e-10)
 

@@ -206,6 +206,18 @@ static bool is_negligible(const Push *push, size_t k) {
     return negligible;
 }
 
+bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error) {
+    *terms = 0;
+    if (race_survival(push->region.race, (double)most / push->rate) > NEGLIGIBLE)
+        return true;
+    size_t k = 1;
+    for (; k <= most && !is_negligible(push, k); k++)
+        if (k == push->mixed.terms && !reweigh(push, k * TERMS_GROWTH, error))
+            return false;
+    *terms = k <= most ? k : 0;
+    return true;
+}
+
 // The tail has no need of units unless the chain is too steep even for long doubles.
 static bool add_late(Push *push, Error *error) {
     size_t count = push->region.graph->state_count, width = push->width;

@@ -109,7 +109,10 @@ static bool answer_passages(Answers *a, size_t first, Error *error) {
     bool solved =
         (x || error_memory(error)) && (stop[0] || embedded_init(&embedded, process, stop, error));
     bool certain = solved && embedded.stopped && embedded.components.count == 1;
-    solved = solved && (!certain || balance(process, &embedded.graph, embedded.stopped, x, error));
+    if (certain && embedded.weights)
+        balance_scale(embedded.weights, NULL, graph_size(&embedded.graph), embedded.stopped, x);
+    else if (certain)
+        solved = balance(process, &embedded.graph, embedded.stopped, x, error);
     bool ok = solved;
     for (size_t query = first; query < chain->system->queries.count; query++) {
         if (!answers_go_together(chain, first, query))

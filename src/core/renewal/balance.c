@@ -108,16 +108,26 @@ static bool balance_terms(Process *process, const Graph *graph, size_t unit, Ter
     return ok;
 }
 
+void balance_scale(const Wide *weights, const uint32_t *nodes, size_t count, size_t unit, Term *x) {
+    Wide scale = unit == ANY_SCALE ? (Wide){0} : weights[unit];
+    for (size_t i = 0; unit == ANY_SCALE && i < count; i++)
+        if (wide_is_less(scale, weights[nodes ? nodes[i] : i]))
+            scale = weights[nodes ? nodes[i] : i];
+    for (size_t i = 0; i < count; i++) {
+        size_t node = nodes ? nodes[i] : i;
+        Wide ratio = wide_quotient(weights[node], scale);
+        double power = fmin(fmax((double)(ratio.exponent - WIDE_BIAS), -2000), 2000);
+        x[node] = term_number(ldexp(ratio.mantissa, (int)power));
+    }
+}
+
 // For a unit so light that it, or nodes that count beside it, underflow even in long double.
 static bool balance_steep(const SparseGraph *graph, size_t unit, Term *x, Error *error) {
     SparseMemory memory = {0};
     Wide *weights = calloc(graph->node_count + 1, sizeof *weights);
     bool ok = (weights || error_memory(error)) && sparse_rebalance(graph, &memory, weights, error);
-    for (size_t node = 0; ok && node < graph->node_count; node++) {
-        Wide ratio = wide_quotient(weights[node], weights[unit]);
-        double power = fmin(fmax((double)(ratio.exponent - WIDE_BIAS), -2000), 2000);
-        x[node] = term_number(ldexp(ratio.mantissa, (int)power));
-    }
+    if (ok)
+        balance_scale(weights, NULL, graph->node_count, unit, x);
     sparse_memory_free(&memory);
     free(weights);
     return ok;

@@ -3,6 +3,7 @@
 
 #include "core/renewal/graph.h"
 #include "core/renewal/process.h"
+#include "core/sparse/wide.h"
 
 #define ANY_SCALE SIZE_MAX
 
@@ -10,3 +11,6 @@
 // In a recorded program, a point at which some node cannot reach `unit` gets an x that is not
 // finite.
 bool balance(Process *process, const Graph *graph, size_t unit, Term *x, Error *error);
+
+// The same from weights that are known, and normal. `nodes` lists those to set, or is NULL for all.
+void balance_scale(const Wide *weights, const uint32_t *nodes, size_t count, size_t unit, Term *x);

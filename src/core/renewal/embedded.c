@@ -88,6 +88,17 @@ bool embedded_connect(Embedded *embedded, Error *error) {
     return !graph->failed || error_memory(error);
 }
 
+uint32_t *embedded_nodes(const Embedded *embedded, Arena *arena) {
+    size_t count = embedded->process->chain->states.count;
+    uint32_t *node_of = ARENA_NEW(arena, uint32_t, count);
+    for (size_t state = 0; node_of && state < count; state++)
+        node_of[state] = (uint32_t)embedded->stopped;
+    for (uint32_t node = 0; node_of && node < embedded->state_of.count; node++)
+        if (embedded->state_of.items[node] != STOPPED)
+            node_of[embedded->state_of.items[node]] = node;
+    return node_of;
+}
+
 static bool build(Embedded *embedded, Process *process, const bool *stop, Route route,
                   Error *error) {
     *embedded = (Embedded){.process = process};
@@ -115,6 +126,7 @@ bool embedded_init(Embedded *embedded, Process *process, const bool *stop, Error
 void embedded_free(Embedded *embedded) {
     cycles_free(&embedded->cycles);
     graph_free(&embedded->graph);
+    free(embedded->weights);
     free(embedded->kind);
     free(embedded->state_of.items);
     components_free(&embedded->components);

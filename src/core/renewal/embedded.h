@@ -4,6 +4,7 @@
 
 #include "core/renewal/cycles.h"
 #include "core/renewal/graph.h"
+#include "core/sparse/wide.h"
 
 #define STOPPED UINT32_MAX
 
@@ -16,6 +17,7 @@ typedef struct {
     ARRAY(uint32_t) state_of; // for each node; STOPPED for that one
     size_t stopped;           // that node, or 0 if there is none
     Components components;
+    Wide *weights; // NULL, or for each node its stationary weight within its closed class
     uint8_t *kind; // for each node; nodes of one kind tend to earn alike
 } Embedded;
 
@@ -25,6 +27,9 @@ void embedded_free(Embedded *embedded);
 
 // Makes the graph again after the visits' amounts have changed. Its edges stay the same.
 bool embedded_connect(Embedded *embedded, Error *error);
+
+// For each state its node, or else the stop's. NULL if memory runs out.
+uint32_t *embedded_nodes(const Embedded *embedded, Arena *arena);
 
 // The stop has none.
 static inline VisitRange embedded_row(const Embedded *embedded, size_t node) {

@@ -7,10 +7,14 @@
 static bool balance_class(Steady *run, size_t group, uint32_t *number, Term *x, Error *error) {
     Embedded *embedded = &run->embedded;
     const Components *components = &embedded->components;
-    if (components->count == 1)
-        return balance(embedded->process, &embedded->graph, ANY_SCALE, run->x, error);
     const uint32_t *nodes = components->order + components->first[group];
     size_t count = components->first[group + 1] - components->first[group];
+    if (embedded->weights) {
+        balance_scale(embedded->weights, nodes, count, ANY_SCALE, run->x);
+        return true;
+    }
+    if (components->count == 1)
+        return balance(embedded->process, &embedded->graph, ANY_SCALE, run->x, error);
     for (uint32_t i = 0; i < count; i++)
         number[nodes[i]] = i;
     Graph graph = {0};

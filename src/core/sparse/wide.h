@@ -54,6 +54,11 @@ static inline Wide wide_product(Wide a, Wide b) {
 }
 
 // The result is normal.
+static inline Wide wide_times(Wide a, Wide b) {
+    return wide_normal(wide_product(a, b));
+}
+
+// So is this one.
 static inline Wide wide_quotient(Wide a, Wide b) {
     return wide_normal((Wide){a.mantissa / b.mantissa, a.exponent - b.exponent + WIDE_BIAS});
 }

@@ -21,19 +21,27 @@ static const double LONGEST = 1e15;    // a double must tell one index from the 
 static const double LEAST_VALUES = 40; // a series costs at least this many real transforms
 static const double GROWTH = 0.25, CLOSE_GROWTH = 0.1; // from one length to the next
 static const double CLOSE_AGREEMENT = 3e-8;
+static const double NEAR_UNDERFLOW = 1e20; // a transform, over the least that is sound
 enum { ORDERS = 5, PRICED_TERMS = 90, PRICED_WITH_LEAPS = 3000, MANY_TERMS = 2000 };
 
-// A smaller value may have lost some of its parts, or all, to underflow.
 static double least_sound(const Inversion *inversion) {
-    return 1e-293 / fmin(1, inversion->time);
+    return transform_least(&inversion->transform) / fmin(1, inversion->time);
 }
 
+// A deep transform is left in the scale of that x.
 static double height_at(Inversion *inversion, double x) {
-    const Kernel *kernel = inversion->transform.kernel;
+    Transform *transform = &inversion->transform;
+    const Kernel *kernel = transform->kernel;
     if (x <= 0 && !kernel->process->decays && kernel->stage != STAGE_APPROACH)
         return INFINITY;
-    double value = creal(series_value(&inversion->transform, x, TRANSFORM_REAL));
-    return value >= 0 ? x + log(value + least_sound(inversion)) : INFINITY;
+    if (transform->is_deep) {
+        if (x > inversion->time * transform_deepest(transform))
+            return INFINITY;
+        transform_rescale(transform, x / inversion->time);
+        inversion->shift = (double)logl(transform->scale);
+    }
+    double value = creal(series_value(transform, x, TRANSFORM_REAL));
+    return value >= 0 ? x + log(value + least_sound(inversion)) - inversion->shift : INFINITY;
 }
 
 // The height is convex. Strides double while they lead down, then halve to one unit; but the saddle
@@ -153,7 +161,7 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
         !(series.first > least_sound(inversion)))
         return false;
     Limit limit = {0};
-    double steady_from = 0;
+    double steady_from = 0, unit = x + log(series.first) - inversion->shift;
     double noise = // in a term
         kernel->ticks ? excursions->ease * kernel->tolerance * kernel->tolerance / 100 : 1e-16;
     // Where terms are dear, close lengths must do, unless the sums need extrapolating.
@@ -165,8 +173,8 @@ static bool sum_series(Inversion *inversion, double needed, Work *work, double *
                                            kernel->scales->rough ? ORDERS : 1, &size);
         bool is_spread = length >= (1 + GROWTH) * (1 + GROWTH) * limit.lengths[2] - 2;
         double tolerance = agreement_for(inversion, &series, is_spread ? before - work->effort : 0);
-        *mean = size > 0 ? exp(x + log(series.first) + log(size)) : 0;
-        size += kernel->beside > 0 ? exp(log(kernel->beside) - x - log(series.first)) : 0;
+        *mean = size > 0 ? exp(unit + log(size)) : 0;
+        size += kernel->beside > 0 ? exp(log(kernel->beside) - unit) : 0;
         inversion->change = change / size;
         bool agree = change <= tolerance * size;
         steady_from = !agree ? 0 : steady_from > 0 ? steady_from : length / pow(1 + growth, 2);
@@ -189,6 +197,13 @@ bool inversion_begin(Inversion *inversion, const Kernel *kernel, Work *work) {
     if (!transform_prepare(&inversion->transform, kernel, work))
         return false;
     find_saddle(inversion, low_enough(kernel));
+    if (inversion->height > low_enough(kernel) &&
+        inversion_first(inversion) < log(NEAR_UNDERFLOW * least_sound(inversion)) &&
+        inversion->saddle < inversion->time * transform_deepest(&inversion->transform)) {
+        if (!transform_deepen(&inversion->transform))
+            return false;
+        find_saddle(inversion, low_enough(kernel));
+    }
     return work_afford(work, 0);
 }
 

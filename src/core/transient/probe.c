@@ -3,15 +3,15 @@
 #include "base/hash.h"
 
 #include <math.h>
+#include <stdbool.h>
 
-void probe_weigh(size_t count, double *shares, double least) {
-    double total = 0, seen = 0;
-    least = fmax(least, 1e-250);
-    for (size_t i = 0; i < count; i++) {
-        total += fabs(shares[i]);
-        seen += fabs(shares[i]) / (fabs(shares[i]) + least);
-    }
-    for (size_t i = 0; i < count; i++)
-        shares[i] = (0.2 + hash_fraction((uint32_t)i)) *
-                    (total > least ? 1 + total / seen / (fabs(shares[i]) + least) : 1);
+void probe_count(Probe *probe, long double share) {
+    probe->total += fabsl(share);
+    probe->seen += fabsl(share) / (fabsl(share) + probe->least);
+}
+
+long double probe_reward(const Probe *probe, size_t i, long double share) {
+    bool is_seen = probe->total > probe->least;
+    return (0.2 + hash_fraction((uint32_t)i)) *
+           (is_seen ? 1 + probe->total / probe->seen / (fabsl(share) + probe->least) : 1);
 }

@@ -1,9 +1,21 @@
 // The probe is an arbitrary reward on every state, so that a rhythm shows in it from the outset.
+//
+// A share is how much a thing happens, such as a start or a stay, on a common scale. Half of the
+// probe is earned in proportion to the shares, and half equally by all that are above `least`, so
+// that a rare branch shows too.
 #pragma once
 
 #include <stddef.h>
 
-// `shares` has how much each thing happens, such as a start or a stay, on a common scale. They are
-// replaced by rewards on that scale. Half of the probe is earned in proportion to the shares, and
-// half equally by all that are above `least`, so that a rare branch shows too.
-void probe_weigh(size_t count, double *shares, double least);
+#define PROBE_LEAST 1e-250 // of that, where the rewards must fit in doubles
+
+typedef struct {
+    long double least;
+    long double total, seen;
+} Probe;
+
+// Each share is counted before any is rewarded.
+void probe_count(Probe *probe, long double share);
+
+// The reward of thing i, on the scale of the shares.
+long double probe_reward(const Probe *probe, size_t i, long double share);

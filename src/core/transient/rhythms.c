@@ -55,8 +55,8 @@ static bool majorant_rings(Inversion *inversion, double frequency) {
     for (int tries = 0; tries < 2 && isfinite(depth); tries++) {
         double complex x = CMPLX(inversion->saddle - depth * lags, frequency);
         double size = cabs(series_value(&inversion->transform, x, TRANSFORM_MAJORANT));
-        double excess = log(frequency * size / standard_for(inversion).faint) + inversion->saddle -
-                        depth - inversion->height;
+        double excess = log(frequency * size / standard_for(inversion).faint) - depth -
+                        inversion_first(inversion);
         if (excess < 0)
             return false;
         depth += excess + 3;
@@ -149,9 +149,8 @@ static int halvings_for(const Inversion *inversion, double terms) {
 static double last_rough_term(Inversion *inversion, double term, double highest) {
     Transform *transform = &inversion->transform;
     Standard standard = standard_for(inversion);
-    Series series = {.transform = transform,
-                     .x = inversion->saddle,
-                     .first = exp(inversion->height - inversion->saddle)};
+    Series series = {
+        .transform = transform, .x = inversion->saddle, .first = exp(inversion_first(inversion))};
     double within = last_term_within_spells(inversion);
     // The probe of a table sees only where spells start.
     double last = transform->kernel->ticks ? 0 : within;

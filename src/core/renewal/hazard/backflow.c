@@ -24,10 +24,9 @@ void backflow_free(Backflow *backflow) {
 
 static bool prepare(Backflow *backflow, const Embedded *embedded, size_t part_count, Error *error) {
     Arena *arena = &backflow->arena;
-    size_t state_count = embedded->process->chain->states.count;
     size_t size = embedded->state_of.count;
     backflow->memories = ARENA_NEW(arena, SparseMemory, part_count);
-    backflow->node_of = ARENA_NEW(arena, uint32_t, state_count);
+    backflow->node_of = embedded_nodes(embedded, arena);
     backflow->raised = ARENA_NEW(arena, long double, embedded->cycles.visits.count);
     backflow->active = ARENA_NEW(arena, double, size);
     backflow->gains = ARENA_NEW(arena, long double, size + 1);
@@ -36,11 +35,6 @@ static bool prepare(Backflow *backflow, const Embedded *embedded, size_t part_co
         !backflow->gains || !backflow->weights)
         return error_memory(error);
     backflow->part_count = part_count;
-    for (size_t state = 0; state < state_count; state++)
-        backflow->node_of[state] = (uint32_t)embedded->stopped;
-    for (uint32_t node = 0; node < size; node++)
-        if (embedded->state_of.items[node] != STOPPED)
-            backflow->node_of[embedded->state_of.items[node]] = node;
     return true;
 }
 

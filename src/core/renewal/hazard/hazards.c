@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 
-#define LEAST_HAZARD 1e-300
 enum { MOST_GROUPS = 256 };
 
 static bool add_rows(HazardGroup *group, Error *error) {

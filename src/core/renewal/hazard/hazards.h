@@ -11,6 +11,8 @@
 #include "core/renewal/hazard/striding.h"
 #include "core/renewal/stays.h"
 
+#define LEAST_HAZARD 1e-300
+
 // All the states in which one set of clocks runs.
 typedef struct {
     uint64_t clocks;

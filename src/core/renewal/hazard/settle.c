@@ -3,6 +3,7 @@
 // clock's age given the state. It ends when the hazards reproduce themselves to rounding, and an
 // accelerated step has moved no state's weight either.
 #include "base/least.h"
+#include "core/renewal/hazard/front.h"
 #include "core/renewal/hazard/settling.h"
 
 #include <stdlib.h>
@@ -263,8 +264,10 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                 s.after && s.times && s.first) ||
                error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
-              anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
-              iterate(&s, error);
+              (on_the_way || front_solve(embedded, &s.parts, error)) &&
+              ((!on_the_way && embedded->weights) ||
+               (anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
+                iterate(&s, error)));
     backflow_free(&s.backflow);
     focus_free(&s.focus);
     parts_free(&s.parts);

@@ -255,8 +255,12 @@ static void set_probe(const Sweep *sweep, double repeats) {
         for (size_t i = group->firings; i < group_output(group, group->outputs); i++)
             probe[i] = group->mean * creal(sweep->outputs[i]);
     }
-    probe_weigh(ticks->output_count, probe,
-                fmax(reward, kernel->level * kernel->process->time / repeats));
+    Probe shares = {
+        .least = fmax(fmax(reward, kernel->level * kernel->process->time / repeats), PROBE_LEAST)};
+    for (size_t i = 0; i < ticks->output_count; i++)
+        probe_count(&shares, probe[i]);
+    for (size_t i = 0; i < ticks->output_count; i++)
+        probe[i] = (double)probe_reward(&shares, i, probe[i]);
     for (size_t g = 0; g < ticks->groups.count; g++) {
         const Group *group = &ticks->groups.items[g];
         for (size_t i = group->firings; i < group_output(group, group->outputs); i++)

@@ -1,0 +1,88 @@
+"""Chains of tens of thousands of states that are only a few states wide, such as single queues."""
+import math
+
+import numpy
+import pytest
+
+
+def exact(want):
+    return pytest.approx(want, rel=1e-10, abs=0)
+
+
+def queue(clock, load, room=49999):
+    return f"""model queue
+        clock service ~ {clock}
+        var waiting = 0 in 0..{room}
+        label up = waiting < {room}
+        when waiting < {room} rate {load} do waiting = waiting + 1
+        when waiting > 0 on service do waiting = waiting - 1
+        """
+
+
+def test_a_queue_near_saturation(solve):
+    """Pollaczek and Khinchine's mean, since the room is all but unlimited."""
+    got = solve(queue("deterministic(value = 1)", 0.99), length="average(waiting)")
+    assert got["length"] == exact(0.99 + 0.99**2 / 0.02)
+
+
+@pytest.mark.parametrize("load", [0.95, 1, 1.2])
+def test_a_very_heavy_tail_at_any_load(solve, unhurried, load):
+    """The server is busy for as long as the work that finds room takes."""
+    got = solve(queue("lognormal(mu = -2, sigma = 2)", load), busy="average(waiting > 0)")
+    assert got["busy"] == exact(load * got["availability"])
+
+
+def at_arrival(function, number, load):
+    """The mean of a function of the time of that arrival, by the trapezoidal rule in its log."""
+    width = number**-0.5
+    logs = numpy.arange(-45 if number < 300 else -30 * width, min(5, 14 * width),
+                        min(0.04, width / 2.5))
+    weights = numpy.exp(number * (logs - numpy.expm1(logs)))
+    return weights @ function(number / load * numpy.exp(logs)) / weights.sum()
+
+
+def test_no_error_builds_up_on_the_way_to_the_far_end(solve, unhurried):
+    """By level crossing at departures. The service outlasts x with the chance exp(-sqrt(2 x))."""
+    load, room = 0.8, 49999
+    more = numpy.array([at_arrival(lambda x: numpy.exp(-numpy.sqrt(2 * x)), k, load)
+                        for k in range(room - 1, 0, -1)])
+    left = numpy.ones(room)
+    for j in range(1, room):
+        left[j] = (more[-j] + left[1:j] @ more[-j:-1]) / (1 - more[-1])
+
+    def rest(x):
+        return (1 + numpy.sqrt(2 * x)) * numpy.exp(-numpy.sqrt(2 * x))
+
+    full = sum(left[i] * at_arrival(rest, room - max(i, 1), load) for i in range(room))
+    got = solve(queue("weibull(shape = 0.5, mean = 1)", load))
+    assert got["unavailability"] == exact(full / (left.sum() + 1 / load))
+
+
+def test_general_arrivals_at_an_exponential_server(solve):
+    """An arrival finds a geometric number, whose ratio r is the root of r = exp((r - 1) / load)."""
+    load, ratio = 0.98, 0.0
+    for _ in range(5000):
+        ratio = math.exp((ratio - 1) / load)
+    got = solve(f"""model arrivals
+        clock gap ~ deterministic(value = 1)
+        var waiting = 0 in 0..20000
+        label up = waiting < 50
+        when waiting >= 0 on gap do waiting = min(waiting + 1, 20000)
+        when waiting > 0 rate 1/{load} do waiting = waiting - 1
+        """, length="average(waiting)")
+    assert got["length"] == exact(load / (1 - ratio))
+
+
+def test_a_server_who_takes_holidays(solve):
+    """By Fuhrmann and Cooper, they add the arrivals during the part of a holiday that is over."""
+    got = solve("""model holidays
+        clock service ~ gamma(shape = 0.5, mean = 1)
+        clock holiday ~ uniform(min = 0, max = 6)
+        var waiting = 0 in 0..10000
+        var busy = 0 in 0..1
+        label up = waiting < 50
+        when waiting < 10000 rate 0.9 do waiting = waiting + 1
+        when busy on service do waiting = waiting - 1, busy = waiting > 1
+        when not busy on holiday do busy = waiting > 0
+        """, length="average(waiting)")
+    assert got["length"] == exact(0.9 + 0.9**2 * 3 / 0.2 + 0.9 * 2)
