@@ -208,6 +208,12 @@ static bool is_negligible(const Push *push, size_t k) {
 
 bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error) {
     *terms = 0;
+    double rate = MARGIN * region_total_rates(&push->region, push->totals);
+    if (rate > push->rate) { // it has followed only some of the states
+        push->rate = rate;
+        if (!reweigh(push, push->mixed.terms, error))
+            return false;
+    }
     if (race_survival(push->region.race, (double)most / push->rate) > NEGLIGIBLE)
         return true;
     size_t k = 1;

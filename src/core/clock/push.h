@@ -42,8 +42,8 @@ void push_mean_hazards(const Push *push, double *hazards);
 // About the work of a series that runs until the clocks have fired; infinite if that is too long.
 double push_full_work(const Push *push);
 
-// Before any push_through: finds the weights of all the terms that are not negligible. Their number
-// is set to 0 if it is above `most`.
+// Finds the weights of all the terms that are not negligible, at a rate that suits every state.
+// Their number is set to 0 if it is above `most`.
 bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error);
 
 // Fails with ERROR_POINT if the series is too long to sum; in a hurry, if it is at all long.

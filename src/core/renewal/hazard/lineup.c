@@ -1,5 +1,8 @@
 #include "core/renewal/hazard/lineup.h"
 
+#include <string.h>
+
+#define PLACED UINT32_MAX
 enum { UNSEATED = UINT8_MAX };
 
 static HazardGroup *group_of(const Embedded *embedded, uint32_t state) {
@@ -61,47 +64,75 @@ static bool list_stations(Lineup *lineup, const Parts *parts, const Part *part, 
     return node_of;
 }
 
+// Gabow's search for strong components.
 typedef struct {
     uint32_t *path;
-    size_t *next; // by place: its link that is to be followed next
-    enum { UNSEEN, ON_PATH, PLACED } * mark;
+    size_t *next;      // by place: its link that is to be followed next
+    uint32_t *mark;    // by place: one more than where it stands among those that wait
+    uint32_t *waiting; // for their knot to be complete
+    uint32_t *knots;   // the marks at which those may begin
+    uint32_t depth, waiting_count, knot_count, turn;
 } Search;
 
-// Depth first, so each place comes before all that it leads to. Places were numbered as they were
-// reached, and as far as may be they stay in that order, or in its reverse. False at a cycle.
-static bool put_in_order(Lineup *lineup, Search search, bool is_reversed) {
-    size_t turn = lineup->count;
-    for (size_t place = 0; place < lineup->count; place++) {
-        search.mark[place] = UNSEEN;
-        search.next[place] = lineup->stations[place].first;
+static void enter(Search *search, const Lineup *lineup, uint32_t place) {
+    search->path[search->depth++] = search->waiting[search->waiting_count++] = place;
+    search->knots[search->knot_count++] = search->mark[place] = search->waiting_count;
+    search->next[place] = lineup->stations[place].first;
+}
+
+static bool place_knot(Search *search, Lineup *lineup) {
+    uint32_t first = search->knots[--search->knot_count] - 1, size = search->waiting_count - first;
+    search->turn -= size;
+    search->waiting_count = first;
+    for (uint32_t member = 0; size <= KNOT_STATES && member < size; member++) {
+        uint32_t place = lineup->order[search->turn + member] = search->waiting[first + member];
+        Station *station = &lineup->stations[place];
+        search->mark[place] = PLACED;
+        station->turn = search->turn;
+        station->knot_size = (uint8_t)size;
+        station->member = (uint8_t)member;
     }
-    for (size_t i = 0; i < lineup->count; i++) {
-        search.path[0] = (uint32_t)(is_reversed ? i : lineup->count - 1 - i);
-        for (size_t depth = search.mark[search.path[0]] == UNSEEN; depth;) {
-            uint32_t place = search.path[depth - 1];
-            bool is_done = search.next[place] == lineup->stations[place].end;
-            search.mark[place] = is_done ? PLACED : ON_PATH;
-            if (is_done) {
-                lineup->order[--turn] = search.path[--depth];
-                continue;
-            }
-            const Link *link = &lineup->links.items[search.next[place]++];
-            if (link->keeps && search.mark[link->to] == ON_PATH)
+    return size <= KNOT_STATES;
+}
+
+static bool search_from(Search *search, Lineup *lineup, uint32_t root) {
+    for (enter(search, lineup, root); search->depth;) {
+        uint32_t place = search->path[search->depth - 1];
+        if (search->next[place] == lineup->stations[place].end) {
+            search->depth--;
+            if (search->knots[search->knot_count - 1] == search->mark[place] &&
+                !place_knot(search, lineup))
                 return false;
-            if (link->keeps && search.mark[link->to] == UNSEEN)
-                search.path[depth++] = link->to;
+            continue;
         }
+        const Link *link = &lineup->links.items[search->next[place]++];
+        if (link->keeps && !search->mark[link->to])
+            enter(search, lineup, link->to);
+        while (link->keeps && search->knots[search->knot_count - 1] > search->mark[link->to])
+            search->knot_count--;
+    }
+    return true;
+}
+
+// Each knot comes before all that it leads to. Places were numbered as they were reached, and as
+// far as may be they stay in that order, or in its reverse. False if a knot is too large.
+static bool put_in_order(Lineup *lineup, Search search, bool is_reversed) {
+    memset(search.mark, 0, lineup->count * sizeof *search.mark);
+    for (size_t i = 0; i < lineup->count; i++) {
+        uint32_t root = (uint32_t)(is_reversed ? i : lineup->count - 1 - i);
+        if (!search.mark[root] && !search_from(&search, lineup, root))
+            return false;
     }
     return true;
 }
 
 static void find_closings(Lineup *lineup) {
-    for (uint32_t turn = 0; turn < lineup->count; turn++) {
-        Station *station = &lineup->stations[lineup->order[turn]];
-        station->closing = turn;
+    for (size_t i = 0; i < lineup->count; i++) {
+        Station *station = &lineup->stations[lineup->order[i]];
+        station->closing = station->turn;
         station->seat = UNSEATED;
         for (size_t e = station->first; e < station->end; e++)
-            lineup->stations[lineup->links.items[e].to].closing = turn;
+            lineup->stations[lineup->links.items[e].to].closing = station->turn;
     }
 }
 
@@ -119,8 +150,9 @@ static bool give_seats(Lineup *lineup) {
     uint32_t free_from[LINEUP_SEATS] = {0};
     find_closings(lineup);
     lineup->crowding = 0;
-    for (uint32_t turn = 0; turn < lineup->count; turn++) {
-        Station *station = &lineup->stations[lineup->order[turn]];
+    for (size_t i = 0; i < lineup->count; i++) {
+        Station *station = &lineup->stations[lineup->order[i]];
+        uint32_t turn = station->turn;
         bool is_seated = take_seat(station, turn, free_from);
         for (size_t e = station->first; is_seated && e < station->end; e++)
             is_seated = take_seat(&lineup->stations[lineup->links.items[e].to], turn, free_from);
@@ -129,7 +161,7 @@ static bool give_seats(Lineup *lineup) {
         double open = 0;
         for (size_t seat = 0; seat < LINEUP_SEATS; seat++)
             open += free_from[seat] > turn;
-        lineup->crowding += open * open;
+        lineup->crowding += open * fmax(open, station->knot_size * station->knot_size);
     }
     while (lineup->seats < LINEUP_SEATS && free_from[lineup->seats])
         lineup->seats++;
@@ -141,9 +173,10 @@ bool lineup_find(Lineup *lineup, const Parts *parts, const Part *part, Arena *ar
     *lineup = (Lineup){count, ARENA_NEW(arena, Station, count), ARENA_NEW(arena, uint32_t, count),
                        .seats = 0};
     Search search = {ARENA_NEW(arena, uint32_t, count), ARENA_NEW(arena, size_t, count),
-                     arena_allocate(arena, count, sizeof *search.mark)};
+                     ARENA_NEW(arena, uint32_t, count), ARENA_NEW(arena, uint32_t, count),
+                     ARENA_NEW(arena, uint32_t, count), .turn = (uint32_t)count};
     if (!lineup->stations || !lineup->order || !search.path || !search.next || !search.mark ||
-        !list_stations(lineup, parts, part, arena))
+        !search.waiting || !search.knots || !list_stations(lineup, parts, part, arena))
         return error_memory(error);
     for (int is_reversed = 0; is_reversed < 2; is_reversed++)
         if (!put_in_order(lineup, search, is_reversed) || give_seats(lineup))

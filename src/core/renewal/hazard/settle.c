@@ -23,6 +23,8 @@
 #define ALLOWED_WORK 1e5
 #define LEAST_ALLOWANCE 2e10
 #define MOST_ALLOWANCE 3e11
+#define QUICK_FRONT 2e9
+#define QUICK_HEAVY_FRONT 1e10 // under a heavy tail iteration seldom does better
 enum {
     MOST_STEPS = 400,
     MOST_HALVINGS = 2,
@@ -107,11 +109,15 @@ static void accelerate(Settling *s) {
     }
 }
 
-static double hazard_tolerance(const Hazards *hazards) {
+static bool has_tail(const Hazards *hazards) {
     for (size_t i = 0; i < hazards->group_count; i++)
         if (hazards->groups[i].push.late)
-            return TAIL_TOLERANCE;
-    return HAZARD_TOLERANCE;
+            return true;
+    return false;
+}
+
+static double hazard_tolerance(const Hazards *hazards) {
+    return has_tail(hazards) ? TAIL_TOLERANCE : HAZARD_TOLERANCE;
 }
 
 static void choose_felt(Settling *s, int64_t deepest) {
@@ -217,7 +223,7 @@ static bool step(Settling *s, bool *settled, Error *error) {
     return hazards_set(s->embedded, s->after, error);
 }
 
-static bool iterate(Settling *s, Error *error) {
+static bool iterate(Settling *s, double most_work, Error *error) {
     const Hazards *hazards = s->embedded->cycles.hazards;
     const Graph *graph = &s->embedded->graph;
     double size = (double)(graph_size(graph) + graph->target.count);
@@ -228,7 +234,7 @@ static bool iterate(Settling *s, Error *error) {
         s->first[i] = s->embedded->cycles.visits.items[i].amount.number;
     bool settled = false;
     for (unsigned count = 0; !settled; count++) {
-        if (count == MOST_STEPS || work > allowance)
+        if (count == MOST_STEPS || work > fmin(allowance, most_work))
             return error_set(error, ERROR_POINT, "iteration on the clocks' ages did not converge");
         if (!step(s, &settled, error) ||
             (settled && s->leaves_out && !settling_look_deeper(s, &settled, error)))
@@ -238,6 +244,21 @@ static bool iterate(Settling *s, Error *error) {
     for (size_t i = 0; i < hazards->group_count; i++)
         s->embedded->process->clamped |= hazards->groups[i].push.underflowed;
     return true;
+}
+
+// The work of a front is known beforehand. Unless it is slight, iteration first gets a share of it.
+static bool settle_closed(Settling *s, Error *error) {
+    Embedded *embedded = s->embedded;
+    double work = 0, quick = has_tail(embedded->cycles.hazards) ? QUICK_HEAVY_FRONT : QUICK_FRONT;
+    if (!front_solve(embedded, &s->parts, quick, &work, error))
+        return false;
+    if (!embedded->weights && isfinite(work)) {
+        if (iterate(s, work / 3, error))
+            return true;
+        if (error->kind != ERROR_POINT || !front_solve(embedded, &s->parts, 2 * work, &work, error))
+            return false;
+    }
+    return embedded->weights || iterate(s, INFINITY, error);
 }
 
 static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
@@ -264,10 +285,8 @@ static bool settle_parts(Embedded *embedded, bool on_the_way, Error *error) {
                 s.after && s.times && s.first) ||
                error_memory(error)) &&
               parts_find(&s.parts, embedded, on_the_way, &arena, error) &&
-              (on_the_way || front_solve(embedded, &s.parts, error)) &&
-              ((!on_the_way && embedded->weights) ||
-               (anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
-                iterate(&s, error)));
+              anderson_start(&arena, visit_count, memory, false, &s.anderson, error) &&
+              (on_the_way ? iterate(&s, INFINITY, error) : settle_closed(&s, error));
     backflow_free(&s.backflow);
     focus_free(&s.focus);
     parts_free(&s.parts);
