@@ -86,3 +86,25 @@ def test_a_server_who_takes_holidays(solve):
         when not busy on holiday do busy = waiting > 0
         """, length="average(waiting)")
     assert got["length"] == exact(0.9 + 0.9**2 * 3 / 0.2 + 0.9 * 2)
+
+
+def test_a_changing_environment(solve):
+    """The same queue with the service's two phases as states has no general clock."""
+    head = """model weather
+        var waiting = 0 in 0..600
+        var season = 0 in 0..2
+        label up = waiting < 600
+        when up rate 0.3 + 0.6 * season do waiting = waiting + 1
+        when season < 2 rate 0.05 do season = season + 1
+        when season == 2 rate 0.04 do season = 0
+        when season == 1 rate 3e-6 do season = 0
+        """
+    asked = {"length": "average(waiting)", "idle": "average(waiting == 0 and season == 2)"}
+    got = solve(head + """clock service ~ erlang(shape = 2, rate = 2)
+        when waiting > 0 on service do waiting = waiting - 1
+        """, **asked)
+    want = solve(head + """var late = 0 in 0..1
+        when waiting > 0 rate 2 do waiting = waiting - late, late = 1 - late
+        """, **asked)
+    for name in ["unavailability", "mtsf", *asked]:
+        assert got[name] == exact(want[name])

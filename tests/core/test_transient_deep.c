@@ -8,13 +8,12 @@
 
 enum { STAGES = 3000 };
 
-static double inverted(const char *trigger, double time) {
+static double inverted(const char *rule, int stages, double time) {
     char text[500];
     assert_true(snprintf(text, sizeof text,
-                         "model line\nclock step ~ erlang(shape = 2, rate = 2)\n"
-                         "var n = 0 in 0..%d\nlabel up = n < %d\nwhen up %s do n = n + 1\n"
-                         "when down on step\nmeasure asked = ever(down, 1)\n",
-                         STAGES, STAGES, trigger) < (int)sizeof text);
+                         "model line\nvar n = 0 in 0..%d\nlabel up = n < %d\n%s do n = n + 1\n"
+                         "measure asked = ever(down, 1)\n",
+                         stages, stages, rule) < (int)sizeof text);
     Solving solving;
     Process process;
     Basis basis;
@@ -39,15 +38,28 @@ static void a_long_line_of_rates(void **state) {
     (void)state;
     if (LDBL_MIN_EXP == DBL_MIN_EXP)
         skip();
-    assert_close(inverted("rate 1", 2000), poisson_tail(STAGES, 2000), 1e-9);
-    assert_close(inverted("rate 1", 1460), poisson_tail(STAGES, 1460), 1e-9);
+    assert_close(inverted("when up rate 1", STAGES, 2000), poisson_tail(STAGES, 2000), 1e-9);
+    assert_close(inverted("when up rate 1", STAGES, 1460), poisson_tail(STAGES, 1460), 1e-9);
     assert_true(poisson_tail(STAGES, 1000) < WORK_UNDERFLOW);
-    assert_close(inverted("rate 1", 1000), 0, 0);
+    assert_close(inverted("when up rate 1", STAGES, 1000), 0, 0);
+}
+
+// The sum of 500 uniform times has the distribution of Irwin and Hall.
+static void a_long_line_of_clocks(void **state) {
+    (void)state;
+    if (LDBL_MIN_EXP == DBL_MIN_EXP)
+        skip();
+    long double want = 0;
+    for (int k = 0; k < 60; k++)
+        want += (k % 2 ? -1 : 1) * expl(500 * logl(60 - k) - lgammal(k + 1) - lgammal(501 - k));
+    assert_close(inverted("clock step ~ uniform(min = 0, max = 1)\nwhen up on step", 500, 60),
+                 (double)want, 1e-6);
 }
 
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_long_line_of_rates),
+        cmocka_unit_test(a_long_line_of_clocks),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,6 +2,7 @@
 #include "base/array.h"
 #include "core/transient/large/timetable.h"
 #include "core/transient/methods.h"
+#include "support/scratch.h"
 #include "support/solving.h"
 #include "support/test.h"
 
@@ -68,6 +69,21 @@ static void triangular_times_add_up(void **state) {
                          irwin_hall(7, times[i] - 5),
                      1e-6);
     }
+}
+
+// The times 1, 1, 2 and 5. Of the 16 pairs, 4 end at 2, 4 at 3, one at 4, 4 at 6 and 2 at 7.
+static void observed_times_add_up(void **state) {
+    (void)state;
+    char model[600];
+    assert_true(snprintf(model, sizeof model,
+                         "model m\nclock c ~ empirical(file = \"%s\")\nvar n = 0 in 0..2\n"
+                         "var hit = 0 in 0..1\nlabel up = n < 2\nwhen up on c do n = n + 1\n"
+                         "when not hit rate 0.1 do hit = 1\n",
+                         scratch_text("times.csv", "hours\n1\n5\n2\n1\n")) < (int)sizeof model);
+    assert_close(stepped(model, "at(down, 1)", 3), 8.0 / 16, 1e-6);
+    assert_close(stepped(model, "at(down and not hit, 1)", 6.5), 13.0 / 16 * exp(-0.65), 1e-6);
+    assert_close(stepped(model, "total(down, 1)", 6.5), (4 * 4.5 + 4 * 3.5 + 2.5 + 4 * 0.5) / 16,
+                 1e-6);
 }
 
 // The chance is (1 - t)^2, which the moments give as 1 - 2 t + t^2.
@@ -161,9 +177,10 @@ int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(uniform_times_add_up),
         cmocka_unit_test(triangular_times_add_up),
+        cmocka_unit_test(observed_times_add_up),
         cmocka_unit_test(a_chance_that_rounding_drowns_is_refused),
         cmocka_unit_test(impulses_keep_the_digits_of_a_tiny_chance),
         cmocka_unit_test(random_races_agree_with_the_renewal_equations),
     };
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, scratch_set_up, scratch_tear_down);
 }
