@@ -1,5 +1,6 @@
 #include "core/transient/choose.h"
 
+#include "core/transient/large/horizon.h"
 #include "core/transient/large/prune.h"
 #include "core/transient/methods.h"
 #include "core/transient/phases.h"
@@ -271,8 +272,9 @@ static bool prune_and_solve(Task task, Work *work, double *mean) {
 }
 
 // Erlang clocks have a way whose cost is known. The others get a share of that first.
-bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean) {
-    Task task = {.process = process, basis};
+static bool solve_near(Task task, Work *work, double *mean) {
+    const Process *process = task.process;
+    const Basis *basis = task.basis;
     Work inner = work_begin(work, INFINITY);
     Process unfolded;
     bool unfolds = process->all_clocks && process->count > FEW_STATES &&
@@ -283,4 +285,10 @@ bool choose_and_solve(const Process *process, const Basis *basis, Work *work, do
                             prune_and_solve((Task){.process = &unfolded, basis}, &inner, mean));
     work_end(work, &inner);
     return done || prune_and_solve(task, work, mean);
+}
+
+bool choose_and_solve(const Process *process, const Basis *basis, Work *work, double *mean) {
+    Process near = *process;
+    return (!is_worth_pruning(process, work) || horizon_cut(&near, process, work)) &&
+           within(INFINITY, solve_near, (Task){.process = &near, basis}, work, mean);
 }

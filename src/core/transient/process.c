@@ -207,15 +207,20 @@ bool process_restrict(Process *part, const Process *whole, const bool *keep, Are
 bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena *arena) {
     if (!duplicate(copy, whole, arena))
         return false;
+    size_t last = 0;
     for (size_t i = 0; i < whole->count; i++) {
         copy->first[i + 1] = copy->first[i];
+        last = !halts[i] && i > last ? i : last;
         copy->clocks[i] = halts[i] ? 0 : whole->clocks[i];
         for (size_t e = whole->first[i]; e < whole->first[i + 1] && !halts[i]; e++) {
             Edge edge = whole->edges[e];
             edge.keeps = edge.keeps && !halts[edge.to];
             copy->edges[copy->first[i + 1]++] = edge;
+            last = edge.to != PROCESS_LOST && edge.to > last ? edge.to : last;
         }
     }
+    copy->count = last + 1;
+    copy->goal = whole->goal <= last ? whole->goal : PROCESS_LOST;
     return true;
 }
 

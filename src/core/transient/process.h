@@ -49,7 +49,8 @@ bool process_build(Process *process, const Question *question, Arena *arena);
 // A copy with only the marked states, of which the start is one. Edges to the others are lost.
 bool process_restrict(Process *part, const Process *whole, const bool *keep, Arena *arena);
 
-// A copy in which the marked states, which the start is not, are never left.
+// A copy in which the marked states, which the start is not, are never left. It ends with the last
+// state that is entered or left.
 bool process_halt(Process *copy, const Process *whole, const bool *halts, Arena *arena);
 
 // The moves at rates among the states that have a number below UINT32_MAX, which must count up from

@@ -77,7 +77,7 @@ static bool count_entries(Cutting *cutting, Work *work, Finding *finding) {
     memset(cutting->entries, 0, process->count * sizeof *cutting->entries);
     survey_add_up(&slow, cutting->flows, cutting->entries, starts);
     bool were_foreseen = true;
-    for (size_t i = process->count; i-- > 0;) // back to the numbers of the whole's edges
+    for (size_t i = slow.count; i-- > 0;) // back to the numbers of the whole's edges
         memmove(cutting->flows + process->first[i], cutting->flows + slow.first[i],
                 (slow.first[i + 1] - slow.first[i]) * sizeof *cutting->flows);
     for (size_t i = 0; i < process->count; i++) {

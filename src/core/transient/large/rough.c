@@ -178,12 +178,23 @@ static bool diverges(const Leg *leg, const Walker *walker, double complex s, Tra
     return false;
 }
 
+// Passes mend the units only nearby, so far down a long queue they can be wrong by many decades.
+// Factors, which a failure to settle has made, set them right.
+static bool spread_and_settle(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
+    if (!spread(leg, walker, s, mode))
+        return false;
+    bool had_factors = walker->surrogate.factors;
+    return settle(leg, walker, s, mode) ||
+           (mode == TRANSFORM_REAL && creal(s) > 0 && !had_factors && walker->surrogate.factors &&
+            spread(leg, walker, s, mode) && settle(leg, walker, s, mode));
+}
+
 bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
     bool real = mode == TRANSFORM_REAL, known = real && creal(s) == leg->solved_at;
     leg->solved_at = NAN;
     leg->tolerance = 0;
     leg->last_mode = mode;
-    if ((!known && !spread(leg, walker, s, mode)) || !settle(leg, walker, s, mode))
+    if (!(known ? settle : spread_and_settle)(leg, walker, s, mode))
         return false;
     if (real && leg->roughness == 0) {
         leg->is_sure = make_sure(leg, walker, s);
