@@ -71,6 +71,10 @@ static double guess_for(Task task) {
     return task.level > 0 ? task.level : USUAL_LEVEL;
 }
 
+static bool blend(Task task, Work *work, double *mean) {
+    return mean_by_blending(task.process, task.basis, guess_for(task), work, mean);
+}
+
 static bool step(Task task, Work *work, double *mean) {
     bool done = mean_by_steps(task.process, guess_for(task), task.level, work, mean);
     if (task.minds_level)
@@ -119,17 +123,21 @@ static double striding_effort(const Process *process) {
     return QUICK + 6000 * (double)(3 * process->count + process->first[process->count]);
 }
 
-// Like a single queue, whose states can be eliminated with little fill. They are numbered as they
-// were reached, so a move ahead passes about as many as the chain is wide.
-static bool is_thin(const Process *process) {
+// States are numbered as they were reached, so a move ahead passes about as many as the chain is
+// wide.
+static bool is_narrow(const Process *process) {
     size_t passed = 0;
     for (size_t i = 0; i < process->count; i++)
         for (size_t e = process->first[i]; e < process->first[i + 1]; e++) {
             uint32_t to = process->edges[e].to;
             passed += to > i && to != PROCESS_LOST && to != process->goal ? to - i : 0;
         }
-    return process->first[process->count] <= 3 * process->count &&
-           passed <= THIN_WIDTH * process->count;
+    return passed <= THIN_WIDTH * process->count;
+}
+
+// Like a single queue, whose states can be eliminated with little fill.
+static bool is_thin(const Process *process) {
+    return process->first[process->count] <= 3 * process->count && is_narrow(process);
 }
 
 // Uniformization is tried even where it could not run its course, since the chain may settle.
@@ -168,6 +176,11 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
         return true;
     bool has_rival =
         may_iterate(task) && process->count <= (process->starts ? SEVERAL_STATES : SOME_STATES);
+    if (!has_rival && process->count > SEVERAL_STATES && is_narrow(process) &&
+        (within(QUICK + 2e4 * (double)process->count, iterate, task, work, mean) ||
+         within(fmin(QUICK + 1e6 * (double)process->count, work->effort / 2), blend, task, work,
+                mean)))
+        return true;
     double tabling = may_iterate(task) ? effort_of_renewal(process, USUAL / 2, work) : INFINITY;
     if ((has_rival || isfinite(tabling)) &&
         (within(has_rival ? usual(work) / 10 : tabling / 2, iterate, task, work, mean) ||

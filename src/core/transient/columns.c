@@ -1,5 +1,8 @@
 #include "core/transient/columns.h"
 
+#include "core/numeric/pair.h"
+#include "core/transient/large/ticks.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -39,11 +42,22 @@ static bool prepare_heads(Columns *columns) {
     return true;
 }
 
-bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work) {
+static bool prepare_own(Columns *columns, const Kernel *kernel, Work *work) {
     *columns = (Columns){kernel, work, .values = WORK_NEW(work, double complex, kernel->widest),
                          .majorant = {.lag = kernel->process->time},
                          .heads = WORK_NEW(work, Head, kernel->rows.count)};
     return columns->values && columns->heads && prepare_heads(columns);
+}
+
+bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work) {
+    const Kernel *ticked = kernel->ticked;
+    if (!prepare_own(columns, kernel, work))
+        return false;
+    if (!ticked)
+        return true;
+    columns->ticked = WORK_NEW(work, Columns, 1);
+    columns->weights = WORK_NEW(work, double complex, ticked->rows.count * ticked->widest);
+    return columns->ticked && columns->weights && prepare_own(columns->ticked, ticked, work);
 }
 
 static void add_piece(Columns *columns, const Piece *piece, double complex s) {
@@ -119,8 +133,32 @@ static void add_atoms(Columns *columns, const Row *row, double complex s, bool m
     }
 }
 
+static void blend(Columns *columns, const Row *row) {
+    double complex *values = columns->values;
+    const Pair *weights = (const Pair *)columns->weights;
+    if (columns->blended != row->shares.items) {
+        memset(values, 0, row->column_count * sizeof *values);
+        for (size_t i = 0; i < row->shares.count; i++) {
+            Share share = row->shares.items[i];
+            ((Pair *)values)[share.column] += share.weight * weights[share.source];
+        }
+        columns->blended = row->shares.items;
+        columns->work->effort -= 2 * (double)row->shares.count;
+    }
+    Pair reward = {0};
+    for (size_t i = 0; i < row->rewards.count; i++)
+        reward += row->rewards.items[i].weight * weights[row->rewards.items[i].source];
+    values[COLUMN_REWARD] = CMPLX(reward[0], reward[1]);
+    columns->work->effort -= 20 + (double)(row->rewards.count + 2 * row->column_count);
+}
+
 void columns_transform(Columns *columns, size_t i, double complex s, TransformMode mode) {
     const Row *row = &columns->kernel->rows.items[i];
+    if (row->ticked) {
+        blend(columns, row);
+        return;
+    }
+    columns->blended = NULL;
     Head *head = &columns->heads[i];
     bool majorant = mode == TRANSFORM_MAJORANT;
     double complex *values = columns->values;
@@ -138,4 +176,26 @@ void columns_transform(Columns *columns, size_t i, double complex s, TransformMo
         values[c] = cabs(values[c]);
     add_atoms(columns, row, s, majorant);
     columns->work->effort -= 40 + 4 * (double)row->column_count;
+}
+
+// A firing ends the time spent, and in a majorant that drop loses its phase too.
+void columns_weigh(Columns *columns, size_t g, double complex s, TransformMode mode,
+                   double complex *weights) {
+    const Group *group = &columns->kernel->ticks->groups.items[g];
+    columns_transform(columns, g, s, mode);
+    memcpy(weights, columns->values + COLUMN_TARGETS,
+           group->terms * group->outputs * sizeof *weights);
+    for (size_t k = 0; mode == TRANSFORM_MAJORANT && k < group->terms; k++)
+        for (size_t j = 1; j < group->outputs; j++)
+            weights[k * group->outputs] += weights[k * group->outputs + j] / cabs(s);
+}
+
+void columns_tune(Columns *columns, double complex s, TransformMode mode) {
+    const Kernel *ticked = columns->kernel->ticked;
+    columns->blended = NULL;
+    for (size_t g = 0, source = 0; ticked && g < ticked->rows.count; g++) {
+        columns->ticked->majorant = columns->majorant;
+        columns_weigh(columns->ticked, g, s, mode, columns->weights + source);
+        source += ticked->rows.items[g].column_count - COLUMN_TARGETS;
+    }
 }

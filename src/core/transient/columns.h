@@ -19,13 +19,25 @@ typedef struct {
     double window;             // its width
 } Head;
 
-typedef struct {
+typedef struct Columns {
     const Kernel *kernel;
     Work *work;
     double complex *values; // by column, for the last row that was transformed
     Majorant majorant;
     Head *heads; // by row
+
+    struct Columns *ticked;  // if the kernel is blended
+    double complex *weights; // that its shares draw on
+    const Share *blended;    // the shares that the values are of, if any
 } Columns;
 
 bool columns_prepare(Columns *columns, const Kernel *kernel, Work *work);
+
+// Comes before the rows of a blended kernel are transformed at that s.
+void columns_tune(Columns *columns, double complex s, TransformMode mode);
+
 void columns_transform(Columns *columns, size_t i, double complex s, TransformMode mode);
+
+// For a kernel that counts ticks: sets a group's weights, by term and output.
+void columns_weigh(Columns *columns, size_t g, double complex s, TransformMode mode,
+                   double complex *weights);

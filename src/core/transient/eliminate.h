@@ -41,20 +41,23 @@ static void NAMED(reduce_row)(const NAMED(Rows) * rows, size_t i, double complex
     for (size_t c = COLUMN_TARGETS; c < row->column_count; c++)
         if (row->target[c] != KERNEL_NOWHERE)
             scattered[row->target[c]] = columns[c];
-    rows->rest[i] = columns[COLUMN_LOST] + times(s, columns[COLUMN_SURVIVAL]);
-    rows->reward[i] = columns[COLUMN_REWARD];
-    rows->probed[i] = rows->worth[i];
+    Number rest = columns[COLUMN_LOST] + times(s, columns[COLUMN_SURVIVAL]);
+    Number reward = columns[COLUMN_REWARD], probed = rows->worth[i];
+    size_t products = 0;
     for (size_t slot = pattern->first[i]; slot < pattern->diagonal[i]; slot++) {
         size_t k = column[slot];
         Number step = rows->entry[slot] = scattered[k];
         for (size_t on = pattern->diagonal[k] + 1; on < pattern->first[k + 1]; on++)
             scattered[column[on]] += NAMED(times)(step, rows->entry[on]);
-        rows->rest[i] += NAMED(times)(step, rows->rest[k]);
-        rows->reward[i] += NAMED(times)(step, rows->reward[k]);
-        rows->probed[i] += NAMED(times)(step, rows->probed[k]);
-        rows->transform->work->effort -=
-            NAMED(PRODUCT_EFFORT) * (double)(pattern->first[k + 1] - pattern->diagonal[k] + 2);
+        rest += NAMED(times)(step, rows->rest[k]);
+        reward += NAMED(times)(step, rows->reward[k]);
+        probed += NAMED(times)(step, rows->probed[k]);
+        products += pattern->first[k + 1] - pattern->diagonal[k] + 2;
     }
+    rows->rest[i] = rest;
+    rows->reward[i] = reward;
+    rows->probed[i] = probed;
+    rows->transform->work->effort -= NAMED(PRODUCT_EFFORT) * (double)products;
 }
 
 static Number NAMED(find_pivot)(const NAMED(Rows) * rows, size_t i, TransformMode mode) {
@@ -98,6 +101,7 @@ static Number NAMED(eliminate)(Transform *transform, double complex s, Transform
     const NAMED(Rows) rows = NAMED(rows_of)(transform);
     const Pattern *pattern = rows.pattern;
     size_t count = transform->kernel->rows.count;
+    columns_tune(&transform->columns, s, mode);
     for (size_t i = 0; i < count; i++) {
         const Row *row = &transform->kernel->rows.items[i];
         if (mode == TRANSFORM_REAL && row->rate && creal(s) + row->rate[COLUMN_SURVIVAL] <= 0)

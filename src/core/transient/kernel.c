@@ -1,9 +1,11 @@
 #include "core/transient/kernel.h"
 
+#include "core/transient/blend.h"
 #include "core/transient/pattern.h"
 #include "core/transient/tabulate.h"
 
 #include <math.h>
+#include <string.h>
 
 // Each array has an entry for each state of the process, which is 0 for none.
 typedef struct {
@@ -12,6 +14,8 @@ typedef struct {
     uint32_t *inner_of;      // in the present spell, plus one
     uint32_t *column_of;     // in the present row
     ARRAY(uint32_t) targets; // the present row's states, from COLUMN_TARGETS on
+    Blender blender;
+    Shares shares, rewards; // of the last blend
 } Builder;
 
 static bool find_column(Builder *builder, uint32_t state, uint32_t *column, Work *work) {
@@ -108,20 +112,61 @@ static bool link_targets(Builder *builder, Row *row, Work *work) {
     return true;
 }
 
-static bool build_row(Builder *builder, Row *row, Work *work, Work *scratch) {
-    const Process *process = builder->kernel->process;
-    Spell spell = {0};
-    if (!explore(builder, &spell, row->state, work, scratch))
-        return false;
+static bool make_columns(const Builder *builder, Row *row, Work *work) {
     row->column_count = COLUMN_TARGETS + builder->targets.count;
     row->target = WORK_NEW(work, uint32_t, row->column_count);
     row->slot = WORK_NEW(work, size_t, row->column_count);
     row->has_density = WORK_NEW(work, bool, row->column_count);
-    return row->target && row->slot && row->has_density &&
-           (process->clocks[row->state]
-                ? kernel_tabulate(builder->kernel, &spell, row, work, scratch)
-                : list_rates(process, &spell, row, work)) &&
-           link_targets(builder, row, work);
+    return row->target && row->slot && row->has_density;
+}
+
+// Makes `kept` a copy of the shares, unless it has the same already.
+static bool keep_shares(Shares *kept, Shares shares, Work *work) {
+    size_t same = 0;
+    while (kept->count == shares.count && same < shares.count &&
+           kept->items[same].column == shares.items[same].column &&
+           kept->items[same].source == shares.items[same].source &&
+           kept->items[same].weight == shares.items[same].weight)
+        same++;
+    if (same == shares.count) {
+        kept->count = same;
+        return true;
+    }
+    *kept = (Shares){WORK_NEW(work, Share, shares.count), shares.count, shares.count};
+    return kept->items && memcpy(kept->items, shares.items, shares.count * sizeof *shares.items);
+}
+
+static bool blend_row(Builder *builder, Row *row, Work *work) {
+    Blender *blender = &builder->blender;
+    if (!blender_run(blender, row, work))
+        return false;
+    for (size_t i = 0; i < blender->shares.count; i++) {
+        uint32_t *column = &blender->shares.items[i].column;
+        if (*column >= COLUMN_TARGETS &&
+            !find_column(builder, *column - COLUMN_TARGETS, column, work))
+            return false;
+    }
+    if (!keep_shares(&builder->shares, blender->shares, work) ||
+        !keep_shares(&builder->rewards, blender->rewards, work) ||
+        !make_columns(builder, row, work))
+        return false;
+    row->shares = builder->shares;
+    row->rewards = builder->rewards;
+    memset(row->has_density, true, row->column_count * sizeof *row->has_density);
+    return link_targets(builder, row, work);
+}
+
+static bool tabulate_row(Builder *builder, Row *row, Work *work) {
+    const Process *process = builder->kernel->process;
+    Spell spell = {0};
+    Work scratch = work_begin(work, INFINITY);
+    bool built =
+        explore(builder, &spell, row->state, work, &scratch) && make_columns(builder, row, work) &&
+        (process->clocks[row->state] ? kernel_tabulate(builder->kernel, &spell, row, work, &scratch)
+                                     : list_rates(process, &spell, row, work)) &&
+        link_targets(builder, row, work);
+    work_end(work, &scratch);
+    return built;
 }
 
 bool kernel_build(Kernel *kernel, Work *work) {
@@ -130,14 +175,14 @@ bool kernel_build(Kernel *kernel, Work *work) {
                        .row_of = WORK_NEW(work, uint32_t, count),
                        .inner_of = WORK_NEW(work, uint32_t, count),
                        .column_of = WORK_NEW(work, uint32_t, count)};
+    if (kernel->is_blended && !blender_prepare(&builder.blender, kernel, work))
+        return false;
     if (!builder.row_of || !builder.inner_of || !builder.column_of || !add_row(&builder, 0, work))
         return false;
     for (size_t i = 0; i < kernel->rows.count; i++) {
         Row row = kernel->rows.items[i];
-        Work scratch = work_begin(work, INFINITY);
-        bool built = build_row(&builder, &row, work, &scratch);
-        work_end(work, &scratch);
-        if (!built)
+        bool blends = kernel->is_blended && kernel->process->clocks[row.state];
+        if (!(blends ? blend_row : tabulate_row)(&builder, &row, work))
             return false;
         kernel->rows.items[i] = row;
         kernel->widest = row.column_count > kernel->widest ? row.column_count : kernel->widest;

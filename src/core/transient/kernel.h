@@ -40,7 +40,15 @@ typedef struct {
     double *mass;
 } Atom;
 
+// A column's part of one of the weights of the ticks. Those are numbered on from group to group.
 typedef struct {
+    uint32_t column, source;
+    double weight;
+} Share;
+
+typedef ARRAY(Share) Shares;
+
+typedef struct Row {
     uint32_t state;
     size_t column_count;
     uint32_t *target; // by column: a row, or KERNEL_NOWHERE if nothing goes to one
@@ -50,11 +58,21 @@ typedef struct {
     // COLUMN_SURVIVAL has their sum, and COLUMN_REWARD has the reward.
     double *rate;
 
+    // Nor has a blend (blend.h) a table of its own. Along a queue only the rewards tend to differ,
+    // and then the rows have one list of the other shares.
+    const struct Row *ticked;
+    Shares shares, rewards;
+
     ARRAY(Piece) pieces; // they run from 0, with no gaps, until all is negligible
     ARRAY(Atom) atoms;   // in order of time
     ARRAY(double) kinks; // the atoms' times too
     bool *has_density;   // by column
 } Row;
+
+// The row whose pieces and atoms have this one's times.
+static inline const Row *row_table(const Row *row) {
+    return row->ticked ? row->ticked : row;
+}
 
 // Where Gaussian elimination of the rows, in order, makes entries.
 typedef struct {
@@ -65,20 +83,22 @@ typedef struct {
 // For a kernel that counts ticks: the reward before the anchor is first met, or after; or both.
 typedef enum { STAGE_WHOLE, STAGE_APPROACH, STAGE_REST } Stage;
 
-typedef struct {
+typedef struct Kernel {
     const Process *process;
     const Scales *scales;
     const Basis *basis;
     double tolerance; // relative, on the last terms of a fit
     bool confirming;  // an answer that has met every rhythm is at hand to compare with
     bool pointwise;   // single values will be read, not only integrals
+    bool is_blended;  // which suits only inversion
     double level;     // the answer is supposed to be at least this
 
     ARRAY(Row) rows; // in the order of elimination; the start is the last
     size_t widest;   // the most columns in a row
     Pattern pattern;
-    const struct Ticks *ticks; // if set, the rows are not those of states, and have no pattern
-    Accuracy strides;          // for ticks that are too many, if the process has its starts
+    const struct Kernel *ticked; // that the rows are blends of
+    const struct Ticks *ticks;   // if set, the rows are not those of states, and have no pattern
+    Accuracy strides;            // for ticks that are too many, if the process has its starts
     Stage stage;
     double beside; // the other stages add about this to the mean, and so to what its error may be
 } Kernel;

@@ -34,6 +34,11 @@ bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, dou
 // About what that takes where its series is short. It is infinite unless it is below `most`.
 double effort_of_renewal(const Process *process, double most, Work *work);
 
+// As mean_by_renewal, for a long and narrow process with general clocks. `guess` is at the mean, on
+// the low side.
+bool mean_by_blending(const Process *process, const Basis *basis, double guess, Work *work,
+                      double *mean);
+
 // At how many instants the mean may jump, if the next method applies, or else 0.
 double count_jumps(const Process *process, Work *work);
 

@@ -15,6 +15,7 @@ static const double MARCHING_TOLERANCES[RESOLUTIONS] = {2e-5, 5e-7, 1e-9};
 // With no general clock there is no table to refine, and inversion is at its best near here.
 static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
 static const double NEGLIGIBLE = 1e-8; // beside the other part of a mean
+static const double FIRST_LEVEL = 1e-6;
 static const double LATTICE_TOLERANCE = 1e-8, LATTICE_LEVEL = 1e-10;
 static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.25}, {1, 2.5}, {6, 20}}; // in seconds
 
@@ -50,10 +51,10 @@ static bool update_kernel(Attempt *attempt, double level, Work *work) {
     bool refining = kernel->rows.count && kernel->tolerance != tolerance;
     double last = attempt->tables.lent - attempt->tables.effort;
     arena_free(&attempt->tables.arena);
-    *kernel =
-        (Kernel){kernel->process,        kernel->scales,          kernel->basis,
-                 .tolerance = tolerance, .level = level,          .confirming = kernel->confirming,
-                 .pointwise = marching,  .beside = kernel->beside};
+    *kernel = (Kernel){
+        kernel->process,        kernel->scales,           kernel->basis,
+        .tolerance = tolerance, .level = level,           .confirming = kernel->confirming,
+        .pointwise = marching,  .beside = kernel->beside, .is_blended = kernel->is_blended};
     attempt->tables = work_begin(work, refining ? 50 * last + WORK_SECOND / 4 : INFINITY);
     bool built = kernel_build(kernel, &attempt->tables);
     work_charge(work, &attempt->tables);
@@ -123,7 +124,7 @@ static bool take_turn(Attempt *attempt, const Attempt *rival, double *level, dou
     return false;
 }
 
-// The kernel has only its process, basis and `beside`.
+// The kernel has only its process, basis, `beside`, `is_blended` and any guess at its level.
 static bool take_turns(Kernel kernel, bool may_march, Work *work, double *mean) {
     const Process *process = kernel.process;
     Scales scales;
@@ -132,7 +133,7 @@ static bool take_turns(Kernel kernel, bool may_march, Work *work, double *mean) 
     kernel.scales = &scales;
     Attempt attempts[] = {{mean_by_inversion, kernel, .hopeless = process->time == 0},
                           {mean_by_marching, kernel, .hopeless = !may_march}};
-    double level = 1e-6;
+    double level = kernel.level > 0 ? fmin(kernel.level, FIRST_LEVEL) : FIRST_LEVEL;
     bool done = false;
     for (size_t turn = is_very_long(&kernel); turn < COUNT_OF(TURNS) && !done; turn++)
         for (size_t a = 0; a < COUNT_OF(attempts) && !done; a++) {
@@ -147,6 +148,12 @@ static bool take_turns(Kernel kernel, bool may_march, Work *work, double *mean) 
 
 bool mean_by_renewal(const Process *process, const Basis *basis, Work *work, double *mean) {
     return take_turns((Kernel){process, .basis = basis}, true, work, mean);
+}
+
+bool mean_by_blending(const Process *process, const Basis *basis, double guess, Work *work,
+                      double *mean) {
+    return take_turns((Kernel){process, .basis = basis, .is_blended = true, .level = guess}, false,
+                      work, mean);
 }
 
 double count_jumps(const Process *process, Work *work) {

@@ -247,7 +247,8 @@ double terms_for_rhythms(Inversion *inversion) {
         return 0;
     double finest = fmin(kernel->scales->lattice, 4 * kernel->scales->shortest);
     double highest = 4 * inversion->time / finest;
-    double needed = kernel->ticks ? 1 : scan_downwards(inversion, highest, sizes);
+    bool is_dear = kernel->ticks || (kernel->is_blended && isinf(kernel->scales->lattice));
+    double needed = is_dear ? 1 : scan_downwards(inversion, highest, sizes);
     double first = fmax(fmax(STRIDE * SEEN_TERMS, needed / 2), calm_terms(inversion)), last = 0;
     bool stops = stops_at_overtones(inversion, first, highest);
     Lags lags = lags_find(kernel);

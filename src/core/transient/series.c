@@ -31,7 +31,8 @@ static double longest_sharp_delay(const Row *row, double time) {
 static bool delays_are_short(const Kernel *kernel) {
     double longest_path = 0;
     for (size_t i = 0; i < kernel->rows.count; i++)
-        longest_path += longest_sharp_delay(&kernel->rows.items[i], kernel->process->time);
+        longest_path +=
+            longest_sharp_delay(row_table(&kernel->rows.items[i]), kernel->process->time);
     return longest_path < kernel->process->time / 2;
 }
 

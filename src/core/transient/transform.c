@@ -11,7 +11,6 @@ static const double LEAST_VALUE = 1e-293;
 static const long double LEAST_DEEP_VALUE = 1e15L * LDBL_MIN;
 static const long double LEAST_SHARE = PROBE_LEAST, LEAST_SHARE_deep = 1e58L * LDBL_MIN;
 static const double PRODUCT_EFFORT = 2, PRODUCT_EFFORT_deep = 12;
-static const double MOST_DISCOUNT = 20; // of one row; its columns are doubles all the same
 enum { ROW_VECTORS = 5 };
 
 static inline long double complex times_deep(long double complex a, long double complex b) {
@@ -48,17 +47,18 @@ bool transform_prepare(Transform *transform, const Kernel *kernel, Work *work) {
            columns_prepare(&transform->columns, kernel, work);
 }
 
+// A row's columns are doubles all the same, and no chance that matters may underflow in them.
 double transform_deepest(const Transform *transform) {
     const Kernel *kernel = transform->kernel;
     double longest = 0;
     for (size_t i = 0; i < kernel->rows.count; i++) {
-        const Row *row = &kernel->rows.items[i];
+        const Row *row = row_table(&kernel->rows.items[i]);
         if (row->pieces.count)
             longest = fmax(longest, row->pieces.items[row->pieces.count - 1].end);
         if (row->atoms.count)
             longest = fmax(longest, row->atoms.items[row->atoms.count - 1].time);
     }
-    return kernel->ticks ? 0 : MOST_DISCOUNT / longest;
+    return kernel->ticks ? 0 : log(kernel_neglect(kernel) / DBL_MIN) / longest;
 }
 
 bool transform_deepen(Transform *transform) {

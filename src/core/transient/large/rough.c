@@ -183,10 +183,12 @@ static bool diverges(const Leg *leg, const Walker *walker, double complex s, Tra
 static bool spread_and_settle(Leg *leg, Walker *walker, double complex s, TransformMode mode) {
     if (!spread(leg, walker, s, mode))
         return false;
-    bool had_factors = walker->surrogate.factors;
-    return settle(leg, walker, s, mode) ||
-           (mode == TRANSFORM_REAL && creal(s) > 0 && !had_factors && walker->surrogate.factors &&
-            spread(leg, walker, s, mode) && settle(leg, walker, s, mode));
+    if (settle(leg, walker, s, mode))
+        return true;
+    if (mode != TRANSFORM_REAL || creal(s) <= 0 || !walker->surrogate.factors)
+        return false;
+    walker->surrogate.has_learnt = false;
+    return spread(leg, walker, s, mode) && settle(leg, walker, s, mode);
 }
 
 bool leg_solve_roughly(Leg *leg, Walker *walker, double complex s, TransformMode mode) {

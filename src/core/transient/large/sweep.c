@@ -35,13 +35,6 @@ bool sweep_prepare(Sweep *sweep, const Kernel *kernel, Work *work) {
     return sweep->precise && columns_prepare(&sweep->columns, kernel, work);
 }
 
-// A firing ends the time spent. In a majorant that drop loses its phase, as in columns.c.
-static void add_drops(const Group *group, double complex s, double complex *weights) {
-    for (size_t k = 0; k < group->terms; k++, weights += group->outputs)
-        for (size_t j = 1; j < group->outputs; j++)
-            weights[0] += weights[j] / cabs(s);
-}
-
 static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode mode) {
     const Group *group = &sweep->ticks->groups.items[g];
     if (group->course) {
@@ -50,11 +43,7 @@ static void tune_group(Sweep *sweep, size_t g, double complex s, TransformMode m
                     sweep->totals[g], sweep->work);
         return;
     }
-    columns_transform(&sweep->columns, g, s, mode);
-    memcpy(sweep->weights[g], sweep->columns.values + COLUMN_TARGETS,
-           group->terms * group->outputs * sizeof(double complex));
-    if (mode == TRANSFORM_MAJORANT)
-        add_drops(group, s, sweep->weights[g]);
+    columns_weigh(&sweep->columns, g, s, mode, sweep->weights[g]);
     memset(sweep->totals[g], 0, group->outputs * sizeof(double complex));
     for (size_t k = 0; k < group->terms; k++)
         for (size_t j = 0; j < group->outputs; j++)

@@ -104,9 +104,9 @@ static bool list_inflows(Ticks *ticks, const Process *process, bool keeps, Work 
     return work_spend(work, 15 * (double)process->first[process->count]);
 }
 
-// An upper bound on the chance that the clocks outlast so many ticks before the process's time. For
-// any time u they must outlast u, or the ticks come before it, which Chernoff's bound makes rare.
-static double chance_of_ticks(const Process *process, const Group *group, size_t count) {
+// For any time u they must outlast u, or the ticks come before it, which Chernoff's bound makes
+// rare.
+double ticks_chance(const Process *process, const Group *group, size_t count) {
     double k = (double)count, least = 1, u = fmin(process->time, k / group->pace);
     for (int step = 0; step < 60; step++, u *= 0.8) {
         double mean = group->pace * u, outlasts = u < process->time;
@@ -139,7 +139,7 @@ static bool count_ticks(const Group *group, uint32_t state, Spell *spell, Work *
 static size_t terms_for(const Kernel *kernel, const Group *group) {
     size_t terms = 1;
     while (group->pace > 0 && terms <= MOST_TERMS &&
-           chance_of_ticks(kernel->process, group, terms) > kernel_neglect(kernel))
+           ticks_chance(kernel->process, group, terms) > kernel_neglect(kernel))
         terms += 1 + terms / 16;
     return terms;
 }

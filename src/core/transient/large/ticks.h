@@ -67,6 +67,9 @@ bool ticks_arrange(Ticks *ticks, const Process *process, Work *work);
 // row has terms are left out, and have a negligible chance at the kernel's level.
 bool ticks_build(Kernel *kernel, Work *work);
 
+// An upper bound on the chance that the clocks outlast so many ticks before the process's time.
+double ticks_chance(const Process *process, const Group *group, size_t count);
+
 // Whether some clocks of the kernel's process outlast so many ticks that strides may be better.
 bool ticks_are_many(const Kernel *kernel);
 
