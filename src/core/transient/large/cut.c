@@ -10,7 +10,8 @@
 #include <string.h>
 
 static const double LEAST_ALLOWANCE = 1e-292; // fewer entries could be lost to underflow
-static const double FEW_TICKS = 10, PACE_GROWTH = 1.5;
+static const double FEW_TICKS = 10, PACE_GROWTH = 1.5, X_GROWTH = 3;
+static const double MOST_DISCOUNT = 0.3; // over a spell; more upsets the surrogate's hazards
 static const double PLAIN_MARGIN = 50;   // by which a level is then below the size of the mean
 static const double LEAST_GUESS = 1e-10; // a smaller size has often yet to grow
 static const double UNFORESEEN = 300;    // starts, over those that the strides were chosen for
@@ -48,9 +49,10 @@ static double threshold_for(const Process *process, const double *entries, const
 typedef struct {
     const Kernel *kernel;
     double x, size;
-    size_t reach; // the states from this one on are halted, as the furthest from the start
-    bool *halts;  // and so are these
-    bool *stops;  // both
+    double excess; // of the entries beyond the reach, over what is allowed
+    size_t reach;  // the states from this one on are halted, as the furthest from the start
+    bool *halts;   // and so are these
+    bool *stops;   // both
     double *entries, *starts; // by state
     double *flows;            // by edge
     bool takes_strides;
@@ -88,6 +90,7 @@ static bool count_entries(Cutting *cutting, Work *work, Finding *finding) {
         far += i >= cutting->reach ? cutting->entries[i] : 0;
         cutting->entries[i] = cutting->stops[i] ? 0 : cutting->entries[i];
     }
+    cutting->excess = far / allowance;
     bool suffices = halted <= allowance && (were_foreseen || !cutting->takes_strides);
     *finding = suffices              ? SURVEY_SUFFICES
                : far > allowance / 2 ? SURVEY_IS_TOO_NEAR
@@ -117,16 +120,21 @@ static bool halt_the_unlikely(Cutting *cutting, int round, Work *work) {
     return true;
 }
 
-// The fastest states set the number of ticks, and are often among the least likely.
-static double first_pace(const Process *process) {
-    double fastest = 0, longest = 0;
-    for (size_t i = 0; i < process->count; i++)
-        fastest =
-            process->clocks[i] ? fmax(fastest, (double)process_rate_out(process, i)) : fastest;
+static double longest_mean(const Process *process) {
+    double longest = 0;
     for (size_t c = 0; c < CLOCK_LIMIT; c++)
         if (process->all_clocks >> c & 1)
             longest = fmax(longest, distribution_mean(&process->distributions[c]));
-    double pace = FEW_TICKS / fmin(longest, process->time);
+    return longest;
+}
+
+// The fastest states set the number of ticks, and are often among the least likely.
+static double first_pace(const Process *process) {
+    double fastest = 0;
+    for (size_t i = 0; i < process->count; i++)
+        fastest =
+            process->clocks[i] ? fmax(fastest, (double)process_rate_out(process, i)) : fastest;
+    double pace = FEW_TICKS / fmin(longest_mean(process), process->time);
     return fastest > PACE_GROWTH * pace ? fmax(pace, fastest / 100) : INFINITY;
 }
 
@@ -143,6 +151,32 @@ static void reach_for(Cutting *cutting, size_t count) {
     cutting->reach = process->all_clocks && 3 * count < process->count ? count : process->count;
 }
 
+static double greatest_x(const Kernel *kernel) {
+    return log(allowance_for(kernel, 0) / LEAST_ALLOWANCE);
+}
+
+// While the chances are still spreading, a greater x gives a closer bound, and so a smaller chain.
+// That is tried before the survey reaches further.
+static bool hasten(Cutting *cutting, Work *work, Finding *finding) {
+    const Process *process = cutting->kernel->process;
+    double most =
+        fmin(greatest_x(cutting->kernel), MOST_DISCOUNT * process->time / longest_mean(process));
+    while (*finding == SURVEY_IS_TOO_NEAR && !cutting->takes_strides &&
+           X_GROWTH * cutting->x <= most) {
+        double x = cutting->x, excess = cutting->excess;
+        cutting->x *= X_GROWTH;
+        Work inner = work_begin(work, INFINITY);
+        bool done = count_entries(cutting, &inner, finding);
+        work_end(work, &inner);
+        if (!done || cutting->excess >= excess) {
+            cutting->x = x;
+            *finding = SURVEY_IS_TOO_NEAR;
+            break;
+        }
+    }
+    return work_afford(work, 0);
+}
+
 static bool survey(Cutting *cutting, Work *work) {
     bool done = true;
     reach_for(cutting, FIRST_REACH);
@@ -157,14 +191,15 @@ static bool survey(Cutting *cutting, Work *work) {
             halt_the_fast(cutting, round++);
         done = done && count_entries(cutting, &inner, &finding);
         work_end(work, &inner);
+        done = done && hasten(cutting, work, &finding);
     }
     return done;
 }
 
-bool cut_off(Kernel *kernel, double x, bool *is_plain, Work *work, Process *left, double *size) {
+bool cut_off(Kernel *kernel, double *x, bool *is_plain, Work *work, Process *left, double *size) {
     Process whole = *kernel->process;
     Cutting cutting = {kernel,
-                       fmax(fmin(x, log(allowance_for(kernel, 0) / LEAST_ALLOWANCE)), 1),
+                       fmax(fmin(*x, greatest_x(kernel)), 1),
                        .halts = WORK_NEW(work, bool, whole.count),
                        .stops = WORK_NEW(work, bool, whole.count),
                        .entries = WORK_NEW(work, double, whole.count),
@@ -174,14 +209,16 @@ bool cut_off(Kernel *kernel, double x, bool *is_plain, Work *work, Process *left
     if (!cutting.halts || !cutting.stops || !cutting.entries || !cutting.starts || !cutting.flows)
         return false;
     if (*is_plain && cutting.takes_strides) { // then a second survey would be dear
-        if (!survey_stand_in(kernel, 0, x, LEAST_GUESS, cutting.flows, size, work))
+        if (!survey_stand_in(kernel, 0, *x, LEAST_GUESS, cutting.flows, size, work))
             return false;
         kernel->level = fmin(kernel->level, fmax(*size, LEAST_GUESS) / (5 * PLAIN_MARGIN));
     }
     if (!survey(&cutting, work))
         return false;
     *size = cutting.size;
-    *is_plain = *is_plain && *size >= PLAIN_MARGIN * kernel->level && *size >= LEAST_GUESS;
+    *is_plain = *is_plain && cutting.x == *x && *size >= PLAIN_MARGIN * kernel->level &&
+                *size >= LEAST_GUESS;
+    *x = cutting.x;
     if (*is_plain)
         kernel->level = *size / PLAIN_MARGIN;
     double threshold =

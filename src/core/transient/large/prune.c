@@ -42,7 +42,7 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     bool is_plain = ceiling >= FIRST_LEVEL && !whole->decays;
     double size = 0, surveyed = 0, x = 1;
     for (;;) {
-        if (!cut_off(&kernel, x, &is_plain, work, &pruned->process, &surveyed))
+        if (!cut_off(&kernel, &x, &is_plain, work, &pruned->process, &surveyed))
             return false;
         pruned->level = kernel.level;
         if (is_plain)
@@ -58,5 +58,5 @@ bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work,
     Process wider = pruned->process;
     kernel.process = &wider;
     pruned->level = kernel.level = fmin(size / MARGIN, ceiling);
-    return cut_off(&kernel, x, &is_plain, work, &pruned->process, &surveyed);
+    return cut_off(&kernel, &x, &is_plain, work, &pruned->process, &surveyed);
 }
