@@ -155,16 +155,17 @@ static double greatest_x(const Kernel *kernel) {
     return log(allowance_for(kernel, 0) / LEAST_ALLOWANCE);
 }
 
-// While the chances are still spreading, a greater x gives a closer bound, and so a smaller chain.
-// That is tried before the survey reaches further.
+double cut_next_x(const Kernel *kernel, double x) {
+    const Process *process = kernel->process;
+    double most = fmin(greatest_x(kernel), MOST_DISCOUNT * process->time / longest_mean(process));
+    return X_GROWTH * x <= most && !ticks_are_many(kernel) ? X_GROWTH * x : 0;
+}
+
+// A greater x is tried before the survey reaches further.
 static bool hasten(Cutting *cutting, Work *work, Finding *finding) {
-    const Process *process = cutting->kernel->process;
-    double most =
-        fmin(greatest_x(cutting->kernel), MOST_DISCOUNT * process->time / longest_mean(process));
-    while (*finding == SURVEY_IS_TOO_NEAR && !cutting->takes_strides &&
-           X_GROWTH * cutting->x <= most) {
+    while (*finding == SURVEY_IS_TOO_NEAR && cut_next_x(cutting->kernel, cutting->x) > 0) {
         double x = cutting->x, excess = cutting->excess;
-        cutting->x *= X_GROWTH;
+        cutting->x = cut_next_x(cutting->kernel, x);
         Work inner = work_begin(work, INFINITY);
         bool done = count_entries(cutting, &inner, finding);
         work_end(work, &inner);
@@ -196,10 +197,10 @@ static bool survey(Cutting *cutting, Work *work) {
     return done;
 }
 
-bool cut_off(Kernel *kernel, double *x, bool *is_plain, Work *work, Process *left, double *size) {
+bool cut_off(Kernel *kernel, Cut *cut, Work *work) {
     Process whole = *kernel->process;
     Cutting cutting = {kernel,
-                       fmax(fmin(*x, greatest_x(kernel)), 1),
+                       fmax(fmin(cut->x, greatest_x(kernel)), 1),
                        .halts = WORK_NEW(work, bool, whole.count),
                        .stops = WORK_NEW(work, bool, whole.count),
                        .entries = WORK_NEW(work, double, whole.count),
@@ -208,27 +209,29 @@ bool cut_off(Kernel *kernel, double *x, bool *is_plain, Work *work, Process *lef
                        .takes_strides = ticks_are_many(kernel)};
     if (!cutting.halts || !cutting.stops || !cutting.entries || !cutting.starts || !cutting.flows)
         return false;
-    if (*is_plain && cutting.takes_strides) { // then a second survey would be dear
-        if (!survey_stand_in(kernel, 0, *x, LEAST_GUESS, cutting.flows, size, work))
+    if (cut->is_plain && cutting.takes_strides) { // then a second survey would be dear
+        if (!survey_stand_in(kernel, 0, cut->x, LEAST_GUESS, cutting.flows, &cut->size, work))
             return false;
-        kernel->level = fmin(kernel->level, fmax(*size, LEAST_GUESS) / (5 * PLAIN_MARGIN));
+        kernel->level = fmin(kernel->level, fmax(cut->size, LEAST_GUESS) / (5 * PLAIN_MARGIN));
     }
     if (!survey(&cutting, work))
         return false;
-    *size = cutting.size;
-    *is_plain = *is_plain && cutting.x == *x && *size >= PLAIN_MARGIN * kernel->level &&
-                *size >= LEAST_GUESS;
-    *x = cutting.x;
-    if (*is_plain)
-        kernel->level = *size / PLAIN_MARGIN;
-    double threshold =
-        threshold_for(&whole, cutting.entries, cutting.flows, allowance_for(kernel, cutting.x));
+    cut->size = cutting.size;
+    cut->is_plain = cut->is_plain && cutting.x == cut->x &&
+                    cut->size >= PLAIN_MARGIN * kernel->level && cut->size >= LEAST_GUESS;
+    cut->x = cutting.x;
+    if (cut->is_plain)
+        kernel->level = cut->size / PLAIN_MARGIN;
+    double allowance = allowance_for(kernel, cutting.x);
+    double threshold = threshold_for(&whole, cutting.entries, cutting.flows, allowance);
+    cut->bulk = 0;
     bool *keep = cutting.halts;
     for (size_t i = 0; i < whole.count; i++) {
         keep[i] = i == 0 || cutting.entries[i] > threshold;
+        cut->bulk += cutting.entries[i] > allowance ? log(cutting.entries[i] / allowance) : 0;
         cutting.starts[i] *= exp(cutting.x);
     }
     whole.starts = cutting.takes_strides ? cutting.starts : NULL;
-    work->out_of_memory |= !process_restrict(left, &whole, keep, &work->arena);
+    work->out_of_memory |= !process_restrict(&cut->left, &whole, keep, &work->arena);
     return !work->out_of_memory;
 }

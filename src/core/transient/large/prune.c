@@ -7,6 +7,8 @@
 #include <math.h>
 
 static const double MARGIN = 100; // by which a level is below the size of the mean
+static const double TIGHTER = 0.85;
+enum { WORTH_TIGHTENING = 1000 }; // states
 
 // The size of the mean, and the x at which it was found.
 static bool gauge(const Kernel *like, const Process *process, Work *work, double *size, double *x) {
@@ -34,29 +36,53 @@ static double lower_level(double level, double gauged, double surveyed) {
     return fmax(size > pow(level, 12) ? size / MARGIN : level * level, WORK_UNDERFLOW);
 }
 
+// Cuts what is left once more, at the x that leaves least. That may take about as much effort
+// as has been spent so far.
+static Process tighten(Kernel kernel, Cut cut, Work *work) {
+    Process wider = cut.left, least = cut.left;
+    kernel.process = &wider;
+    kernel.level = fmax(kernel.level / 4, WORK_UNDERFLOW);
+    double spared = fmax(work->effort - (work->lent - work->effort) - WORK_SECOND, 0);
+    work->effort -= spared;
+    while (least.count > WORTH_TIGHTENING) {
+        double bulk = cut.bulk;
+        cut = (Cut){.x = cut_next_x(&kernel, cut.x)};
+        if (cut.x == 0 || !cut_off(&kernel, &cut, work))
+            break;
+        least = (double)cut.left.count < TIGHTER * (double)least.count ? cut.left : least;
+        if (cut.bulk >= bulk)
+            break;
+    }
+    work->effort += spared;
+    return least;
+}
+
 bool prune(const Process *whole, const Basis *basis, double ceiling, Work *work, Pruned *pruned) {
     Scales scales;
     if (!scales_find(&scales, whole, work))
         return false;
     Kernel kernel = {whole, &scales, basis, .tolerance = 1e-7, .level = ceiling};
-    bool is_plain = ceiling >= FIRST_LEVEL && !whole->decays;
-    double size = 0, surveyed = 0, x = 1;
-    for (;;) {
-        if (!cut_off(&kernel, &x, &is_plain, work, &pruned->process, &surveyed))
+    Cut cut = {.x = 1, .is_plain = ceiling >= FIRST_LEVEL && !whole->decays};
+    double size = 0, x = 1;
+    for (;; cut.x = x) {
+        if (!cut_off(&kernel, &cut, work))
             return false;
         pruned->level = kernel.level;
-        if (is_plain)
-            return true;
-        if (!gauge(&kernel, &pruned->process, work, &size, &x))
+        x = cut.x;
+        if (!cut.is_plain && !gauge(&kernel, &cut.left, work, &size, &x))
             return false;
-        if (size >= MARGIN / 4 * kernel.level || kernel.level <= WORK_UNDERFLOW)
+        if (cut.is_plain || size >= MARGIN / 4 * kernel.level || kernel.level <= WORK_UNDERFLOW)
             break;
-        kernel.level = lower_level(kernel.level, size, surveyed);
+        kernel.level = lower_level(kernel.level, size, cut.size);
     }
-    if (fmin(size / MARGIN, ceiling) < 1000 * kernel.level)
-        return true;
-    Process wider = pruned->process;
-    kernel.process = &wider;
-    pruned->level = kernel.level = fmin(size / MARGIN, ceiling);
-    return cut_off(&kernel, &x, &is_plain, work, &pruned->process, &surveyed);
+    Process wider = cut.left;
+    if (!cut.is_plain && fmin(size / MARGIN, ceiling) >= 1000 * kernel.level) {
+        kernel.process = &wider;
+        pruned->level = kernel.level = fmin(size / MARGIN, ceiling);
+        cut.x = x;
+        if (!cut_off(&kernel, &cut, work))
+            return false;
+    }
+    pruned->process = tighten(kernel, cut, work);
+    return true;
 }
