@@ -183,7 +183,8 @@ static bool solve_by_trials(Task task, Work *work, double *mean) {
         return true;
     double tabling = may_iterate(task) ? effort_of_renewal(process, USUAL / 2, work) : INFINITY;
     if ((has_rival || isfinite(tabling)) &&
-        (within(has_rival ? usual(work) / 10 : tabling / 2, iterate, task, work, mean) ||
+        (within(has_rival ? fmin(USUAL / 10, work->effort / 3) : tabling / 2, iterate, task, work,
+                mean) ||
          within(isfinite(tabling) ? USUAL / 4 + 2 * tabling : USUAL / 10, renew, task, work, mean)))
         return true;
     double share = process->count > MANY_STATES ? 1 : has_rival ? 0.25 : 0.8;

@@ -13,7 +13,7 @@
 #include <string.h>
 
 static const double WORK_AN_AGE = 5, MOST_WORK = 1.5e11; // in rough nanoseconds
-enum { MOST_TERMS = 16384 };
+enum { MOST_TERMS = 16384, MOST_PARTS = 32 };
 
 // Of the cycles from one open place, with those of the closed places put in.
 typedef struct {
@@ -275,7 +275,7 @@ bool front_solve(Embedded *embedded, const Parts *parts, double allowed, double 
     bool ok = (findings.hazards && findings.times) || error_memory(error);
     for (size_t i = 0; ok && i < count; i++)
         findings.hazards[i] = embedded->cycles.visits.items[i].amount.number;
-    *work = 0;
+    *work = parts->count <= MOST_PARTS ? 0 : INFINITY; // each takes a look at the whole chain
     for (size_t i = 0; ok && isfinite(*work) && i < parts->count; i++)
         ok = solve_part(parts, &parts->items[i], findings, allowed, work, error);
     if (ok && *work <= allowed) {

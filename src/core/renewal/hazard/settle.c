@@ -18,13 +18,15 @@
 #define FINEST_CORRECTION 1e-13
 #define SURPRISE 2
 #define NEAR 0.5 // smaller changes can be extrapolated
-// In rough nanoseconds for each node and edge: the making of a graph, and the allowance.
+// In rough nanoseconds for each node and edge: the making of a graph, the allowance, and a front
+// that iteration would not beat.
 #define GRAPH_WORK 100.0
 #define ALLOWED_WORK 1e5
-#define LEAST_ALLOWANCE 2e10
+#define QUICK_FRONT 1.5e4
+#define QUICK_HEAVY_FRONT 7e4 // under a heavy tail iteration seldom does better
+#define LEAST_ALLOWANCE 2e10  // these are for the whole
 #define MOST_ALLOWANCE 3e11
-#define QUICK_FRONT 2e9
-#define QUICK_HEAVY_FRONT 1e10 // under a heavy tail iteration seldom does better
+#define SLIGHT_WORK 3e8
 enum {
     MOST_STEPS = 400,
     MOST_HALVINGS = 2,
@@ -223,10 +225,13 @@ static bool step(Settling *s, bool *settled, Error *error) {
     return hazards_set(s->embedded, s->after, error);
 }
 
+static double nodes_and_edges(const Graph *graph) {
+    return (double)(graph_size(graph) + graph->target.count);
+}
+
 static bool iterate(Settling *s, double most_work, Error *error) {
     const Hazards *hazards = s->embedded->cycles.hazards;
-    const Graph *graph = &s->embedded->graph;
-    double size = (double)(graph_size(graph) + graph->target.count);
+    double size = nodes_and_edges(&s->embedded->graph);
     double allowance = fmin(fmax(ALLOWED_WORK * size, LEAST_ALLOWANCE), MOST_ALLOWANCE);
     double work = 0;
     s->anderson.emphasis = s->emphasis;
@@ -250,6 +255,7 @@ static bool iterate(Settling *s, double most_work, Error *error) {
 static bool settle_closed(Settling *s, Error *error) {
     Embedded *embedded = s->embedded;
     double work = 0, quick = has_tail(embedded->cycles.hazards) ? QUICK_HEAVY_FRONT : QUICK_FRONT;
+    quick = SLIGHT_WORK + quick * nodes_and_edges(&embedded->graph);
     if (!front_solve(embedded, &s->parts, quick, &work, error))
         return false;
     if (!embedded->weights && isfinite(work)) {

@@ -29,7 +29,9 @@ static bool follow(Timetable *table, const Process *process, double neglect, dou
 
 // A small mean may have been drowned by the rounding of larger chances. The mean is convex in what
 // is spared, so a far larger share than rounding's bounds that, and a rough series will do for it.
-static bool is_clear_of_rounding(const Timetable *table, double mean, double size, Work *work) {
+// `excess` is a series' error over what it neglects.
+static bool is_clear_of_rounding(const Timetable *table, double mean, double size, double excess,
+                                 Work *work) {
     double cells = (double)table->cells + 1, ticks = table->pace * table->process->time + cells;
     if (table->has_only_impulses || ROUNDING * table->gain * ticks <= TOLERANCE * size)
         return true;
@@ -38,7 +40,7 @@ static bool is_clear_of_rounding(const Timetable *table, double mean, double siz
     double allowed = neglect_for(size) * spared / rounding;
     Timetable rough;
     Followed other;
-    return follow(&rough, table->process, allowed / 10, spared, work, &other) &&
+    return follow(&rough, table->process, allowed / (10 + 3 * excess), spared, work, &other) &&
            fabs(other.mean - mean) + other.error <= allowed;
 }
 
@@ -59,7 +61,8 @@ bool mean_by_steps(const Process *process, double guess, double level, Work *wor
             return false;
         double size = fmax(*mean = found.mean, level);
         if (found.error <= TOLERANCE * size)
-            return is_clear_of_rounding(&table, *mean, size, work);
+            return is_clear_of_rounding(&table, *mean, size, found.error / neglect_for(guess),
+                                        work);
         double least = fmax(pow(guess, 3) / 1e8, level); // a rough mean may be far too small
         guess = fmax(guess * TOLERANCE * size / found.error / 10, fmin(least, guess / 100));
     }
