@@ -23,10 +23,8 @@
 #define WORK_AN_ENTRY 1.3
 enum { FEWEST_TERMS = 256, MOST_TERMS = 65536, TERMS_GROWTH = 4, CHECK_EVERY = 4 };
 
-// A tail is worth fitting if the series would otherwise be long.
-static bool seek_tail(Push *push, Arena *arena, Error *error) {
-    if (race_survival(push->region.race, LONG_SERIES / push->rate) <= RARELY)
-        return true;
+static bool seek_tail(Push *push, Error *error) {
+    Arena *arena = push->arena;
     push->tail = ARENA_NEW(arena, Tail, 1);
     if (!(push->tail || error_memory(error)) || !tail_init(push->tail, &push->region, error))
         return false;
@@ -41,6 +39,7 @@ bool push_init(Push *push, Arena *arena, Region region, Error *error) {
     size_t count = region.graph->state_count;
     size_t width = 1 + region.race.count;
     *push = (Push){.region = region,
+                   .arena = arena,
                    .width = width,
                    .rows = width,
                    .unit = ARENA_NEW(arena, Wide, count),
@@ -62,7 +61,8 @@ bool push_init(Push *push, Arena *arena, Region region, Error *error) {
         !push->stays || !push->now || !push->next || !push->partial)
         return error_memory(error);
     push->rate = MARGIN * region_total_rates(&region, push->totals);
-    return seek_tail(push, arena, error) &&
+    bool is_long = race_survival(region.race, LONG_SERIES / push->rate) > RARELY;
+    return (!is_long || seek_tail(push, error)) &&
            mixed_poisson_init(&push->mixed, push->region.race, push->rate, FEWEST_TERMS, error);
 }
 
@@ -206,6 +206,10 @@ static bool is_negligible(const Push *push, size_t k) {
     return negligible;
 }
 
+static bool is_endless(const Push *push, size_t terms) {
+    return race_survival(push->region.race, (double)terms / push->rate) > NEGLIGIBLE;
+}
+
 bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error) {
     *terms = 0;
     double rate = MARGIN * region_total_rates(&push->region, push->totals);
@@ -214,7 +218,10 @@ bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error) {
         if (!reweigh(push, push->mixed.terms, error))
             return false;
     }
-    if (race_survival(push->region.race, (double)most / push->rate) > NEGLIGIBLE)
+    if (!push->tail && is_endless(push, most) &&
+        !(seek_tail(push, error) && reweigh(push, FEWEST_TERMS, error)))
+        return false;
+    if (is_endless(push, most))
         return true;
     size_t k = 1;
     for (; k <= most && !is_negligible(push, k); k++)

@@ -9,6 +9,7 @@
 
 typedef struct {
     Region region; // the tail's head, if there is a tail
+    Arena *arena;
     Tail *tail;
     long double *late; // for the tail
     MixedPoisson mixed;
@@ -43,7 +44,7 @@ void push_mean_hazards(const Push *push, double *hazards);
 double push_full_work(const Push *push);
 
 // Finds the weights of all the terms that are not negligible, at a rate that suits every state.
-// Their number is set to 0 if it is above `most`.
+// If they are more than `most`, a tail is fitted; and if they still are, their number is set to 0.
 bool push_weigh_fully(Push *push, size_t most, size_t *terms, Error *error);
 
 // Fails with ERROR_POINT if the series is too long to sum; in a hurry, if it is at all long.

@@ -245,7 +245,8 @@ static bool is_worth_pruning(const Process *process, Work *work) {
 static double effort_for_pruning(const Process *process, Work *work) {
     Calendar calendar;
     if (!process->all_clocks)
-        return fmin(usual(work) / 8, walking_effort(process) / 4);
+        return fmin(fmax(usual(work) / 8, striding_effort(process) / 2),
+                    walking_effort(process) / 4);
     return calendar_find(&calendar, process, work) ? usual(work) / 8 : work->effort / 4;
 }
 
