@@ -4,6 +4,8 @@ import math
 import numpy
 import pytest
 
+NODES, WEIGHTS = numpy.polynomial.legendre.leggauss(400)
+
 
 def exact(want):
     return pytest.approx(want, rel=1e-10, abs=0)
@@ -41,21 +43,36 @@ def at_arrival(function, number, load):
     return weights @ function(number / load * numpy.exp(logs)) / weights.sum()
 
 
-def test_no_error_builds_up_on_the_way_to_the_far_end(solve, unhurried):
-    """By level crossing at departures. The service outlasts x with the chance exp(-sqrt(2 x))."""
-    load, room = 0.8, 49999
-    more = numpy.array([at_arrival(lambda x: numpy.exp(-numpy.sqrt(2 * x)), k, load)
-                        for k in range(room - 1, 0, -1)])
+def share_full(survival, rest, load, room):
+    """By level crossing at departures. `rest` is the integral of the survival from a time on."""
+    more = numpy.array([at_arrival(survival, k, load) for k in range(room - 1, 0, -1)])
     left = numpy.ones(room)
     for j in range(1, room):
         left[j] = (more[-j] + left[1:j] @ more[-j:-1]) / (1 - more[-1])
+    full = sum(left[i] * at_arrival(rest, room - max(i, 1), load) for i in range(room))
+    return full / (left.sum() + 1 / load)
+
+
+def test_no_error_builds_up_on_the_way_to_the_far_end(solve, unhurried):
+    def survival(x):
+        return numpy.exp(-numpy.sqrt(2 * x))
+
+    want = share_full(survival, lambda x: (1 + numpy.sqrt(2 * x)) * survival(x), 0.8, 49999)
+    assert solve(queue("weibull(shape = 0.5, mean = 1)", 0.8))["unavailability"] == exact(want)
+
+
+def test_a_mild_lognormal_tail_still_decides_the_far_end(solve):
+    def beyond(z):
+        return numpy.vectorize(math.erfc)(z / math.sqrt(2)) / 2
+
+    def survival(x):
+        return beyond((numpy.log(x) + 0.08) / 0.4)
 
     def rest(x):
-        return (1 + numpy.sqrt(2 * x)) * numpy.exp(-numpy.sqrt(2 * x))
+        return beyond((numpy.log(x) - 0.08) / 0.4) - x * survival(x)
 
-    full = sum(left[i] * at_arrival(rest, room - max(i, 1), load) for i in range(room))
-    got = solve(queue("weibull(shape = 0.5, mean = 1)", load))
-    assert got["unavailability"] == exact(full / (left.sum() + 1 / load))
+    got = solve(queue("lognormal(mu = -0.08, sigma = 0.4)", 0.8, 3000))
+    assert got["unavailability"] == exact(share_full(survival, rest, 0.8, 3000))
 
 
 def test_general_arrivals_at_an_exponential_server(solve):
@@ -108,3 +125,34 @@ def test_a_changing_environment(solve):
         """, **asked)
     for name in ["unavailability", "mtsf", *asked]:
         assert got[name] == exact(want[name])
+
+
+def test_a_queue_at_saturation_after_a_long_time(value, unhurried):
+    """As for Brownian motion held at 0, but for a constant, which two horizons take away."""
+    text = queue("gamma(shape = 2.5, mean = 1)", 1)
+    got = value(text, "at(waiting, 1e6) - at(waiting, 2.5e5)")
+    assert got == pytest.approx(math.sqrt(2 * 1.4 / math.pi) * (1000 - 500), rel=1e-5)
+
+
+def test_a_long_line_of_stages_that_is_over_early(value):
+    """The 1,200 stages add up to 3,000 exponential times."""
+    text = """model line
+        clock step ~ gamma(shape = 2.5, rate = 1)
+        var done = 0 in 0..1200
+        label up = done < 1200
+        when up on step do done = done + 1
+        """
+    want = sum(math.exp(k * math.log(2000) - 2000 - math.lgamma(k + 1)) for k in range(3000, 3200))
+    assert value(text, "ever(down, 2000)") == pytest.approx(want, rel=1e-6, abs=0)
+
+
+def test_the_idle_time_of_an_overloaded_queue(value, unhurried):
+    """By Takacs's ballot theorem, n arrivals by the time u leave it idle with the chance 1 - n/u."""
+    load, t = 1.2, 1000
+    idle = 0
+    for n in range(t):
+        u = n + (t - n) * (1 + NODES) / 2
+        chances = numpy.exp(n * numpy.log(load * u) - load * u - math.lgamma(n + 1))
+        idle += (t - n) / 2 * WEIGHTS @ ((1 - n / u) * chances)
+    got = value(queue("deterministic(value = 1)", load), f"total(waiting == 0, {t})")
+    assert got == pytest.approx(idle, rel=1e-6)

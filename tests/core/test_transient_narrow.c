@@ -1,0 +1,123 @@
+// Long, narrow chains: blended rows, and the states that are out of reach.
+#include "base/array.h"
+#include "core/transient/large/horizon.h"
+#include "core/transient/methods.h"
+#include "support/solving.h"
+#include "support/test.h"
+
+#include <gsl/gsl_rng.h>
+#include <stdio.h>
+
+static const char *draw(gsl_rng *random, const char *const *choices, size_t count) {
+    return choices[gsl_rng_uniform_int(random, count)];
+}
+
+// A queue whose service may race a limit, and whose server may rest. False if blending declines.
+static bool compare_one(gsl_rng *random, const Basis *basis) {
+    const char *const clocks[] = {"weibull(shape = 2, mean = 1)", "gamma(shape = 0.7, mean = 0.8)",
+                                  "lognormal(mean = 0.7, sd = 0.2)", "uniform(min = 0, max = 1.5)",
+                                  "gamma(shape = 6.5, mean = 1.3)"};
+    const char *const more[] = {
+        "",
+        "when n > 1 rate 0.2 * n do n = n - 1\n",
+        "when n > 0 and not away on limit do n = 0\n",
+        "when n > 0 and not away rate 0.3 restart service\n",
+        "when not away rate 0.2 do away = 1\nwhen away on limit do away = 0\n",
+        "when n > 0 rate 0.1 do n = min(n + 2, 5)\nwhen n == 3 rate 0.01 do away = 1\n"};
+    const char *const calls[] = {"at(n, 1)", "total(down, 1)", "throughout(up, 1)", "ever(down, 1)",
+                                 "at(n == 1 and not away, 1)"};
+    const char *service = draw(random, clocks, COUNT_OF(clocks));
+    const char *limit = draw(random, clocks, COUNT_OF(clocks));
+    const char *rules = draw(random, more, COUNT_OF(more));
+    const char *call = draw(random, calls, COUNT_OF(calls));
+    double load = pow(10, -3 * pow(gsl_rng_uniform(random), 3));
+    double time = pow(10, 0.7 + 2 * gsl_rng_uniform(random)), want = 0, got = 0;
+    char model[1000];
+    assert_true(
+        snprintf(
+            model, sizeof model,
+            "model m\nclock service ~ %s\nclock limit ~ %s\nvar n = 0 in 0..5\n"
+            "var away = 0 in 0..1\nlabel up = n < 5\nwhen up rate %g do n = n + 1\n"
+            "when n > 0 and not away on service do n = n - 1 restart limit\n%smeasure asked = %s\n",
+            service, limit, load, rules, call) < (int)sizeof model);
+    Solving solving;
+    Process process;
+    solving_process(&solving, model, time, &process);
+    Work work = {.effort = 30 * WORK_SECOND};
+    bool blends = mean_by_blending(&process, basis, 1e-8, &work, &got);
+    assert_true(mean_by_renewal(&process, basis, &work, &want));
+    require_that(!blends || is_close(got, want, 1e-6), "%sat %g is %.12g, not %.12g", model, time,
+                 got, want);
+    arena_free(&work.arena);
+    solving_free(&solving);
+    return blends;
+}
+
+static void blends_agree_with_tables(void **state) {
+    (void)state;
+    enum { CASES = 100 };
+    Basis basis;
+    basis_build(&basis);
+    gsl_rng *random = gsl_rng_alloc(gsl_rng_mt19937);
+    require_that(random, "out of memory");
+    int blended = 0;
+    for (int i = 0; i < CASES; i++)
+        blended += compare_one(random, &basis);
+    assert_in_range(blended, 0.8 * CASES, CASES);
+    gsl_rng_free(random);
+}
+
+static size_t states_in_reach(const char *rules, double time) {
+    char model[500];
+    assert_true(snprintf(model, sizeof model,
+                         "model m\nvar n = 0 in 0..5000\nlabel up = n < 5000\n%s\n"
+                         "measure asked = at(n + 1, 1)\n",
+                         rules) < (int)sizeof model);
+    Solving solving;
+    Process whole, near;
+    solving_process(&solving, model, time, &whole);
+    Work work = {.effort = WORK_SECOND};
+    assert_true(horizon_cut(&near, &whole, &work));
+    arena_free(&work.arena);
+    solving_free(&solving);
+    return near.count;
+}
+
+// The first count from which on Poisson's chances are too small for any answer.
+static size_t poisson_reach(double mean) {
+    double count = mean;
+    while (count * log(mean) - mean - lgamma(count + 1) > log(1e-10 * WORK_UNDERFLOW))
+        count++;
+    return (size_t)count;
+}
+
+static void moves_at_rates_get_only_so_far(void **state) {
+    (void)state;
+    const char rules[] = "when up rate 2 do n = n + 1\nwhen n > 0 rate 1e6 do n = n - 1";
+    assert_in_range(states_in_reach(rules, 50), poisson_reach(100), poisson_reach(100) + 30);
+}
+
+static void firings_get_only_so_far(void **state) {
+    (void)state;
+    const char rules[] = "clock c ~ erlang(shape = 2, rate = 1)\nwhen up on c do n = n + 1";
+    assert_in_range(states_in_reach(rules, 400), poisson_reach(400) / 2,
+                    poisson_reach(400) * 5 / 9);
+}
+
+// Left alone, this clock fires once in two million; with the restarts, ten times in one.
+static void restarts_may_hasten_the_firings(void **state) {
+    (void)state;
+    const char rules[] = "clock c ~ weibull(shape = 0.5, scale = 1e6)\nwhen up on c do n = n + 1\n"
+                         "when up rate 1e8 restart c";
+    assert_int_equal(states_in_reach(rules, 1000), 5001);
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(blends_agree_with_tables),
+        cmocka_unit_test(moves_at_rates_get_only_so_far),
+        cmocka_unit_test(firings_get_only_so_far),
+        cmocka_unit_test(restarts_may_hasten_the_firings),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
