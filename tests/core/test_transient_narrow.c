@@ -2,15 +2,12 @@
 #include "base/array.h"
 #include "core/transient/large/horizon.h"
 #include "core/transient/methods.h"
+#include "support/draw.h"
 #include "support/solving.h"
 #include "support/test.h"
 
 #include <gsl/gsl_rng.h>
 #include <stdio.h>
-
-static const char *draw(gsl_rng *random, const char *const *choices, size_t count) {
-    return choices[gsl_rng_uniform_int(random, count)];
-}
 
 // A queue whose service may race a limit, and whose server may rest. False if blending declines.
 static bool compare_one(gsl_rng *random, const Basis *basis) {

@@ -2,6 +2,7 @@
 #include "base/array.h"
 #include "core/transient/large/timetable.h"
 #include "core/transient/methods.h"
+#include "support/draw.h"
 #include "support/scratch.h"
 #include "support/solving.h"
 #include "support/test.h"
@@ -110,10 +111,6 @@ static void impulses_keep_the_digits_of_a_tiny_chance(void **state) {
                          "when dark on night do faults = 0, dark = 0\n";
     assert_close(stepped(model, "at(faults == 39, 1)", 63.5), gsl_ran_poisson_pdf(39, 0.35), 1e-6);
     assert_close(stepped(model, "at(faults == 0, 1)", 65), 1, 1e-6);
-}
-
-static const char *draw(gsl_rng *random, const char *const *choices, size_t count) {
-    return choices[gsl_rng_uniform_int(random, count)];
 }
 
 // Two clocks race for a repair, and a third times a rest. Returns whether it has only impulses.
