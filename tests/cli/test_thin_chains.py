@@ -147,7 +147,7 @@ def test_a_long_line_of_stages_that_is_over_early(value):
 
 
 def test_the_idle_time_of_an_overloaded_queue(value, unhurried):
-    """By Takacs's ballot theorem, n arrivals by the time u leave it idle with the chance 1 - n/u."""
+    """By Takacs's ballot theorem, n arrivals by the time u leave it idle with chance 1 - n/u."""
     load, t = 1.2, 1000
     idle = 0
     for n in range(t):

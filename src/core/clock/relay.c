@@ -142,7 +142,7 @@ static void find_outputs(const Relay *relay, Wide scale, Runner *runner) {
     size_t width = relay->push->width;
     for (size_t j = 0; j < width; j++) {
         long double sum = weigh(relay, j, runner->baton->ages);
-        for (size_t k = relay->terms; k < relay->size; k++)
+        for (size_t k = relay->terms; relay->decayed && k < relay->size; k++)
             sum += relay->decayed[(k - relay->terms) * width + j] * runner->baton->ages[k];
         runner->outputs[j] =
             sum > 0 && isfinite(sum) ? wide_times(scale, wide_from_long_double(sum)) : (Wide){0};

@@ -66,7 +66,8 @@ static void describe(Halt *halt, const Front *front, size_t turn) {
     const Lineup *lineup = &front->lineup;
     Knot *knot = &halt->knot;
     halt->places = lineup->order + turn;
-    knot->count = lineup->stations[halt->places[0]].knot_size;
+    const Station *first = &lineup->stations[halt->places[0]];
+    knot->count = first->knot_size;
     for (size_t i = 0; i < knot->count; i++) {
         const Station *station = halt->stations[i] = &lineup->stations[halt->places[i]];
         knot->leaving[i] = 0;
@@ -79,8 +80,8 @@ static void describe(Halt *halt, const Front *front, size_t turn) {
                 knot->leaving[i] += link->weight;
     }
     knot->factors = front->factors;
-    if (halt->stations[0]->group)
-        relay_prepare(relay_of(front, halt->stations[0]), knot);
+    if (first->group)
+        relay_prepare(relay_of(front, first), knot);
 }
 
 static void send_on(const Front *front, Reach *row, const Station *station, const Runner *runner,
@@ -270,8 +271,8 @@ static bool solve_part(const Parts *parts, const Part *part, Findings findings, 
 bool front_solve(Embedded *embedded, const Parts *parts, double allowed, double *work,
                  Error *error) {
     size_t count = embedded->cycles.visits.count;
-    Findings findings = {calloc(count, sizeof(long double)),
-                         calloc(graph_size(&embedded->graph), sizeof(Wide))};
+    Findings findings = {calloc(count + 1, sizeof(long double)),
+                         calloc(graph_size(&embedded->graph) + 1, sizeof(Wide))};
     bool ok = (findings.hazards && findings.times) || error_memory(error);
     for (size_t i = 0; ok && i < count; i++)
         findings.hazards[i] = embedded->cycles.visits.items[i].amount.number;

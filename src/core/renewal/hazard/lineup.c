@@ -40,7 +40,8 @@ static bool add_station(Lineup *lineup, const Parts *parts, const uint32_t *node
         return ARRAY_PUSH(&lineup->links, (Link){.to = parts->number[0], .weight = 1});
     station->group = group_of(embedded, state);
     station->row = embedded->cycles.rows[state];
-    for (uint16_t k = 0, output = 0; k < station->row.count; k++, output++) {
+    uint16_t output = 0;
+    for (size_t k = 0; k < station->row.count; k++, output++) {
         while (station->group && !station->group->can_fire[output])
             output++;
         if (!add_links(lineup, parts, node_of,

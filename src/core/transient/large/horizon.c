@@ -58,10 +58,14 @@ static void find_paces(const Search *search, const Process *process, double *pac
     }
 }
 
+static double discount(int trial) {
+    return LEAST_DISCOUNT * pow(DISCOUNT_GROWTH, trial);
+}
+
 // How many of the depths are needed. The best s t is less than their number.
 static uint32_t moves_in_time(const double *paces, uint32_t count, double time) {
-    for (double x = LEAST_DISCOUNT; x < count; x *= DISCOUNT_GROWTH) {
-        double excess = x - log(NEGLIGIBLE);
+    for (int trial = 0; discount(trial) < count; trial++) {
+        double x = discount(trial), excess = x - log(NEGLIGIBLE);
         uint32_t needed = 0;
         while (needed < count && excess > 0)
             excess -= log1p(x / (paces[needed++] * time));
@@ -96,8 +100,8 @@ static double spell_transform(const Process *process, double s) {
 }
 
 static uint32_t firings_in_time(const Process *process, uint32_t count) {
-    for (double x = LEAST_DISCOUNT; x < 2.0 * count; x *= DISCOUNT_GROWTH) {
-        double transform = spell_transform(process, x / process->time);
+    for (int trial = 0; discount(trial) < 2.0 * count; trial++) {
+        double x = discount(trial), transform = spell_transform(process, x / process->time);
         if (transform < 1)
             count = (uint32_t)fmin(ceil((log(NEGLIGIBLE) - x) / log(transform)), count);
     }

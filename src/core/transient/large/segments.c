@@ -35,7 +35,8 @@ static bool list_ages(AgeList *ages, Race race, Work *work) {
     for (size_t c = 0; c < race.count; c++)
         if (!add_ages(ages, &race.clocks[c], last, work))
             return false;
-    ages->count = sort_times(ages->items, ages->count);
+    if (ages->count)
+        ages->count = sort_times(ages->items, ages->count);
     return true;
 }
 
