@@ -5,20 +5,7 @@ from decimal import Decimal, localcontext
 import pytest
 
 from chances import bystanders, close
-
-
-def exact(want):
-    return pytest.approx(want, rel=1e-10, abs=0)
-
-
-def queue(clock, room, load=0.8):
-    return f"""model queue
-        clock service ~ {clock}
-        var waiting = 0 in 0..{room}
-        label up = waiting < {room}
-        when waiting < {room} rate {load} do waiting = waiting + 1
-        when waiting > 0 on service do waiting = waiting - 1
-        """
+from queues import exact, queue
 
 
 def mean_length(load, variance):
@@ -37,7 +24,7 @@ LOGNORMAL = "lognormal(mean = 1, sd = 0.75)"
     ("gamma(shape = 0.3, mean = 1)", 1 / 0.3),
 ])
 def test_the_mean_length_of_a_long_queue(solve, aside, clock, variance):
-    text = queue(clock, 4000).replace("up = waiting < 4000", "up = waiting < 30")
+    text = queue(clock, 0.8, 4000).replace("up = waiting < 4000", "up = waiting < 30")
     got = solve(text + aside, length="average(waiting)", idle="average(waiting == 0)")
     assert got["length"] == exact(mean_length(0.8, variance))
     assert got["idle"] == exact(0.2)
@@ -45,7 +32,7 @@ def test_the_mean_length_of_a_long_queue(solve, aside, clock, variance):
 
 def test_a_queue_whose_load_is_settled_by_its_first_arrivals(solve):
     """Each closed class has the tail, and so has the way to them."""
-    text = queue(LOGNORMAL, 1500, "if(fate == 1, 0.5, 0.7)") + """
+    text = queue(LOGNORMAL, "if(fate == 1, 0.5, 0.7)", 1500) + """
         var fate = 0 in 0..2
         when fate == 0 rate 0.001 do fate = 1
         when fate == 0 rate 0.003 do fate = 2
@@ -101,7 +88,7 @@ def test_a_gamma_service_fills_the_queue(solve, load, room, size, pace):
     with localcontext() as context:
         context.prec = 600
         want = float(share_full("0.5", load, room)), float(time_to_fill("0.5", load, room))
-    got = solve(queue("gamma(shape = 0.5, mean = 1)", room, load) + bystanders(size, pace))
+    got = solve(queue("gamma(shape = 0.5, mean = 1)", load, room) + bystanders(size, pace))
     assert (got["unavailability"], got["mtsf"]) == exact(want)
 
 
@@ -111,7 +98,7 @@ def test_a_chance_near_the_floor_in_any_unit_of_time(solve, unhurried, aside):
         want = float(share_full("0.05", "0.1", 1566))
     assert 1e-279 < want < 1e-278
     for unit in (1, 1e-9, 1e6):
-        text = queue(f"gamma(shape = 0.05, mean = {unit})", 1566, 0.1 / unit)
+        text = queue(f"gamma(shape = 0.05, mean = {unit})", 0.1 / unit, 1566)
         assert solve(text + aside)["unavailability"] == exact(want)
 
 
@@ -119,7 +106,7 @@ def test_a_chance_near_the_floor_in_any_unit_of_time(solve, unhurried, aside):
                                    "lognormal(mean = 1, sd = 1)"])
 def test_a_true_well_beyond_a_calm_start(solve, unhurried, aside, clock):
     """In the end the server is always busy, so half of the arrivals find room."""
-    text = queue(clock, 6000, "if(waiting < 20, 0.1, 2)")
+    text = queue(clock, "if(waiting < 20, 0.1, 2)", 6000)
     assert solve(text + aside)["availability"] == exact(0.5)
 
 

@@ -4,21 +4,9 @@ import math
 import numpy
 import pytest
 
+from queues import exact, queue
+
 NODES, WEIGHTS = numpy.polynomial.legendre.leggauss(400)
-
-
-def exact(want):
-    return pytest.approx(want, rel=1e-10, abs=0)
-
-
-def queue(clock, load, room=49999):
-    return f"""model queue
-        clock service ~ {clock}
-        var waiting = 0 in 0..{room}
-        label up = waiting < {room}
-        when waiting < {room} rate {load} do waiting = waiting + 1
-        when waiting > 0 on service do waiting = waiting - 1
-        """
 
 
 def test_a_queue_near_saturation(solve):
