@@ -14,8 +14,8 @@ static const double TOLERANCES[RESOLUTIONS] = {1e-6, 1e-8, 1e-10};
 static const double MARCHING_TOLERANCES[RESOLUTIONS] = {2e-5, 5e-7, 1e-9};
 // With no general clock there is no table to refine, and inversion is at its best near here.
 static const double EXACT_TOLERANCES[RESOLUTIONS] = {6e-8, 1e-8, 2.5e-8};
-static const double NEGLIGIBLE = 1e-8; // beside the other part of a mean
-static const double FIRST_LEVEL = 1e-6;
+static const double NEGLIGIBLE = 1e-8;  // beside the other part of a mean
+static const double FIRST_GUESS = 1e-6; // at the level of the mean
 static const double LATTICE_TOLERANCE = 1e-8, LATTICE_LEVEL = 1e-10;
 static const double TURNS[][2] = {{0.002, 0.05}, {0.1, 0.25}, {1, 2.5}, {6, 20}}; // in seconds
 
@@ -133,7 +133,7 @@ static bool take_turns(Kernel kernel, bool may_march, Work *work, double *mean) 
     kernel.scales = &scales;
     Attempt attempts[] = {{mean_by_inversion, kernel, .hopeless = process->time == 0},
                           {mean_by_marching, kernel, .hopeless = !may_march}};
-    double level = kernel.level > 0 ? fmin(kernel.level, FIRST_LEVEL) : FIRST_LEVEL;
+    double level = kernel.level > 0 ? fmin(kernel.level, FIRST_GUESS) : FIRST_GUESS;
     bool done = false;
     for (size_t turn = is_very_long(&kernel); turn < COUNT_OF(TURNS) && !done; turn++)
         for (size_t a = 0; a < COUNT_OF(attempts) && !done; a++) {
